@@ -1,0 +1,4 @@
+import { tsc } from './tools.mjs';
+
+tsc('--noEmit');
+tsc('--noEmit', '--project', 'src/viewer');

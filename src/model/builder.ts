@@ -1,0 +1,172 @@
+import { type FunctionId, keyOf } from './functions.js';
+import { PairIndex } from './pair-index.js';
+import {
+  type EdgeTable,
+  type FrameIndex,
+  type FrameTable,
+  type FunctionIndex,
+  type LineTable,
+  NO_STACK,
+  type Recording,
+  type SampleTable,
+  type StackIndex,
+  type StackTable,
+  type Thread,
+  type ThreadIndex,
+  type TotalsTable,
+  type Unit,
+} from './recording.js';
+
+type Growing<Table> = { [Column in keyof Table]: Table[Column] extends readonly (infer Cell)[] ? Cell[] : never };
+
+/** One row of `totals` or `edges`. Weights are left out where samples carry them. */
+export interface Counts {
+  readonly calls: number;
+  readonly primitiveCalls: number;
+  readonly self?: number;
+  readonly total?: number;
+  readonly wait?: number;
+}
+
+/** Builds a recording. Functions, frames, stacks and threads are interned: asking twice gives the same index. */
+export class RecordingBuilder {
+  readonly #unit: Unit;
+  readonly #functions: FunctionId[] = [];
+  readonly #threads: Thread[] = [];
+  readonly #frames: Growing<FrameTable> = { func: [], line: [], suspended: [] };
+  readonly #stacks: Growing<StackTable> = { frame: [], parent: [] };
+  readonly #samples: Growing<SampleTable> = { thread: [], timeMs: [], stack: [], weight: [], count: [] };
+  readonly #totals: Growing<TotalsTable> = { ...countColumns(), func: [], wait: [] };
+  readonly #edges: Growing<EdgeTable> = { ...countColumns(), caller: [], callee: [] };
+  readonly #lines: Growing<LineTable> = { thread: [], timeMs: [], frame: [], weight: [] };
+  readonly #sourceDigests = new Map<string, string>();
+  readonly #notes = new Set<string>();
+
+  readonly #functionIndexes = new Map<string, FunctionIndex>();
+  readonly #threadIndexes = new Map<string, ThreadIndex>();
+  readonly #frameIndexes = new PairIndex();
+  readonly #stackIndexes = new PairIndex();
+
+  constructor(unit: Unit) {
+    this.#unit = unit;
+  }
+
+  func(id: FunctionId): FunctionIndex {
+    const key = keyOf(id);
+    let index = this.#functionIndexes.get(key);
+    if (index === undefined) {
+      index = (this.#functions.push(id) - 1) as FunctionIndex;
+      this.#functionIndexes.set(key, index);
+    }
+    return index;
+  }
+
+  frame(func: FunctionIndex, line = 0, suspended = false): FrameIndex {
+    const frames = this.#frames;
+    const index = this.#frameIndexes.intern(suspended ? ~func : func, line) as FrameIndex;
+    if (index === frames.func.length) {
+      frames.func.push(func);
+      frames.line.push(line);
+      frames.suspended.push(suspended);
+    }
+    return index;
+  }
+
+  stack(parent: StackIndex, frame: FrameIndex): StackIndex {
+    const stacks = this.#stacks;
+    const index = this.#stackIndexes.intern(parent, frame) as StackIndex;
+    if (index === stacks.frame.length) {
+      stacks.frame.push(frame);
+      stacks.parent.push(parent);
+    }
+    return index;
+  }
+
+  /** A whole stack, outermost function first. */
+  stackOf(functions: readonly FunctionId[]): StackIndex {
+    return functions.reduce((parent, id) => this.stack(parent, this.frame(this.func(id))), NO_STACK);
+  }
+
+  /** A thread that is already known takes the new description, and its span widens to hold both. */
+  thread(thread: Thread): ThreadIndex {
+    const index = this.#threadIndexes.get(thread.id) ?? (this.#threads.length as ThreadIndex);
+    const known = this.#threads[index] ?? thread;
+    this.#threads[index] = {
+      ...thread,
+      startMs: Math.min(known.startMs, thread.startMs),
+      endMs: Math.max(known.endMs, thread.endMs),
+    };
+    this.#threadIndexes.set(thread.id, index);
+    return index;
+  }
+
+  /** `timeMs` is when the sample's span begins. */
+  addSample(thread: ThreadIndex, timeMs: number, stack: StackIndex, weight: number, count = 1): void {
+    const samples = this.#samples;
+    samples.thread.push(thread);
+    samples.timeMs.push(timeMs);
+    samples.stack.push(stack);
+    samples.weight.push(weight);
+    samples.count.push(count);
+  }
+
+  addTotals(thread: ThreadIndex, timeMs: number, func: FunctionIndex, counts: Counts): void {
+    addCounts(this.#totals, thread, timeMs, counts);
+    this.#totals.func.push(func);
+    this.#totals.wait.push(counts.wait ?? 0);
+  }
+
+  addEdge(thread: ThreadIndex, timeMs: number, caller: FunctionIndex, callee: FunctionIndex, counts: Counts): void {
+    addCounts(this.#edges, thread, timeMs, counts);
+    this.#edges.caller.push(caller);
+    this.#edges.callee.push(callee);
+  }
+
+  addLineWeight(thread: ThreadIndex, timeMs: number, frame: FrameIndex, weight: number): void {
+    const lines = this.#lines;
+    lines.thread.push(thread);
+    lines.timeMs.push(timeMs);
+    lines.frame.push(frame);
+    lines.weight.push(weight);
+  }
+
+  addSourceDigest(file: string, digest: string): void {
+    this.#sourceDigests.set(file, digest);
+  }
+
+  addNote(note: string): void {
+    this.#notes.add(note);
+  }
+
+  /** The recording shares the builder's columns, so add nothing afterwards. */
+  build(): Recording {
+    return {
+      unit: this.#unit,
+      functions: this.#functions,
+      frames: this.#frames,
+      stacks: this.#stacks,
+      threads: this.#threads,
+      samples: this.#samples,
+      totals: this.#totals,
+      edges: this.#edges,
+      lines: this.#lines,
+      sourceDigests: this.#sourceDigests,
+      notes: [...this.#notes],
+    };
+  }
+}
+
+type CountColumns = Growing<Omit<TotalsTable, 'func' | 'wait'>>;
+
+function countColumns(): CountColumns {
+  return { thread: [], timeMs: [], calls: [], primitiveCalls: [], self: [], total: [] };
+}
+
+function addCounts(table: CountColumns, thread: ThreadIndex, timeMs: number, counts: Counts): void {
+  table.thread.push(thread);
+  table.timeMs.push(timeMs);
+  table.calls.push(counts.calls);
+  table.primitiveCalls.push(counts.primitiveCalls);
+  table.self.push(counts.self ?? 0);
+  table.total.push(counts.total ?? 0);
+}

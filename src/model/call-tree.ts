@@ -1,0 +1,81 @@
+import { type FunctionKind, kindOf } from './functions.js';
+import { PairIndex } from './pair-index.js';
+import { type FunctionIndex, NO_STACK, type Recording, type StackIndex } from './recording.js';
+import { sumUpwards } from './walk.js';
+
+export type NodeIndex = number & { readonly table: 'call tree' };
+
+/** The parent of a root. */
+export const NO_NODE = -1 as NodeIndex;
+
+/** Samples summed by path of functions. Parents come first, and every node has some weight. */
+export interface CallTree {
+  readonly func: readonly FunctionIndex[];
+  readonly parent: readonly NodeIndex[];
+  /** The line at which an `<await>` node's parent waits, else 0. */
+  readonly awaitLine: readonly number[];
+  readonly self: readonly number[];
+  readonly total: readonly number[];
+}
+
+export interface CallTreeOptions {
+  /** Roots are the functions that ran, and children are their callers. */
+  readonly inverted?: boolean;
+  /** Keep `<idle>` samples, which are left out otherwise. */
+  readonly idle?: boolean;
+  /** Picks rows of `recording.samples`. */
+  readonly keepsSample?: (row: number) => boolean;
+}
+
+export function callTree(recording: Recording, options: CallTreeOptions = {}): CallTree {
+  const { frames, stacks } = recording;
+  const kinds = recording.functions.map(kindOf);
+  const weights = weightOfEachStack(recording, kinds, options);
+  const tree = { func: [] as FunctionIndex[], parent: [] as NodeIndex[], awaitLine: [] as number[] };
+  const self: number[] = [];
+  const nodeIndexes = new PairIndex();
+
+  function child(parent: NodeIndex, stack: StackIndex): NodeIndex {
+    const func = frames.func[stacks.frame[stack]];
+    const waiter = kinds[func] === 'await' ? stacks.parent[stack] : NO_STACK;
+    const awaitLine = waiter === NO_STACK ? 0 : frames.line[stacks.frame[waiter]];
+    const node = nodeIndexes.intern(parent, awaitLine > 0 ? -awaitLine : func) as NodeIndex;
+    if (node === self.length) {
+      tree.func.push(func);
+      tree.parent.push(parent);
+      tree.awaitLine.push(awaitLine);
+      self.push(0);
+    }
+    return node;
+  }
+
+  if (options.inverted) {
+    for (let top = 0 as StackIndex; top < weights.length; top++) {
+      if (weights[top] === 0) continue;
+      let node = NO_NODE;
+      for (let stack = top; stack !== NO_STACK; stack = stacks.parent[stack]) node = child(node, stack);
+      self[node] += weights[top];
+    }
+  } else {
+    const reached = sumUpwards(weights.slice(), stacks.parent);
+    const nodeOf = new Int32Array(weights.length);
+    for (let stack = 0 as StackIndex; stack < weights.length; stack++) {
+      if (reached[stack] === 0) continue;
+      const parent = stacks.parent[stack];
+      nodeOf[stack] = child(parent === NO_STACK ? NO_NODE : (nodeOf[parent] as NodeIndex), stack);
+      self[nodeOf[stack]] += weights[stack];
+    }
+  }
+  return { ...tree, self, total: sumUpwards(self.slice(), tree.parent) };
+}
+
+function weightOfEachStack(recording: Recording, kinds: FunctionKind[], options: CallTreeOptions): Float64Array {
+  const { frames, stacks, samples } = recording;
+  const weights = new Float64Array(stacks.frame.length);
+  for (let row = 0; row < samples.stack.length; row++) {
+    const stack = samples.stack[row];
+    if (!options.idle && kinds[frames.func[stacks.frame[stack]]] === 'idle') continue;
+    if (options.keepsSample?.(row) ?? true) weights[stack] += samples.weight[row];
+  }
+  return weights;
+}

@@ -1,0 +1,18 @@
+/** A fault that the user can mend. Its message is one line: what, where, and what to do. */
+export class CalltimeError extends Error {
+  override readonly name: string = 'CalltimeError';
+}
+
+/** A wrong command line or argument. The CLI exits with 2. */
+export class UsageError extends CalltimeError {
+  override readonly name: string = 'UsageError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | null | undefined)?.code;
+}

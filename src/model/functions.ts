@@ -1,0 +1,45 @@
+/** A function's identity: absolute path, 1-based line and name, in original sources. */
+export interface FunctionId {
+  readonly file: string;
+  readonly line: number;
+  readonly name: string;
+}
+
+/** The file of a row with no source, as in pstats. */
+export const NO_FILE = '~';
+
+export const ANONYMOUS = '<anonymous>';
+export const MODULE = '<module>';
+
+export function sourceless(name: string): FunctionId {
+  return { file: NO_FILE, line: 0, name };
+}
+
+export function builtIn(name: string): FunctionId {
+  return sourceless(`<built-in method ${name}>`);
+}
+
+export const GC: FunctionId = sourceless('<GC>');
+export const NATIVE: FunctionId = sourceless('<native>');
+export const IDLE: FunctionId = sourceless('<idle>');
+export const AWAIT: FunctionId = sourceless('<await>');
+
+export type FunctionKind = 'own' | 'dependency' | 'node' | 'builtin' | 'native' | 'gc' | 'idle' | 'await';
+
+const KIND_OF_NAME: ReadonlyMap<string, FunctionKind> = new Map([
+  [GC.name, 'gc'],
+  [NATIVE.name, 'native'],
+  [IDLE.name, 'idle'],
+  [AWAIT.name, 'await'],
+]);
+
+export function kindOf({ file, name }: FunctionId): FunctionKind {
+  if (file === NO_FILE) return KIND_OF_NAME.get(name) ?? 'builtin';
+  if (file.startsWith('node:')) return 'node';
+  return /(^|[\\/])(node_modules|site-packages)[\\/]/.test(file) ? 'dependency' : 'own';
+}
+
+/** Equal for equal identities, whatever characters they hold. */
+export function keyOf({ file, line, name }: FunctionId): string {
+  return `${line}:${file.length}:${file}${name}`;
+}

@@ -1,0 +1,137 @@
+import type { FunctionId } from './functions.js';
+
+type Index<Table extends string> = number & { readonly table: Table };
+
+export type FunctionIndex = Index<'functions'>;
+export type FrameIndex = Index<'frames'>;
+export type StackIndex = Index<'stacks'>;
+export type ThreadIndex = Index<'threads'>;
+
+/** The parent of a stack's outermost frame. */
+export const NO_STACK = -1 as StackIndex;
+
+/** What every weight of a recording is measured in. */
+export type Unit = 'seconds' | 'bytes' | 'count';
+
+/**
+ * Everything measured, in columns. Recordings are never changed: a transform returns a new one.
+ *
+ * A thread's weights are either in `samples` or in `totals` and `edges`, never in both, so the statistics are
+ * always the sum of the three. Moments (`timeMs`) are milliseconds since the epoch, or since an arbitrary zero in
+ * formats that do not say.
+ */
+export interface Recording {
+  readonly unit: Unit;
+  readonly functions: readonly FunctionId[];
+  readonly frames: FrameTable;
+  readonly stacks: StackTable;
+  readonly threads: readonly Thread[];
+  readonly samples: SampleTable;
+  readonly totals: TotalsTable;
+  readonly edges: EdgeTable;
+  readonly lines: LineTable;
+  /** The SHA-1, in hex, of each source file as it was when it ran, where that is known. */
+  readonly sourceDigests: ReadonlyMap<string, string>;
+  /** What a reader must be told, one line each: a lost thread, code that was not traced. */
+  readonly notes: readonly string[];
+}
+
+export interface FrameTable {
+  readonly func: readonly FunctionIndex[];
+  /** The line being run, or 0 if unknown. */
+  readonly line: readonly number[];
+  /** An async caller that is waiting. It explains the stack, but the stack's time is not its own. */
+  readonly suspended: readonly boolean[];
+}
+
+/** A tree of frames. A parent always comes before its children, so no walk needs to recurse. */
+export interface StackTable {
+  readonly frame: readonly FrameIndex[];
+  readonly parent: readonly StackIndex[];
+}
+
+/** Each row belongs to one thread and one moment, so that threads and time ranges can be selected. */
+export interface TimedTable {
+  readonly thread: readonly ThreadIndex[];
+  readonly timeMs: readonly number[];
+}
+
+/**
+ * A stack that ends in `<idle>` is time with nothing to run. One that ends in `<await>` is time spent suspended,
+ * which overlaps other samples. Neither is part of any function's self or total weight.
+ */
+export interface SampleTable extends TimedTable {
+  readonly stack: readonly StackIndex[];
+  readonly weight: readonly number[];
+  /** How many observations the row stands for. */
+  readonly count: readonly number[];
+}
+
+/** Exact counts, and weights where no samples carry them. Rows add up. */
+export interface CountTable extends TimedTable {
+  readonly calls: readonly number[];
+  readonly primitiveCalls: readonly number[];
+  readonly self: readonly number[];
+  readonly total: readonly number[];
+}
+
+export interface TotalsTable extends CountTable {
+  readonly func: readonly FunctionIndex[];
+  /** Time spent suspended at the function's own `await`s. */
+  readonly wait: readonly number[];
+}
+
+/** A call from outside any known function has no edge. */
+export interface EdgeTable extends CountTable {
+  readonly caller: readonly FunctionIndex[];
+  readonly callee: readonly FunctionIndex[];
+}
+
+/** Self weight by line: a breakdown of `samples`, not an addition to them. */
+export interface LineTable extends TimedTable {
+  readonly frame: readonly FrameIndex[];
+  readonly weight: readonly number[];
+}
+
+export interface Process {
+  /** Unique across hosts and reused pids. */
+  readonly id: string;
+  readonly pid?: number;
+  readonly parentPid?: number;
+  readonly command: string;
+  readonly cwd?: string;
+  /** Such as `node 22.15.0`. */
+  readonly runtime?: string;
+}
+
+export interface Thread {
+  /** Merging joins threads with the same id. */
+  readonly id: string;
+  readonly process: Process;
+  /** Node's `threadId`: 0 is the main thread. */
+  readonly threadId: number;
+  readonly name: string;
+  readonly tag?: string;
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly measurement: Measurement;
+  /** The format that it was read from, unless calltime recorded it. Its paths are then not to be trusted. */
+  readonly importedFrom?: string;
+}
+
+export interface Measurement {
+  /**
+   * - `sample`: stacks, and no call counts.
+   * - `trace`: exact counts of calls and edges, from probes.
+   * - `coverage`: exact counts of calls from V8, with sampled stacks and no edge counts.
+   * - `table`: a table of calls from another profiler.
+   * - `sampled-table`: such a table whose counts are samples.
+   */
+  readonly method: 'sample' | 'trace' | 'coverage' | 'table' | 'sampled-table';
+  readonly clock: Clock;
+  /** The time between samples that was asked for. */
+  readonly intervalMs?: number;
+}
+
+/** What the weights measure. `stack` is wall time, booked by a thread that reads the tracer's shared stack. */
+export type Clock = 'wall' | 'busy' | 'cpu' | 'alloc' | 'stack' | 'custom' | 'unknown';
