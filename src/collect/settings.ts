@@ -1,0 +1,84 @@
+import { delimiter, resolve } from 'node:path';
+import { DURATION_MS, type Quantity, RATE_HZ, SIZE_BYTES } from '../model/quantities.js';
+import { warnOnce } from './warn.js';
+
+export const MODES = ['sample', 'trace', 'manual', 'off'] as const;
+export const SAMPLE_MODES = ['wall', 'busy', 'cpu', 'alloc'] as const;
+export const TRACE_CLOCKS = ['stack', 'wall', 'cpu'] as const;
+
+/** All that the agent needs to know. It is plain data, so it passes to other threads and processes. */
+export interface Settings {
+  readonly mode: (typeof MODES)[number];
+  /** Absolute, so that `process.chdir` changes nothing. */
+  readonly directory: string;
+  readonly tag?: string;
+  /** How long one file is appended to. */
+  readonly windowMs: number;
+  readonly maxDiskBytes: number;
+  /** When to stop recording, in milliseconds since the epoch. */
+  readonly untilMs?: number;
+  readonly subprocesses: boolean;
+
+  readonly rateHz: number;
+  readonly sampleMode: (typeof SAMPLE_MODES)[number];
+
+  readonly clock: (typeof TRACE_CLOCKS)[number];
+  readonly builtins: boolean;
+  readonly async: boolean;
+  /** Globs, relative to `root`. */
+  readonly include: readonly string[];
+  readonly exclude: readonly string[];
+  readonly root: string;
+}
+
+/** Carries the settings of `calltime run` and `trace`, as JSON. It is not public, and overrides what is. */
+export const LAUNCH_VARIABLE = 'CALLTIME_LAUNCH';
+
+/** A wrong value warns and falls back. */
+export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
+  function read<Value>(name: string, expected: string, parse: (text: string) => Value | undefined): Value | undefined {
+    const text = env[name];
+    if (!text) return undefined;
+    const value = parse(text);
+    if (value === undefined) warnOnce(`${name}=${text} is ignored: expected ${expected}`);
+    return value;
+  }
+  const amount = (name: string, { expected, parse }: Quantity): number | undefined => read(name, expected, parse);
+  const globs = (name: string): string[] => env[name]?.split(delimiter).filter(Boolean) ?? [];
+  const parseMode = (text: string): Settings['mode'] | undefined =>
+    MODES.find((mode) => mode === text.trim().toLowerCase());
+
+  return {
+    mode: read('CALLTIME_MODE', `one of ${MODES.join(', ')}`, parseMode) ?? 'sample',
+    directory: resolve(env.CALLTIME_DIR || 'calltime-profiles'),
+    tag: env.CALLTIME_TAG || undefined,
+    windowMs: amount('CALLTIME_WINDOW', DURATION_MS) ?? 60_000,
+    maxDiskBytes: amount('CALLTIME_MAX_DISK', SIZE_BYTES) ?? 1e9,
+    subprocesses: true,
+    rateHz: amount('CALLTIME_RATE', RATE_HZ) ?? 100,
+    sampleMode: 'wall',
+    clock: 'stack',
+    builtins: true,
+    async: false,
+    include: globs('CALLTIME_INCLUDE'),
+    exclude: globs('CALLTIME_EXCLUDE'),
+    root: process.cwd(),
+    ...read(LAUNCH_VARIABLE, 'JSON', parseLaunch),
+  };
+}
+
+function parseLaunch(text: string): Partial<Settings> | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** NODE_OPTIONS with our preload first. Node splits it at spaces, and reads escapes inside double quotes. */
+export function withPreload(nodeOptions: string | undefined): string {
+  const path = resolve(__dirname, '../register.js');
+  const preload = `--require ${/^[\w@%+=:,./-]+$/.test(path) ? path : `"${path.replace(/["\\]/g, '\\$&')}"`}`;
+  if (nodeOptions?.includes(preload)) return nodeOptions;
+  return nodeOptions ? `${preload} ${nodeOptions}` : preload;
+}

@@ -1,0 +1,18 @@
+import { writeSync } from 'node:fs';
+import { printable } from '../model/display.js';
+
+const warned = new Set<string>();
+
+/**
+ * Says something once for each `topic` on this thread. It writes to the descriptor itself: the program may have
+ * replaced `console`, and a worker's `process.stderr` waits for a main thread that may be busy.
+ */
+export function warnOnce(message: string, topic: string = message): void {
+  if (warned.has(topic)) return;
+  warned.add(topic);
+  try {
+    writeSync(2, `calltime: ${printable(message)}\n`);
+  } catch {
+    // With stderr closed there is nobody to tell, and the program must go on.
+  }
+}
