@@ -1,0 +1,53 @@
+import { PairIndex } from './pair-index.js';
+import type { Recording, SampleTable, StackIndex, Thread, ThreadIndex } from './recording.js';
+
+const MOST_SLICES = 4096;
+const FEWEST_SLICES = 256;
+
+/** From the first thread's start to the last one's end. */
+export function spanOf(threads: readonly Thread[]): { startMs: number; endMs: number } {
+  const { startMs = 0, endMs = 0 } = threads[0] ?? {};
+  return {
+    startMs: threads.reduce((earliest, thread) => Math.min(earliest, thread.startMs), startMs),
+    endMs: threads.reduce((latest, thread) => Math.max(latest, thread.endMs), endMs),
+  };
+}
+
+/**
+ * Brings a long recording down towards `maxSamples` rows, by cutting its time into slices and adding up the samples
+ * of one stack within each. Every sum stays exact; only moments become less precise.
+ */
+export function coarsen(recording: Recording, maxSamples: number): Recording {
+  const { startMs, endMs } = spanOf(recording.threads);
+  let { samples } = recording;
+  for (let slices = MOST_SLICES; slices >= FEWEST_SLICES && samples.stack.length > maxSamples; slices /= 4) {
+    samples = sumBySlice(samples, startMs, (endMs - startMs) / slices || 1);
+  }
+  return { ...recording, samples };
+}
+
+function sumBySlice(samples: SampleTable, startMs: number, sliceMs: number): SampleTable {
+  const thread: ThreadIndex[] = [];
+  const stack: StackIndex[] = [];
+  const timeMs: number[] = [];
+  const weight: number[] = [];
+  const count: number[] = [];
+  const moments = new PairIndex();
+  const firstMs: number[] = [];
+  const rows = new PairIndex();
+  for (let from = 0; from < samples.stack.length; from++) {
+    const moment = moments.intern(samples.thread[from], Math.floor((samples.timeMs[from] - startMs) / sliceMs));
+    firstMs[moment] ??= samples.timeMs[from];
+    const row = rows.intern(moment, samples.stack[from]);
+    if (row === stack.length) {
+      thread.push(samples.thread[from]);
+      stack.push(samples.stack[from]);
+      timeMs.push(firstMs[moment]);
+      weight.push(0);
+      count.push(0);
+    }
+    weight[row] += samples.weight[from];
+    count[row] += samples.count[from];
+  }
+  return { thread, stack, timeMs, weight, count };
+}

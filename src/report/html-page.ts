@@ -1,0 +1,22 @@
+import { readFile } from 'node:fs/promises';
+import { coarsen } from '../model/coarsen.js';
+import type { Recording } from '../model/recording.js';
+import { block, packedBlock, pageShell } from './page-shell.js';
+import { type SourceOptions, sourceFiles } from './source-files.js';
+
+/** Above this, neighbouring samples are added up, so that the page of a long recording stays quick to open. */
+const MAX_SAMPLES = 250_000;
+
+export interface HtmlPageOptions extends Partial<SourceOptions> {
+  /** By default, the command of the first process. */
+  readonly title?: string;
+}
+
+/** The viewer with a recording in it: one file that works offline. */
+export async function htmlPage(recording: Recording, options: HtmlPageOptions = {}): Promise<string> {
+  const { cwd = process.cwd(), title = recording.threads[0]?.process.command || 'Profile' } = options;
+  const graphviz = block(await readFile(require.resolve('@viz-js/viz')));
+  const sources = packedBlock(sourceFiles(recording, { ...options, cwd }));
+  const { sourceDigests: _, ...shown } = coarsen(recording, MAX_SAMPLES);
+  return pageShell({ kind: 'profile', title, folder: cwd, recording: shown }, { sources, graphviz });
+}
