@@ -1,0 +1,149 @@
+import { readdirSync, type Stats, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { plural } from '../model/display.js';
+import { CalltimeError, codeOf, messageOf } from '../model/errors.js';
+import type { Recording, Unit } from '../model/recording.js';
+import { merge, withNotes } from '../model/transforms.js';
+import { DamagedError } from './format.js';
+import { openInput } from './input.js';
+import { readBytes, STDIN } from './read-bytes.js';
+import { formats } from './registry.js';
+
+export interface NamedRecording {
+  readonly name: string;
+  readonly recording: Recording;
+}
+
+export interface ReadOptions {
+  /** Called before each file, with how many are done. */
+  readonly onProgress?: (done: number, total: number, path: string) => void;
+}
+
+class ForeignError extends DamagedError {}
+
+/** Tells the format by the content. `name` is for messages. */
+export function readRecording(bytes: Uint8Array, name: string): Recording {
+  return naming(name, () => parse(bytes, name));
+}
+
+/** Merges files, the files in folders, and stdin for `-`, holding one at a time. */
+export function readPaths(paths: readonly string[], { onProgress }: ReadOptions = {}): Recording {
+  const listings = paths.map((path) => (isFolder(path) ? naming(path, () => filesIn(path)) : undefined));
+  const total = listings.reduce((sum, files) => sum + (files?.length ?? 1), 0);
+  const notes: string[] = [];
+  let done = 0;
+
+  function read(path: string): NamedRecording {
+    onProgress?.(done++, total, path);
+    const name = nameOf(path);
+    return { name, recording: parse(readBytes(path), name) };
+  }
+
+  function* recordings(): Generator<NamedRecording> {
+    for (const [index, path] of paths.entries()) {
+      const files = listings[index];
+      if (files) yield* readFolder(path, files, read, notes);
+      else yield naming(nameOf(path), () => read(path));
+    }
+  }
+
+  return withNotes(mergeNamed(recordings()), notes);
+}
+
+const UNIT_WORDS: Readonly<Record<Unit, string>> = { seconds: 'time', bytes: 'bytes', count: 'plain counts' };
+
+/** Like `merge`, but says which inputs cannot be added. */
+export function mergeNamed(inputs: Iterable<NamedRecording>): Recording {
+  function* checked(): Generator<Recording> {
+    let first: { name: string; unit: Unit } | undefined;
+    for (const { name, recording } of inputs) {
+      first ??= { name, unit: recording.unit };
+      if (recording.unit !== first.unit) {
+        const [these, those] = [UNIT_WORDS[recording.unit], UNIT_WORDS[first.unit]];
+        throw new CalltimeError(`cannot add ${name} (${these}) to ${first.name} (${those}); report them separately`);
+      }
+      yield recording;
+    }
+  }
+  return merge(checked());
+}
+
+/** The files directly in a folder, in order. Hidden ones are left out: they include half-written replacements. */
+export function filesIn(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => !entry.name.startsWith('.'))
+    .filter((entry) => (entry.isSymbolicLink() ? statsOf(join(folder, entry.name)) : entry)?.isFile())
+    .map((entry) => join(folder, entry.name))
+    .sort();
+}
+
+function parse(bytes: Uint8Array, name: string): Recording {
+  const input = openInput(bytes, name);
+  const tried: string[] = [];
+  for (const format of formats()) {
+    const recording = format.read?.(input);
+    if (recording) return recording;
+    if (format.read) tried.push(format.name);
+  }
+  throw new ForeignError(`it is not a profile in a format that calltime reads (${tried.join(', ')})`);
+}
+
+/** Processes may be writing and deleting here, so no one file fails the folder. */
+function* readFolder(
+  folder: string,
+  files: readonly string[],
+  read: (path: string) => NamedRecording,
+  notes: string[],
+): Generator<NamedRecording> {
+  const foreign: string[] = [];
+  const faults: string[] = [];
+  let found = 0;
+  for (const path of files) {
+    try {
+      yield read(path);
+      found++;
+    } catch (error) {
+      if (error instanceof ForeignError) foreign.push(path);
+      else if (codeOf(error) !== 'ENOENT') faults.push(`skipped ${path}: ${causeOf(error)}`);
+    }
+  }
+  if (foreign.length > 0) {
+    const named = foreign.slice(0, 3).join(', ') + (foreign.length > 3 ? ', ...' : '');
+    faults.push(`skipped ${plural(foreign.length, 'file that is no profile', 'files that are no profiles')}: ${named}`);
+  }
+  if (found === 0) throw new CalltimeError(`${folder}: no profile in this folder${faults[0] ? `; ${faults[0]}` : ''}`);
+  for (const fault of faults) notes.push(fault);
+}
+
+function nameOf(path: string): string {
+  return path === STDIN ? 'stdin' : path;
+}
+
+function isFolder(path: string): boolean {
+  return path !== STDIN && (statsOf(path)?.isDirectory() ?? false);
+}
+
+function statsOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    // Opening it gives the cause.
+    return undefined;
+  }
+}
+
+function naming<Result>(name: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw new CalltimeError(`${name}: ${causeOf(error)}`, { cause: error });
+  }
+}
+
+/** Rethrows what is neither the file's fault nor the system's, because that is a bug. */
+function causeOf(error: unknown): string {
+  if (error instanceof CalltimeError) return error.message;
+  const systemCause = /^E[A-Z]+: ([^,]+)/.exec(messageOf(error))?.[1];
+  if (codeOf(error) && systemCause) return systemCause;
+  throw error;
+}

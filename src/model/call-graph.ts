@@ -1,0 +1,149 @@
+import { formatCount, formatShare, plural } from './display.js';
+import type { EdgeStats, FunctionStats, StatsTable } from './stats-table.js';
+
+export interface CallGraphOptions {
+  /** Functions whose total is below this fraction of the whole are dropped. */
+  readonly nodeThreshold?: number;
+  /** The same for edges. */
+  readonly edgeThreshold?: number;
+  /** 0 for no cap. */
+  readonly maxNodes?: number;
+  /** Keeps these functions and what they call. */
+  readonly root?: (row: FunctionStats) => boolean;
+  /** Keeps these functions and what calls them. */
+  readonly leaf?: (row: FunctionStats) => boolean;
+  /** The most calls between a function and a root or leaf; with neither, from the outermost functions. */
+  readonly depth?: number;
+}
+
+export const CALL_GRAPH_DEFAULTS = { nodeThreshold: 0.005, edgeThreshold: 0.001, maxNodes: 80 } as const;
+
+/** The time of a layout grows much faster with edges than with nodes. */
+const MAX_EDGES_PER_NODE = 2.5;
+
+export interface CallGraph {
+  /** Heaviest first. */
+  readonly nodes: readonly FunctionStats[];
+  readonly edges: readonly EdgeStats[];
+  /** Links to functions whose callers were all dropped, from the nearest caller that was kept. */
+  readonly bridges: readonly Bridge[];
+  /** What is shown and what was dropped, a sentence a line. */
+  readonly legend: readonly string[];
+}
+
+export interface Bridge {
+  readonly caller: FunctionStats;
+  readonly callee: FunctionStats;
+}
+
+/** Prunes a table to what is worth drawing. Shares stay those of the whole table. */
+export function callGraph(table: StatsTable, options: CallGraphOptions = {}): CallGraph {
+  const {
+    nodeThreshold = CALL_GRAPH_DEFAULTS.nodeThreshold,
+    edgeThreshold = CALL_GRAPH_DEFAULTS.edgeThreshold,
+    maxNodes = CALL_GRAPH_DEFAULTS.maxNodes,
+  } = options;
+  const dropped: string[] = [];
+  function keep<Item>(kept: Item[], before: readonly Item[], noun: string, reason: string): Item[] {
+    if (kept.length < before.length) dropped.push(`${plural(before.length - kept.length, noun)} ${reason}`);
+    return kept;
+  }
+  const isNamed = (row: FunctionStats): boolean => Boolean(options.root?.(row) || options.leaf?.(row));
+
+  const selected = keep(select(table.rows, options), table.rows, 'function', 'outside the selection');
+  const isHeavy = (row: FunctionStats): boolean => row.total >= nodeThreshold * table.total || isNamed(row);
+  const heavy = keep(selected.filter(isHeavy), selected, 'function', `below ${percent(nodeThreshold)}`);
+  const capped = mostTelling(heavy, maxNodes || heavy.length, isNamed);
+  const nodes = keep(capped, heavy, 'function', `past the cap of ${formatCount(maxNodes)}`).sort(heaviestFirst);
+
+  const shown = new Set(nodes);
+  const between = nodes.flatMap((row) => row.callers.filter((edge) => shown.has(edge.caller))).sort(heaviestFirst);
+  const needed = neededEdges(between);
+  // An edge with calls and no weight was not timed, so no threshold can judge it.
+  const isUntimed = (edge: EdgeStats): boolean => edge.callee.callers.every(({ total }) => total === 0);
+  const isThick = (edge: EdgeStats): boolean =>
+    edge.total >= edgeThreshold * table.total || (isUntimed(edge) && edge.callee.total > 0) || isNamed(edge.callee);
+  const thick = keep(between.filter(isThick), between, 'edge', `below ${percent(edgeThreshold)}`);
+  let room =
+    (maxNodes ? maxNodes * MAX_EDGES_PER_NODE : thick.length) - thick.filter((edge) => needed.has(edge)).length;
+  const fitting = thick.filter((edge) => needed.has(edge) || room-- >= 1);
+  const edges = keep(fitting, thick, 'edge', 'past the cap');
+
+  const bridges = bridgesTo(nodes, edges, new Set(selected));
+  const self = nodes.reduce((sum, row) => sum + row.self, 0);
+  const legend = [
+    `Showing ${formatCount(nodes.length)} of ${plural(table.rows.length, 'function')}, ` +
+      `with ${formatShare(self, table.total)} of the total as their own.`,
+    dropped.length > 0 ? `Dropped: ${dropped.join('; ')}.` : 'Nothing was dropped.',
+  ];
+  return { nodes, edges, bridges, legend };
+}
+
+function percent(fraction: number): string {
+  return `${Number((fraction * 100).toPrecision(6))}%`;
+}
+
+function heaviestFirst(a: { total: number }, b: { total: number }): number {
+  return b.total - a.total;
+}
+
+const calleesOf = (row: FunctionStats): FunctionStats[] => row.callees.map((edge) => edge.callee);
+const callersOf = (row: FunctionStats): FunctionStats[] => row.callers.map((edge) => edge.caller);
+
+function select(rows: readonly FunctionStats[], { root, leaf, depth }: CallGraphOptions): FunctionStats[] {
+  const isOutermost = (row: FunctionStats): boolean => callersOf(row).every((caller) => caller === row);
+  const top = root ?? (leaf || depth === undefined ? undefined : isOutermost);
+  const below = top && reachable(rows.filter(top), calleesOf, depth);
+  const above = leaf && reachable(rows.filter(leaf), callersOf, depth);
+  return rows.filter((row) => (below?.has(row) ?? true) && (above?.has(row) ?? true));
+}
+
+function reachable(
+  starts: readonly FunctionStats[],
+  neighboursOf: (row: FunctionStats) => FunctionStats[],
+  depth = Number.POSITIVE_INFINITY,
+): Map<FunctionStats, number> {
+  const distances = new Map(starts.map((row) => [row, 0]));
+  for (const [row, distance] of distances) {
+    if (distance >= depth) break;
+    for (const next of neighboursOf(row)) if (!distances.has(next)) distances.set(next, distance + 1);
+  }
+  return distances;
+}
+
+/**
+ * The top by total alone would be a chain of wrappers with none of the functions that do the work. So a function
+ * ranks by the weight that ends or branches off in it: its total without its heaviest callee that could be shown.
+ */
+function mostTelling(rows: FunctionStats[], count: number, isNamed: (row: FunctionStats) => boolean): FunctionStats[] {
+  if (rows.length <= count) return rows;
+  const candidates = new Set(rows);
+  const ranked = rows.map((row) => {
+    const onward = row.callees.filter(({ callee }) => callee !== row && candidates.has(callee));
+    const passedOn = onward.reduce((most, edge) => Math.max(most, edge.total), 0);
+    const isFirst = isNamed(row) || row.callers.length === 0;
+    return { row, isFirst, score: 2 * row.self + Math.max(row.total - passedOn, 0) };
+  });
+  ranked.sort((a, b) => Number(b.isFirst) - Number(a.isFirst) || b.score - a.score);
+  return ranked.slice(0, count).map(({ row }) => row);
+}
+
+/** Each function's heaviest edge from another, given edges heaviest first. */
+function neededEdges(edges: readonly EdgeStats[]): Set<EdgeStats> {
+  const others = edges.filter(({ caller, callee }) => caller !== callee);
+  return new Set(new Map(others.reverse().map((edge) => [edge.callee, edge])).values());
+}
+
+function bridgesTo(nodes: FunctionStats[], edges: EdgeStats[], selected: ReadonlySet<FunctionStats>): Bridge[] {
+  const shown = new Set(nodes);
+  const called = new Set([...neededEdges(edges)].map((edge) => edge.callee));
+  return nodes.flatMap((callee) => {
+    if (called.has(callee)) return [];
+    const seen = new Set([callee]);
+    for (const row of seen) {
+      if (row !== callee && shown.has(row)) return [{ caller: row, callee }];
+      for (const { caller } of row.callers.toSorted(heaviestFirst)) if (selected.has(caller)) seen.add(caller);
+    }
+    return [];
+  });
+}
