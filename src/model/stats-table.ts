@@ -1,6 +1,6 @@
 import { type FunctionId, kindOf } from './functions.js';
 import { PairIndex } from './pair-index.js';
-import { type CountTable, type FunctionIndex, NO_STACK, type Recording, type Unit } from './recording.js';
+import { type CountTable, type FunctionIndex, NO_STACK, type Recording, type Thread, type Unit } from './recording.js';
 import { sumUpwards, walkTree } from './walk.js';
 
 /** The figures of a function, or of its calls from one caller. `total` counts recursion once. */
@@ -37,17 +37,29 @@ export interface StatsTable {
   readonly idle: number;
 }
 
+/** Whether a thread's calls were counted. */
+export function countsCalls(thread: Thread): boolean {
+  return !countsSamples(thread);
+}
+
+/** Whether all that was counted of a thread is samples. */
+export function countsSamples({ measurement }: Thread): boolean {
+  return measurement.method === 'sample' || measurement.method === 'sampled-table';
+}
+
 /** Sums a recording by function and by caller. */
 export function statsTable(recording: Recording): StatsTable {
   const { totals, edges } = recording;
   const sums = new Sums(recording.functions);
+  const isSampled = recording.threads.map(countsSamples);
   for (let row = 0; row < totals.func.length; row++) {
     const stats = sums.row(totals.func[row]);
-    addCounts(stats, totals, row);
+    addCounts(stats, totals, row, isSampled[totals.thread[row]]);
     stats.wait += totals.wait[row];
   }
   for (let row = 0; row < edges.caller.length; row++) {
-    addCounts(sums.edges[sums.edgeNumber(edges.caller[row], edges.callee[row])], edges, row);
+    const edge = sums.edgeNumber(edges.caller[row], edges.callee[row]);
+    addCounts(sums.edges[edge], edges, row, isSampled[edges.thread[row]]);
   }
   const idle = addSamples(sums, recording);
 
@@ -100,9 +112,15 @@ class Sums {
 
 const NOTHING: Figures = { calls: 0, primitiveCalls: 0, self: 0, total: 0, selfSamples: 0, totalSamples: 0 };
 
-function addCounts(figures: Figures, table: CountTable, row: number): void {
-  figures.calls += table.calls[row];
-  figures.primitiveCalls += table.primitiveCalls[row];
+/** A table of samples has a function's total samples in place of calls, and its self samples as the primitive ones. */
+function addCounts(figures: Figures, table: CountTable, row: number, isSampled: boolean): void {
+  if (isSampled) {
+    figures.totalSamples += table.calls[row];
+    figures.selfSamples += table.primitiveCalls[row];
+  } else {
+    figures.calls += table.calls[row];
+    figures.primitiveCalls += table.primitiveCalls[row];
+  }
   figures.self += table.self[row];
   figures.total += table.total[row];
 }

@@ -1,0 +1,84 @@
+import { UsageError } from './errors.js';
+import type { FunctionId } from './functions.js';
+import { compareText } from './python-text.js';
+import { standardName } from './standard-name.js';
+
+export interface Sortable {
+  readonly func: FunctionId;
+  readonly calls: number;
+  readonly primitiveCalls: number;
+  readonly self: number;
+  readonly total: number;
+  readonly selfSamples?: number;
+  readonly wait?: number;
+}
+
+export interface SortOrder {
+  /** The names that ask for it. */
+  readonly keys: readonly string[];
+  /** What follows "Ordered by". */
+  readonly title: string;
+  readonly compare: (a: Sortable, b: Sortable) => number;
+}
+
+function order(keys: string[], title: string, compare: SortOrder['compare']): SortOrder {
+  return { keys, title, compare };
+}
+
+const BY_FILE = order(['filename', 'module'], 'file name', (a, b) => compareText(a.func.file, b.func.file));
+const BY_LINE = order(['line'], 'line number', (a, b) => a.func.line - b.func.line);
+const BY_NAME = order(['name'], 'function name', (a, b) => compareText(a.func.name, b.func.name));
+export const BY_CALLS = order(['calls', 'ncalls'], 'call count', (a, b) => b.calls - a.calls);
+export const BY_SELF = order(['time', 'tottime'], 'internal time', (a, b) => b.self - a.self);
+export const BY_TOTAL = order(['cumulative', 'cumtime'], 'cumulative time', (a, b) => b.total - a.total);
+
+/** pstats' own. */
+export const SORT_ORDERS: readonly SortOrder[] = [
+  BY_CALLS,
+  BY_TOTAL,
+  BY_FILE,
+  BY_LINE,
+  BY_NAME,
+  order(['nfl'], 'name/file/line', inTurn([BY_NAME, BY_FILE, BY_LINE])),
+  order(['pcalls'], 'primitive call count', (a, b) => b.primitiveCalls - a.primitiveCalls),
+  order(['stdname'], 'standard name', (a, b) => compareText(standardName(a.func), standardName(b.func))),
+  BY_SELF,
+];
+
+/** For the columns that pstats does not have. An abbreviation means one of these only if it fits none of pstats'. */
+const MORE_ORDERS: readonly SortOrder[] = [
+  { ...BY_SELF, keys: ['self'] },
+  { ...BY_TOTAL, keys: ['total'] },
+  order(['samples', 'nsamples'], 'sample count', (a, b) => (b.selfSamples ?? 0) - (a.selfSamples ?? 0)),
+  order(['waittime'], 'wait time', (a, b) => (b.wait ?? 0) - (a.wait ?? 0)),
+];
+
+export const SORT_KEYS: readonly string[] = [...SORT_ORDERS, ...MORE_ORDERS].flatMap(({ keys }) => keys);
+
+const KEY_OF_NUMBER: ReadonlyMap<string, string> = new Map([
+  ['-1', 'stdname'],
+  ['0', 'calls'],
+  ['1', 'time'],
+  ['2', 'cumulative'],
+]);
+
+/** Takes a key, the start of one, or one of the numbers that pstats once used. */
+export function sortOrderOf(key: string | number): SortOrder {
+  const start = KEY_OF_NUMBER.get(String(key)) ?? String(key);
+  const fits = ({ keys }: SortOrder): boolean => start !== '' && keys.some((name) => name.startsWith(start));
+  const fitting = (SORT_ORDERS.some(fits) ? SORT_ORDERS : MORE_ORDERS).filter(fits);
+  if (fitting.length === 1) return fitting[0];
+  const fault = fitting.length === 0 ? 'unknown' : 'ambiguous';
+  throw new UsageError(`${fault} sort key '${start}'; the valid keys are ${SORT_KEYS.join(', ')}`);
+}
+
+/** Each order decides what those before it leave tied. */
+export function inTurn(orders: readonly SortOrder[]): SortOrder['compare'] {
+  return (a, b) => {
+    for (const { compare } of orders) {
+      const result = compare(a, b);
+      if (result) return result;
+    }
+    return 0;
+  };
+}

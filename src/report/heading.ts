@@ -1,0 +1,93 @@
+import { formatShare, formatWeight, plural, printable } from '../model/display.js';
+import { threeDecimals, wholeNumber } from '../model/python-text.js';
+import type { Clock, Measurement, Recording, Thread, Unit } from '../model/recording.js';
+import { countsCalls, countsSamples, type StatsTable } from '../model/stats-table.js';
+import type { Style } from './style.js';
+
+const CLOCKS: Readonly<Record<Clock, string>> = {
+  wall: 'wall time',
+  busy: 'busy time',
+  cpu: 'CPU time',
+  alloc: 'allocations',
+  stack: 'wall time',
+  custom: 'a custom timer',
+  unknown: 'stacks',
+};
+
+function describeOne({ method, clock, intervalMs }: Measurement): string {
+  const every = intervalMs && clock !== 'alloc' ? ` every ${Number(intervalMs.toPrecision(3))} ms` : '';
+  switch (method) {
+    case 'sample':
+      return `sampling ${CLOCKS[clock]}${every}`;
+    case 'trace':
+      if (clock === 'stack') return `exact counts; wall time from sampling the stack${every}`;
+      return `exact counts; each call timed by ${clock === 'custom' ? CLOCKS.custom : `the ${clock} clock`}`;
+    case 'coverage':
+      return `exact counts from V8's coverage; sampling ${CLOCKS[clock]}${every}`;
+    case 'table':
+      return 'a table of calls';
+    case 'sampled-table':
+      return 'a table of samples';
+  }
+}
+
+/** How the threads were measured, in one line. */
+export function describeMeasurement(threads: readonly Thread[]): string {
+  const ways = threads.map(
+    ({ measurement, importedFrom }) => describeOne(measurement) + (importedFrom ? ` (${importedFrom})` : ''),
+  );
+  return [...new Set(ways)].join(' + ');
+}
+
+/** `12 function calls (3 primitive calls)`, as cProfile puts it. */
+export function callsInWords(calls: number, primitiveCalls: number): string {
+  const primitive = calls === primitiveCalls ? '' : ` (${wholeNumber(primitiveCalls)} primitive calls)`;
+  return `${wholeNumber(calls)} function calls${primitive}`;
+}
+
+/** What follows the counts in a table's first line. */
+export function totalInWords(total: number, unit: Unit): string {
+  if (unit === 'seconds') return ` in ${threeDecimals(total)} seconds`;
+  return unit === 'bytes' ? ` of ${formatWeight(total, unit)}` : ` with a weight of ${formatWeight(total, unit)}`;
+}
+
+function summaryOf({ threads }: Recording, table: StatsTable): string {
+  const counts: string[] = [];
+  if (threads.some(countsCalls)) counts.push(callsInWords(table.calls, table.primitiveCalls));
+  if (threads.some(countsSamples) || counts.length === 0) counts.push(`${wholeNumber(table.samples)} samples`);
+  return counts.join(' and ') + totalInWords(table.total, table.unit);
+}
+
+function extentOf(threads: readonly Thread[]): string | undefined {
+  if (threads.length < 2) return undefined;
+  const processes = new Set(threads.map(({ process }) => process.id)).size;
+  if (threads.every(({ process }) => process.pid === undefined)) return plural(threads.length, 'profile');
+  return `${plural(threads.length, 'thread')} in ${plural(processes, 'process', 'processes')}`;
+}
+
+/** One of the lines between a report's summary and its rows. */
+export function fact(style: Style, label: string, text: string): string {
+  return `   ${style.dim(`${label}:`)} ${printable(text)}`;
+}
+
+export function noteLines({ notes }: Recording, style: Style): string[] {
+  return notes.map((note) => `   ${style.yellow('Note:')} ${printable(note)}`);
+}
+
+/** The lines that open every text report: the totals, how they were measured, and the recording's notes. */
+export function headingLines(recording: Recording, table: StatsTable, style: Style): string[] {
+  const lines = [`         ${style.bold(summaryOf(recording, table))}`, ''];
+  if (recording.threads.length > 0) lines.push(fact(style, 'Measured by', describeMeasurement(recording.threads)));
+  const extent = extentOf(recording.threads);
+  if (extent) lines.push(fact(style, 'Summed over', extent));
+  if (table.idle > 0) {
+    const share = formatShare(table.idle, table.idle + table.total);
+    lines.push(fact(style, 'Not counted', `idle for ${formatWeight(table.idle, table.unit)}, ${share} of the time`));
+  }
+  if (table.rows.some((row) => row.wait > 0)) {
+    lines.push(
+      fact(style, 'Waiting', 'summed over calls, so awaits that overlap (Promise.all) can pass the wall time'),
+    );
+  }
+  return [...lines, ...noteLines(recording, style)];
+}

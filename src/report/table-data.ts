@@ -1,0 +1,78 @@
+import { printable } from '../model/display.js';
+import type { Recording } from '../model/recording.js';
+import { countsCalls, countsSamples, type Figures, type FunctionStats, statsTable } from '../model/stats-table.js';
+import { WEIGHT_TITLES } from './columns.js';
+import { describeMeasurement } from './heading.js';
+import { firstRows, matches, sortedRows, type TableOptions } from './table-options.js';
+
+// The table for other programs: whole paths, unrounded figures, and only the kinds of count that were measured.
+
+type Field = readonly [name: string, figure: keyof Figures];
+
+function fieldsOf({ threads, unit }: Recording): Field[] {
+  const fields: Field[] = [];
+  if (threads.some(countsCalls)) fields.push(['ncalls', 'calls'], ['pcalls', 'primitiveCalls']);
+  if (threads.some(countsSamples)) fields.push(['selfSamples', 'selfSamples'], ['totalSamples', 'totalSamples']);
+  return [...fields, [WEIGHT_TITLES[unit][0], 'self'], [WEIGHT_TITLES[unit][1], 'total']];
+}
+
+function tableOf(recording: Recording, options: TableOptions): Chosen {
+  const table = statsTable(recording);
+  const rows = sortedRows(recording, table, options).filter(
+    (row) => matches(row, options.callers, options.cwd) && matches(row, options.callees, options.cwd),
+  );
+  return { table, rows: firstRows(rows, options.limit ?? 0), waits: table.rows.some((row) => row.wait > 0) };
+}
+
+interface Chosen {
+  readonly table: ReturnType<typeof statsTable>;
+  readonly rows: readonly FunctionStats[];
+  readonly waits: boolean;
+}
+
+export function tableAsJson(recording: Recording, options: TableOptions = {}): string {
+  const { table, rows, waits } = tableOf(recording, options);
+  const fields = fieldsOf(recording);
+  const entry = ({ func }: FunctionStats, figures: Figures): object => ({
+    name: func.name,
+    file: func.file,
+    line: func.line,
+    ...Object.fromEntries(fields.map(([name, figure]) => [name, figures[figure]])),
+  });
+  const report = {
+    unit: table.unit,
+    measuredBy: describeMeasurement(recording.threads),
+    ...(recording.threads.some(countsCalls) && { ncalls: table.calls, pcalls: table.primitiveCalls }),
+    ...(recording.threads.some(countsSamples) && { samples: table.samples }),
+    total: table.total,
+    idle: table.idle,
+    notes: recording.notes,
+    functions: rows.map((row) => ({
+      ...entry(row, row),
+      ...(waits && { waittime: row.wait }),
+      callers: row.callers.map((edge) => entry(edge.caller, edge)),
+      ...(options.callees && { callees: row.callees.map((edge) => entry(edge.callee, edge)) }),
+    })),
+  };
+  return `${JSON.stringify(report, undefined, 2)}\n`;
+}
+
+export function tableAsCsv(recording: Recording, options: TableOptions = {}): string {
+  const { rows, waits } = tableOf(recording, options);
+  const fields = fieldsOf(recording);
+  const titles = ['name', 'file', 'line', ...fields.map(([name]) => name), ...(waits ? ['waittime'] : [])];
+  const records = rows.map((row) => [
+    csvText(row.func.name),
+    csvText(row.func.file),
+    row.func.line,
+    ...fields.map(([, figure]) => row[figure]),
+    ...(waits ? [row.wait] : []),
+  ]);
+  return [titles, ...records].map((cells) => `${cells.join(',')}\n`).join('');
+}
+
+/** A spreadsheet runs a cell that starts like a formula, quoted or not, unless an apostrophe comes first. */
+function csvText(text: string): string {
+  const inert = printable(text).replace(/^(?=\s*[=+\-@])/, "'");
+  return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}

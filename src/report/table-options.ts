@@ -1,0 +1,45 @@
+import type { Recording } from '../model/recording.js';
+import { BY_CALLS, BY_SELF, BY_TOTAL, inTurn, type SortOrder } from '../model/sort-keys.js';
+import { standardName } from '../model/standard-name.js';
+import { countsCalls, type FunctionStats, type StatsTable } from '../model/stats-table.js';
+
+export interface TableOptions {
+  readonly sort?: readonly SortOrder[];
+  /** The most rows to show, or 0 for all. Text has 25 by default, JSON and CSV have all. */
+  readonly limit?: number;
+  readonly filter?: RegExp;
+  readonly reverse?: boolean;
+  /** Show the callers of the functions that match, or of all. */
+  readonly callers?: RegExp | boolean;
+  readonly callees?: RegExp | boolean;
+  readonly tree?: boolean;
+  /** Show the tree's small branches, recursion and library frames too. */
+  readonly unfold?: boolean;
+  readonly color?: boolean;
+  /** Paths under this folder are shown relative to it. */
+  readonly cwd?: string;
+}
+
+/** The order that was asked for, else cumulative time for counted calls and self time for samples. */
+export function ordersOf({ threads }: Recording, { sort }: TableOptions): readonly SortOrder[] {
+  if (sort?.length) return sort;
+  // Functions too quick to be seen are all tied at zero, so the default has a second key.
+  if (threads.some(countsCalls)) return [{ ...BY_TOTAL, compare: inTurn([BY_TOTAL, BY_CALLS]) }];
+  return [{ ...BY_SELF, compare: inTurn([BY_SELF, BY_TOTAL]) }];
+}
+
+/** The rows that pass the filter, in order and not yet limited. */
+export function sortedRows(recording: Recording, table: StatsTable, options: TableOptions): FunctionStats[] {
+  const rows = table.rows.filter((row) => matches(row, options.filter, options.cwd));
+  rows.sort(inTurn(ordersOf(recording, options)));
+  return options.reverse ? rows.reverse() : rows;
+}
+
+/** A pattern is tried on the name as shown, and on the bare name, so that `^parse$` and `<GC>` work. */
+export function matches({ func }: FunctionStats, pattern: RegExp | boolean | undefined, cwd?: string): boolean {
+  return typeof pattern !== 'object' || pattern.test(standardName(func, cwd)) || pattern.test(func.name);
+}
+
+export function firstRows<Row>(rows: readonly Row[], limit: number): readonly Row[] {
+  return limit > 0 ? rows.slice(0, limit) : rows;
+}
