@@ -1,0 +1,70 @@
+import { fileURLToPath } from 'node:url';
+import { ANONYMOUS, type FunctionId, GC, IDLE, MODULE, NATIVE, sourceless } from '../model/functions.js';
+import { type CallFrame, GC_NAME, IDLE_NAME, PROGRAM_NAME } from './v8-profile.js';
+
+/** Takes V8's positions to original sources. It is asked only about frames that have a URL. */
+export interface PositionResolver {
+  functionAt(frame: CallFrame): FunctionId;
+  /** The original line for a 1-based line that the frame's function ran, or 0. */
+  lineAt(frame: CallFrame, line: number): number;
+  digestOf(file: string): string | undefined;
+}
+
+/** The file of code that has no name, such as what `eval` and `new Function` make. */
+const EVAL_FILE = '<eval>';
+
+const STATES: ReadonlyMap<string, FunctionId> = new Map([
+  [IDLE_NAME, IDLE],
+  [GC_NAME, GC],
+  [PROGRAM_NAME, NATIVE],
+  ['', NATIVE],
+  ['(GC)', GC],
+]);
+
+export function functionOfFrame(frame: CallFrame, resolver: Pick<PositionResolver, 'functionAt'>): FunctionId {
+  if (frame.url) return resolver.functionAt(frame);
+  if (frame.lineNumber >= 0) return { ...unresolvedFunction(frame), file: EVAL_FILE };
+  const name = frame.functionName;
+  // A slow regular expression is the program's own doing, so it keeps a row that is never folded away.
+  const isOwnRow = name.startsWith('RegExp: ') || name.startsWith('<');
+  return STATES.get(name) ?? sourceless(isOwnRow ? name : `${NATIVE.name} ${name}`);
+}
+
+/** For a profile whose sources may not be read: positions stay as V8 gave them. */
+export function plainResolver(frames: Iterable<CallFrame>): PositionResolver {
+  const firstColumns = new Map<string, number>();
+  const colliding = new Set<string>();
+  const placeOf = (frame: CallFrame): string => `${frame.lineNumber}:${unresolvedName(frame)}\0${frame.url}`;
+  for (const frame of frames) {
+    const place = placeOf(frame);
+    const column = firstColumns.get(place);
+    if (column === undefined) firstColumns.set(place, frame.columnNumber);
+    else if (column !== frame.columnNumber) colliding.add(place);
+  }
+  return {
+    functionAt(frame) {
+      const id = unresolvedFunction(frame);
+      return colliding.has(placeOf(frame)) ? { ...id, name: `${id.name}:${frame.columnNumber + 1}` } : id;
+    },
+    lineAt: (_frame, line) => line,
+    digestOf: () => undefined,
+  };
+}
+
+export function unresolvedFunction(frame: CallFrame): FunctionId {
+  return { file: fileOfUrl(frame.url), line: Math.max(frame.lineNumber + 1, 0), name: unresolvedName(frame) };
+}
+
+function unresolvedName({ functionName, lineNumber, columnNumber }: CallFrame): string {
+  return functionName || (lineNumber === 0 && columnNumber === 0 ? MODULE : ANONYMOUS);
+}
+
+/** The path of a `file:` URL. Any other name of a script stays as it is. */
+export function fileOfUrl(url: string): string {
+  try {
+    return url.startsWith('file:') ? fileURLToPath(url) : url;
+  } catch {
+    // A path of another system, such as a Windows share.
+    return url;
+  }
+}

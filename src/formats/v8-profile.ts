@@ -1,0 +1,70 @@
+// The profiles of V8's two samplers, as the inspector protocol and the files of DevTools hold them.
+
+/** Where a function is defined. Lines and columns count from 0, and are -1 in native code. */
+export interface CallFrame {
+  readonly functionName: string;
+  readonly url: string;
+  readonly lineNumber: number;
+  readonly columnNumber: number;
+  readonly scriptId?: string;
+}
+
+export interface CpuNode {
+  readonly id: number;
+  readonly callFrame: CallFrame;
+  readonly hitCount?: number;
+  readonly children?: readonly number[];
+  /** Some writers give this instead of `children`. */
+  readonly parent?: number;
+  /** The node's own samples by line. These lines count from 1. */
+  readonly positionTicks?: readonly { readonly line: number; readonly ticks: number }[];
+}
+
+/** Times are microseconds on a monotonic clock. */
+export interface CpuProfile {
+  readonly nodes: readonly CpuNode[];
+  readonly startTime: number;
+  readonly endTime: number;
+  readonly samples?: readonly number[];
+  readonly timeDeltas?: readonly number[];
+}
+
+export interface HeapNode {
+  readonly id?: number;
+  readonly callFrame: CallFrame;
+  readonly selfSize: number;
+  readonly children?: readonly HeapNode[];
+}
+
+export interface HeapProfile {
+  readonly head: HeapNode;
+  readonly samples?: readonly { readonly nodeId: number }[];
+}
+
+// The names of the nodes that stand for a state of V8, not for a function.
+export const ROOT_NAME = '(root)';
+export const IDLE_NAME = '(idle)';
+export const PROGRAM_NAME = '(program)';
+export const GC_NAME = '(garbage collector)';
+
+/** Ours: a file has room for one thread, so each of several goes under a node whose name begins so. */
+export const THREAD_NAME_PREFIX = '(thread ';
+
+/** The nodes of a profile, parents first. */
+export interface NodeTree<Node> {
+  readonly nodes: readonly Node[];
+  /** -1 for a root. */
+  readonly parents: readonly number[];
+}
+
+export function flatten<Node>(roots: readonly Node[], childrenOf: (node: Node) => readonly Node[]): NodeTree<Node> {
+  const nodes = [...roots];
+  const parents = roots.map(() => -1);
+  for (let parent = 0; parent < nodes.length; parent++) {
+    for (const child of childrenOf(nodes[parent])) {
+      nodes.push(child);
+      parents.push(parent);
+    }
+  }
+  return { nodes, parents };
+}
