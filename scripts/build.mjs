@@ -7,7 +7,8 @@ rmSync('dist', { recursive: true, force: true });
 
 // CommonJS, one file for each source file: a preload must load synchronously, and only what it needs.
 tsc('--noCheck');
-if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
+chmodSync('dist/cli/main.js', 0o755);
+copyFileSync('src/collect/python/sitecustomize.py', 'dist/collect/python/sitecustomize.py');
 
 if (existsSync('src/sections/index.ts')) {
   // One file with no imports, for browsers and other runtimes.

@@ -1,11 +1,23 @@
 import { printable } from '../model/display.js';
 
 let statusIsShown = false;
+let held: string[] | undefined;
 
 /** One line on stderr, where it cannot be mistaken for the program's output or a report. */
 export function notice(message: string): void {
   clearStatus();
-  process.stderr.write(`calltime: ${printable(message)}\n`);
+  if (held) held.push(message);
+  else process.stderr.write(`calltime: ${printable(message)}\n`);
+}
+
+/** Keeps notices back while the terminal shows something else, until the returned function is called. */
+export function holdNotices(): () => void {
+  held = [];
+  return () => {
+    const messages = held ?? [];
+    held = undefined;
+    for (const message of messages) notice(message);
+  };
 }
 
 /** A line that replaces the one before it, on a terminal only. */

@@ -4,8 +4,12 @@ import { DURATION_MS, type Quantity, RATE_HZ, SIZE_BYTES } from '../model/quanti
 
 // Parsers for the values of flags. Commander puts the flag and the value in front of each message.
 
+export function refuse(reason: string): never {
+  throw new InvalidArgumentError(reason);
+}
+
 export function expected(what: string): never {
-  throw new InvalidArgumentError(`Expected ${what}`);
+  return refuse(`Expected ${what}`);
 }
 
 function parserOf(quantity: Quantity): (text: string) => number {

@@ -1,0 +1,63 @@
+import { resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import { MODES, withPreload } from '../../collect/settings.js';
+import { UsageError } from '../../model/errors.js';
+import { parseDurationMs, parseRateHz, parseSizeBytes } from '../values.js';
+
+/** How each consumer wants one variable written. */
+const SYNTAXES = {
+  shell: (name: string, value: string): string => `export ${name}='${value.replaceAll("'", "'\\''")}'`,
+  systemd: (name: string, value: string): string =>
+    `Environment="${name}=${value.replace(/["\\]/g, '\\$&').replaceAll('%', '%%')}"`,
+  docker: (name: string, value: string): string => `${name}=${value}`,
+};
+
+interface Options {
+  readonly for: keyof typeof SYNTAXES;
+  readonly mode?: string;
+  readonly rate?: string;
+  readonly window?: string;
+  readonly maxDisk?: string;
+  readonly tag?: string;
+}
+
+/** Checks a value and keeps it as it was typed. */
+function checkedBy(parse: (text: string) => number): (text: string) => string {
+  return (text) => {
+    parse(text);
+    return text;
+  };
+}
+
+export function define(command: Command): void {
+  command
+    .description('Print the variables that make every Node process profile itself into DIR.')
+    .argument('<DIR>', 'where the profiles go')
+    .addOption(new Option('--for <CONSUMER>', 'the syntax').choices(Object.keys(SYNTAXES)).default('shell'))
+    .addOption(new Option('--mode <MODE>', 'how to measure (default: sample)').choices(MODES))
+    .option('-r, --rate <RATE>', 'samples a second (default: 100hz)', checkedBy(parseRateHz))
+    .option('--window <DURATION>', 'start a new file this often (default: 60s)', checkedBy(parseDurationMs))
+    .option('--max-disk <SIZE>', 'delete the oldest profiles past this size (default: 1gb)', checkedBy(parseSizeBytes))
+    .option('--tag <TAG>', 'a label to select these processes by')
+    .addHelpText('after', '\nExample:\n  eval "$(calltime env ./profiles)"')
+    .action(printVariables);
+}
+
+function printVariables(directory: string, options: Options): void {
+  const variables = {
+    // A unit or a container does not run with the options of this shell.
+    NODE_OPTIONS: withPreload(options.for === 'shell' ? process.env.NODE_OPTIONS : undefined),
+    CALLTIME_DIR: resolve(directory),
+    CALLTIME_MODE: options.mode,
+    CALLTIME_RATE: options.rate,
+    CALLTIME_WINDOW: options.window,
+    CALLTIME_MAX_DISK: options.maxDisk,
+    CALLTIME_TAG: options.tag,
+  };
+  const lines = Object.entries(variables).flatMap(([name, value]) => {
+    if (value === undefined) return [];
+    if (/[\r\n]/.test(value)) throw new UsageError(`${name} would hold a line break; choose a value without one`);
+    return `${SYNTAXES[options.for](name, value)}\n`;
+  });
+  process.stdout.write(lines.join(''));
+}

@@ -1,0 +1,26 @@
+import { type Command, Option } from 'commander';
+import { type Settings, TRACE_CLOCKS } from '../../collect/settings.js';
+import { defineLaunch } from '../launch/launch.js';
+import { repeated } from '../values.js';
+
+type Options = Pick<Settings, 'clock' | 'builtins'> & Partial<Pick<Settings, 'async' | 'include' | 'exclude'>>;
+
+export function define(command: Command): void {
+  const clocks = 'stack reads the call stack each millisecond; wall and cpu time every call, and are slower';
+  command
+    .description('Count every call in a program, and report who calls what and how long it takes.')
+    .optionsGroup('Measuring:')
+    .addOption(new Option('--clock <CLOCK>', clocks).choices(TRACE_CLOCKS).default('stack'))
+    .option('--include <GLOB>', 'trace only the files that match (repeats)', repeated(String))
+    .option('--exclude <GLOB>', 'leave the files that match untraced (repeats)', repeated(String))
+    .option('--no-builtins', 'give JSON.parse, fs.readFileSync and the like no rows of their own')
+    .option('--async', 'also book the time spent suspended at each await');
+  defineLaunch(command, ({ clock, builtins, async = false, include = [], exclude = [] }: Options) => ({
+    mode: 'trace',
+    clock,
+    builtins,
+    async,
+    include,
+    exclude,
+  }));
+}

@@ -1,0 +1,76 @@
+import { type ChildProcess, type SendHandle, type Serializable, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { constants } from 'node:os';
+import { isatty } from 'node:tty';
+import { codeOf, UsageError } from '../../model/errors.js';
+import type { Target } from './target.js';
+
+export type Ending = { readonly code: number } | { readonly signal: NodeJS.Signals };
+
+export interface Child {
+  readonly ended: Promise<Ending>;
+  interrupt(): void;
+}
+
+const FORWARDED: readonly NodeJS.Signals[] =
+  process.platform === 'win32' ? ['SIGINT'] : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
+
+/**
+ * Starts the program so that calltime stands in for it: streams, signals and IPC messages pass through.
+ *
+ * With `outputFd`, calltime keeps the terminal. What the program would write there goes to that descriptor, and
+ * it runs in a process group of its own, which gets the signals that the terminal would have sent.
+ */
+export function startChild({ command, args }: Target, env: NodeJS.ProcessEnv, outputFd?: number): Child {
+  const detached = outputFd !== undefined && process.platform !== 'win32';
+  const streams = [0, 1, 2].map((fd) => (outputFd === undefined || !isatty(fd) ? fd : fd === 0 ? 'ignore' : outputFd));
+  const sharesTerminal = outputFd === undefined && [0, 1, 2].some(isatty);
+
+  function forward(signal: NodeJS.Signals): void {
+    // The terminal has sent these to the program already.
+    if (sharesTerminal && (signal === 'SIGINT' || signal === 'SIGQUIT')) return;
+    if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
+    if (detached) process.kill(-child.pid, signal);
+    else child.kill(signal);
+  }
+
+  const listeners = FORWARDED.map((signal) => [signal, () => forward(signal)] as const);
+  for (const [signal, listener] of listeners) process.on(signal, listener);
+  const child = spawn(command, args, { env, detached, stdio: process.connected ? [...streams, 'ipc'] : streams });
+  if (process.connected) relayMessages(child);
+
+  const ended = once(child, 'exit')
+    .then(
+      ([code, signal]): Ending => (signal ? { signal } : { code }),
+      (error) => {
+        throw new UsageError(`cannot start ${command} (${codeOf(error)}); check that it is an executable file`);
+      },
+    )
+    .finally(() => {
+      for (const [signal, listener] of listeners) process.off(signal, listener);
+    });
+  return { ended, interrupt: () => forward('SIGINT') };
+}
+
+function relayMessages(child: ChildProcess): void {
+  // A side that has just gone cannot be sent to, which is no fault of the other.
+  const ignore = (): void => {};
+  process.on('message', (message, handle) => child.send(message as Serializable, handle as SendHandle, ignore));
+  child.on('message', (message, handle) => process.send?.(message, handle, {}, ignore));
+  process.on('disconnect', () => child.connected && child.disconnect());
+  child.on('disconnect', () => process.connected && process.disconnect?.());
+}
+
+/** Ends calltime the way that the program ended, once all output is written. */
+export function endAs(ending: Ending): void {
+  if ('code' in ending) {
+    process.exitCode = ending.code;
+    return;
+  }
+  process.exitCode = 128 + constants.signals[ending.signal];
+  process.once('beforeExit', () => {
+    // Adding and removing a listener restores the default action, which Node replaces for SIGPIPE and SIGUSR1.
+    if (ending.signal !== 'SIGKILL') process.on(ending.signal, () => {}).removeAllListeners(ending.signal);
+    process.kill(process.pid, ending.signal);
+  });
+}

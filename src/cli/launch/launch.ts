@@ -1,0 +1,128 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import type { Command } from 'commander';
+import { preparePython, readPythonDumps } from '../../collect/python/dumps.js';
+import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/settings.js';
+import { filesIn, readPaths } from '../../formats/read.js';
+import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
+import type { Recording } from '../../model/recording.js';
+import { merge } from '../../model/transforms.js';
+import { notice } from '../notice.js';
+import { addOutputOptions, type OutputOptions } from '../output/options.js';
+import { prepareOutput } from '../output/output.js';
+import { parseDurationMs } from '../values.js';
+import { type Ending, endAs, startChild } from './child.js';
+import { findSurvivors } from './survivors.js';
+import { resolveTarget, type Target } from './target.js';
+
+interface LaunchOptions extends OutputOptions {
+  readonly module?: boolean;
+  readonly duration?: number;
+  readonly subprocesses: boolean;
+  readonly python?: boolean;
+}
+
+const PYTHON_FOLDER = 'python';
+
+/** All that `run` and `trace` share: set the variables, start the program, merge its journals, report. */
+export function defineLaunch<Options>(command: Command, settingsOf: (options: Options) => Partial<Settings>): void {
+  command
+    .usage('[options] (SCRIPT | -m NAME | -- COMMAND) [args]')
+    .argument('[program...]')
+    .passThroughOptions()
+    .option('-m, --module', 'what follows is the NAME of a bin of this project, or of a module')
+    .option('-d, --duration <DURATION>', 'record only this long; the program runs on to its end', parseDurationMs)
+    .option('--no-subprocesses', 'leave out the processes that the program starts')
+    .option('--python', 'also profile Python descendants, with cProfile');
+  addOutputOptions(command);
+  command.action((words: string[], options: Options & LaunchOptions) => {
+    // Commander drops the `--`, so look at what stands before the program's words.
+    const followsDashes = process.argv.at(-words.length - 1) === '--';
+    const target = resolveTarget(options.module ? 'module' : followsDashes ? 'command' : 'script', words);
+    return launch(target, options, settingsOf(options));
+  });
+}
+
+async function launch(target: Target, options: LaunchOptions, settings: Partial<Settings>): Promise<void> {
+  if (options.python && settings.sampleMode === 'alloc') {
+    throw new UsageError('--python measures time, which cannot be added to bytes; leave out --python or --mode alloc');
+  }
+  const emit = prepareOutput(options, 'local');
+  const directory = makeJournalFolder();
+  const removeJournals = (): void => rmSync(directory, { recursive: true, force: true, maxRetries: 3 });
+  const env = environmentFor({ ...settings, directory }, options);
+
+  const ending = await supervise(target, env, directory, options).catch((error) => {
+    removeJournals();
+    throw error;
+  });
+  try {
+    const recording = readJournals(directory, options);
+    for (const { pid, command } of findSurvivors(basename(directory), recording)) {
+      notice(`process ${pid} outlives the command, and is profiled only up to now: ${command}`);
+    }
+    removeJournals();
+    if (recording.threads.length > 0) await emit(recording);
+    else notice(`no report: ${labelOf(target)} ran no Node process that could be profiled`);
+  } catch (error) {
+    // The program's own failure says more than ours.
+    if (!(error instanceof CalltimeError) || ('code' in ending && ending.code === 0)) throw error;
+    notice(error.message);
+  }
+  endAs(ending);
+}
+
+function makeJournalFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), 'calltime-'));
+  } catch (error) {
+    throw new CalltimeError(`cannot make a folder for the recording (${messageOf(error)}); set TMPDIR`);
+  }
+}
+
+function environmentFor(
+  settings: Partial<Settings> & { directory: string },
+  options: LaunchOptions,
+): NodeJS.ProcessEnv {
+  const all: Partial<Settings> = {
+    ...settings,
+    root: process.cwd(),
+    subprocesses: options.subprocesses,
+    untilMs: options.duration && Date.now() + options.duration,
+    windowMs: Number.MAX_SAFE_INTEGER,
+    maxDiskBytes: Number.MAX_SAFE_INTEGER,
+  };
+  return {
+    ...process.env,
+    NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS),
+    [LAUNCH_VARIABLE]: JSON.stringify(all),
+    ...(options.python && preparePython(join(settings.directory, PYTHON_FOLDER), process.env.PYTHONPATH)),
+  };
+}
+
+async function supervise(
+  target: Target,
+  env: NodeJS.ProcessEnv,
+  directory: string,
+  options: LaunchOptions,
+): Promise<Ending> {
+  if (options.live) {
+    const { runWatched } = await import('../live/launched.js');
+    return runWatched((outputFd) => startChild(target, env, outputFd), labelOf(target), directory, options);
+  }
+  // Written once: a line that kept redrawing itself would overwrite the program's output.
+  if (process.stderr.isTTY) notice(`recording ${labelOf(target)}; the report follows when it ends, also on Ctrl-C`);
+  return startChild(target, env).ended;
+}
+
+function readJournals(directory: string, { python }: LaunchOptions): Recording {
+  return merge([
+    ...(filesIn(directory).length > 0 ? [readPaths([directory])] : []),
+    ...(python ? readPythonDumps(join(directory, PYTHON_FOLDER)) : []),
+  ]);
+}
+
+function labelOf({ command, args }: Target): string {
+  return [basename(command), ...args].join(' ');
+}

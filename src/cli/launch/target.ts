@@ -1,0 +1,94 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { UsageError } from '../../model/errors.js';
+
+/** The program to start. */
+export interface Target {
+  readonly command: string;
+  readonly args: readonly string[];
+}
+
+export type TargetKind = 'script' | 'module' | 'command';
+
+const SCRIPT_ENDING = /\.[cm]?[jt]sx?$/;
+
+export function resolveTarget(kind: TargetKind, [name, ...args]: readonly string[]): Target {
+  if (name === undefined) throw new UsageError('nothing to profile: give a SCRIPT, -m NAME or -- COMMAND');
+  if (kind === 'module') return moduleTarget(name, args);
+  if (kind === 'command' && isCommand(name)) return { command: name, args };
+  if (kind === 'command' && !SCRIPT_ENDING.test(name)) {
+    throw new UsageError(`cannot find the command ${name}; check its name, or give its path`);
+  }
+  if (name === '-' || existsAsScript(name)) return { command: process.execPath, args: [name, ...args] };
+  const remedy = isCommand(name) ? `to profile a command, put -- before it: -- ${name}` : 'check its path';
+  throw new UsageError(`cannot find the script ${name}; ${remedy}`);
+}
+
+/** As Node finds an entry: `app` may be app.js, or a folder with a main file. */
+function existsAsScript(path: string): boolean {
+  try {
+    return Boolean(require.resolve(resolve(path)));
+  } catch {
+    return false;
+  }
+}
+
+function isCommand(name: string): boolean {
+  const hasFolder = /[\\/]/.test(name);
+  const folders = hasFolder ? ['.'] : (process.env.PATH ?? '').split(delimiter);
+  const endings = process.platform === 'win32' ? ['', '.exe', '.cmd', '.bat'] : [''];
+  return folders.some((folder) => endings.some((ending) => existsSync(resolve(folder, name + ending))));
+}
+
+function moduleTarget(name: string, args: readonly string[]): Target {
+  const bin = findBin(name);
+  if (bin && !isNodeScript(bin)) return { command: bin, args };
+  const script = bin ?? findModule(name);
+  if (!script) throw new UsageError(`cannot find a bin or module called ${name}; install it in this project`);
+  return { command: process.execPath, args: [script, ...args] };
+}
+
+/** The project's own bin, or that of a dependency, looking upwards as npm does. */
+function findBin(name: string): string | undefined {
+  for (let folder = process.cwd(); ; folder = dirname(folder)) {
+    const found = [ownBin(folder, name), join(folder, 'node_modules/.bin', name)].find((bin) => bin && existsSync(bin));
+    if (found || folder === dirname(folder)) return found;
+  }
+}
+
+function ownBin(folder: string, name: string): string | undefined {
+  try {
+    const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const bins = typeof manifest.bin === 'string' ? { [manifest.name.split('/').at(-1)]: manifest.bin } : manifest.bin;
+    return resolve(folder, bins[name]);
+  } catch {
+    return undefined;
+  }
+}
+
+function isNodeScript(path: string): boolean {
+  return SCRIPT_ENDING.test(path) || /^#!.*\bnode\r?\n/.test(readFileSync(path).toString('latin1', 0, 128));
+}
+
+function findModule(name: string): string | undefined {
+  // In a process of its own, because only `import.meta.resolve` sees a package that exports nothing to `require`.
+  const lookUp = `
+    import { createRequire } from 'node:module';
+    const [, name] = process.argv;
+    const require = createRequire(import.meta.url);
+    let found;
+    try { found = require.resolve(name); } catch { try { found = require.resolve('./' + name); } catch {} }
+    process.stdout.write(found ?? import.meta.resolve(name));`;
+  try {
+    const found = execFileSync(process.execPath, ['--input-type=module', '-e', lookUp, '--', name], {
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'ignore'],
+    });
+    const path = found.startsWith('file:') ? fileURLToPath(found) : found;
+    return existsSync(path) ? path : undefined;
+  } catch {
+    return undefined;
+  }
+}

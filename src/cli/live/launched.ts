@@ -1,0 +1,35 @@
+import { join } from 'node:path';
+import type { Child, Ending } from '../launch/child.js';
+import { notice } from '../notice.js';
+import type { OutputOptions } from '../output/options.js';
+import { followJournals } from './follow.js';
+import { Spool } from './spool.js';
+import { startWatching } from './watch.js';
+
+/** Runs a program under the live view, which follows the journals in `directory`. */
+export async function runWatched(
+  start: (outputFd?: number) => Child,
+  target: string,
+  directory: string,
+  options: OutputOptions,
+): Promise<Ending> {
+  const spool = new Spool(join(directory, '.output'));
+  let child: Child | undefined;
+  const watcher = startWatching(options, {
+    target,
+    output: () => spool.lastLines(),
+    onQuit() {
+      notice('sent SIGINT, and waiting for the program to end');
+      child?.interrupt();
+    },
+  });
+  const stopFollowing = followJournals([directory], watcher.add);
+  try {
+    child = start(watcher.isFullScreen ? spool.fd : undefined);
+    return await child.ended;
+  } finally {
+    stopFollowing();
+    watcher.stop();
+    await spool.replay();
+  }
+}

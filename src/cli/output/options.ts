@@ -1,0 +1,103 @@
+import { type Command, Option } from 'commander';
+import { messageOf } from '../../model/errors.js';
+import { type SortOrder, sortOrderOf } from '../../model/sort-keys.js';
+import { parseCount, parsePercent, parseRegExp, refuse, repeated } from '../values.js';
+import { type Moment, parseMoment } from './moments.js';
+import { SPLITS, type Split } from './split.js';
+
+export interface OutputOptions {
+  readonly output?: readonly string[];
+  readonly format?: string;
+  readonly split?: Split;
+  readonly open?: boolean;
+  readonly live?: boolean;
+
+  readonly sort?: readonly SortOrder[];
+  readonly limit?: number;
+  readonly filter?: RegExp;
+  readonly reverse?: boolean;
+  readonly callers?: RegExp | boolean;
+  readonly callees?: RegExp | boolean;
+  readonly tree?: boolean;
+  readonly unfold?: boolean;
+
+  readonly pid?: readonly number[];
+  readonly thread?: readonly string[];
+  readonly tag?: readonly string[];
+  readonly since?: Moment;
+  readonly until?: Moment;
+  readonly native?: boolean;
+  readonly gc?: boolean;
+  readonly stripDirs?: boolean;
+
+  readonly source?: boolean;
+  readonly sourceRoot?: string;
+  readonly nodeThreshold?: number;
+  readonly edgeThreshold?: number;
+  readonly maxNodes?: number;
+  readonly root?: RegExp;
+  readonly leaf?: RegExp;
+  readonly depth?: number;
+}
+
+const ENDINGS =
+  '.html .svg .dot .txt .json .csv .calltime .pstats .cpuprofile .pprof .speedscope.json .folded .gecko.json .callgrind';
+
+/**
+ * The flags of every command that reports on a recording. Only `report` gives `--callers` and `--callees` a
+ * pattern: elsewhere, an optional value would swallow the SCRIPT or PID that follows.
+ */
+export function addOutputOptions(command: Command): void {
+  const pattern = command.name() === 'report' ? ' [REGEX]' : '';
+  const edges = (flag: string, description: string): Option =>
+    pattern ? new Option(flag + pattern, description).argParser(parseRegExp) : new Option(flag, description);
+
+  command
+    .optionsGroup('Output:')
+    .option('-o, --output <FILE>', `write here instead of printing (repeats): ${ENDINGS}`, repeated(String))
+    .option('--format <NAME>', "the format, whatever FILE's ending")
+    .addOption(new Option('--split <BY>', "one output for each; put {name} in FILE's name").choices(SPLITS))
+    .option('--open', 'open the HTML page')
+    .option('--live', 'watch in a full-screen view, like top')
+
+    .optionsGroup('Table:')
+    .option('-s, --sort <KEY>', 'cumtime, tottime, calls, name, or any key of pstats (repeats)', repeated(parseSortKey))
+    .option('-l, --limit <N>', 'rows to print, 0 for all (default: 25; all in .json and .csv)', parseCount)
+    .option('--filter <REGEX>', 'only the functions whose file:line(name) matches', parseRegExp)
+    .option('--reverse', 'reverse the order')
+    .addOption(edges('--callers', 'who called each function'))
+    .addOption(edges('--callees', 'what each function called'))
+    .option('--tree', 'a call tree, with small branches and library frames folded')
+    .option('--unfold', 'fold nothing in the tree')
+
+    .optionsGroup('Selecting:')
+    .option('--pid <PID>', 'only this process (repeats)', repeated(parseCount))
+    .option('--thread <ID>', "only threads with this id or name: 0 is 'main' (repeats)", repeated(String))
+    .option('--tag <TAG>', 'only threads with this tag (repeats)', repeated(String))
+    .option('--since <TIME>', '30s after the start, -5m before the end, 14:05, or a date and time', parseMoment)
+    .option('--until <TIME>', 'as --since', parseMoment)
+    .option('--native', "show native frames and Node's internals, instead of folding them into their caller")
+    .option('--no-gc', 'hide the <GC> frames')
+    .option('--strip-dirs', 'drop the folders from file names')
+
+    .optionsGroup('Page (.html):')
+    .option('--no-source', 'leave source code out')
+    .option('--source-root <DIR>', 'also embed sources from under this folder')
+
+    .optionsGroup('Call graph (.svg, .dot):')
+    .option('--node-threshold <PERCENT>', 'drop functions with a smaller share (default: 0.5%)', parsePercent)
+    .option('--edge-threshold <PERCENT>', 'drop calls with a smaller share (default: 0.1%)', parsePercent)
+    .option('--max-nodes <N>', 'keep at most this many functions (default: 80)', parseCount)
+    .option('--root <REGEX>', 'only what these functions lead to', parseRegExp)
+    .option('--leaf <REGEX>', 'only what leads to these functions', parseRegExp)
+    .option('--depth <N>', 'at most this many calls from the roots or leaves', parseCount)
+    .optionsGroup('Options:');
+}
+
+function parseSortKey(text: string): SortOrder {
+  try {
+    return sortOrderOf(text);
+  } catch (error) {
+    return refuse(messageOf(error));
+  }
+}

@@ -1,0 +1,51 @@
+import { CalltimeError } from '../../model/errors.js';
+import type { Recording, Thread } from '../../model/recording.js';
+import { stripDirs } from '../../model/strip-dirs.js';
+import { selectThreads, selectTime } from '../../model/transforms.js';
+import type { OutputOptions } from './options.js';
+
+/** The threads and the time that the flags pick. Picking nothing is an error that says what there is. */
+export function select(recording: Recording, options: OutputOptions): Recording {
+  const picked = selectByThread(recording, options);
+  if (picked.threads.length === 0 && recording.threads.length > 0) {
+    throw new CalltimeError(`no thread matches --pid, --thread and --tag; there are ${choicesIn(recording.threads)}`);
+  }
+  const { since, until } = options;
+  if (!since && !until) return picked;
+
+  const startMs = recording.threads.reduce((first, thread) => Math.min(first, thread.startMs), Infinity);
+  const endMs = recording.threads.reduce((last, thread) => Math.max(last, thread.endMs), -Infinity);
+  const [sinceMs, untilMs] = [since?.(startMs, endMs) ?? -Infinity, until?.(startMs, endMs) ?? Infinity];
+  const within = selectTime(picked, sinceMs, untilMs);
+  if (sinceMs < untilMs && within.threads.length > 0) return within;
+  const from = startMs > 0 && startMs < 8e15 ? ` from ${new Date(startMs).toISOString()}` : '';
+  const seconds = Math.max(0, (endMs - startMs) / 1000).toFixed(1);
+  throw new CalltimeError(`nothing lies between --since and --until; the recording covers ${seconds} s${from}`);
+}
+
+export function selectByThread(recording: Recording, { pid, thread, tag }: OutputOptions): Recording {
+  if (!pid && !thread && !tag) return recording;
+  const allows = (wanted: readonly unknown[] | undefined, ...values: unknown[]): boolean =>
+    !wanted || values.some((value) => wanted.includes(value));
+  return selectThreads(
+    recording,
+    (it) => allows(pid, it.process.pid) && allows(thread, String(it.threadId), it.name) && allows(tag, it.tag),
+  );
+}
+
+/** Recordings are kept raw, and made readable on their way out. */
+export function tidy(recording: Recording, options: OutputOptions): Recording {
+  return options.stripDirs ? stripDirs(recording) : recording;
+}
+
+function choicesIn(threads: readonly Thread[]): string {
+  const list = (title: string, of: (thread: Thread) => unknown): string[] => {
+    const values = [...new Set(threads.map(of))].filter((value) => value !== undefined);
+    return values.length > 0 ? [`${title} ${values.slice(0, 8).join(', ')}${values.length > 8 ? ', ...' : ''}`] : [];
+  };
+  return [
+    ...list('pids', (thread) => thread.process.pid),
+    ...list('threads', (thread) => thread.threadId),
+    ...list('tags', (thread) => thread.tag),
+  ].join('; ');
+}

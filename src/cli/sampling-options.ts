@@ -1,0 +1,17 @@
+import { type Command, Option } from 'commander';
+import { SAMPLE_MODES, type Settings } from '../collect/settings.js';
+import { parseRateHz } from './values.js';
+
+export interface SamplingOptions {
+  readonly rate: number;
+  readonly mode: Settings['sampleMode'];
+}
+
+/** The flags that `run` and `attach` share. */
+export function addSamplingOptions(command: Command): void {
+  const modes = 'what to weigh by: elapsed time, time that holds the event loop, CPU time, or bytes allocated';
+  command
+    .optionsGroup('Measuring:')
+    .addOption(new Option('-r, --rate <RATE>', 'samples a second').argParser(parseRateHz).default(1000, '1khz'))
+    .addOption(new Option('--mode <MODE>', modes).choices(SAMPLE_MODES).default('wall'));
+}

@@ -1,0 +1,34 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { readRecording } from '../../formats/read.js';
+import { RecordingBuilder } from '../../model/builder.js';
+import type { Process, Recording, Thread } from '../../model/recording.js';
+import { transform } from '../../model/transforms.js';
+
+/** What sitecustomize.py writes beside each dump. */
+type Description = Omit<Process, 'id'> & Pick<Thread, 'startMs' | 'endMs'>;
+
+/** The variables that make each Python process dump its profile into `folder`. */
+export function preparePython(folder: string, pythonPath: string | undefined): NodeJS.ProcessEnv {
+  mkdirSync(folder);
+  return { CALLTIME_PYTHON_DIR: folder, PYTHONPATH: pythonPath ? __dirname + delimiter + pythonPath : __dirname };
+}
+
+export function readPythonDumps(folder: string): Recording[] {
+  const ids = readdirSync(folder).flatMap((name) => /^(.*)\.json$/.exec(name)?.[1] ?? []);
+  return ids.map((id) => {
+    const thread = threadOf(id, JSON.parse(readFileSync(join(folder, `${id}.json`), 'utf8')));
+    const dump = join(folder, `${id}.pstats`);
+    if (existsSync(dump)) return transform(readRecording(readFileSync(dump), dump), { thread: () => thread });
+
+    const builder = new RecordingBuilder('seconds');
+    builder.thread(thread);
+    builder.addNote(`Python process ${thread.process.pid} left no profile: it was killed, replaced, or still runs`);
+    return builder.build();
+  });
+}
+
+function threadOf(id: string, { startMs, endMs, ...process }: Description): Thread {
+  const measurement = { method: 'table', clock: 'wall' } as const;
+  return { id, process: { id, ...process }, threadId: 0, name: 'main', startMs, endMs, measurement };
+}
