@@ -1,0 +1,65 @@
+import { ANONYMOUS } from '../../model/functions.js';
+import { compare, countBefore, Lines, type Position } from './positions.js';
+import type { Site } from './sites.js';
+
+/** The head of a function: from its first token, or a method's name, up to its body. */
+export interface Head extends Position {
+  readonly name: string;
+  readonly body: Position;
+  /** Where V8 says that the function is. */
+  readonly parameters: Position;
+  /** Another function of this name begins on the same line. */
+  readonly collides?: boolean;
+}
+
+/** Every function of a text, in order of position. */
+export type Outline = readonly Head[];
+
+/** How far back a head can begin that holds other functions, as defaults of its parameters. */
+const MAX_NESTED_HEADS = 16;
+
+/** One head for each site, in the same order. */
+export function headsOf(code: string, sites: readonly Site[]): Head[] {
+  const lines = new Lines(code);
+  const firstOfName = new Map<string, { collides?: boolean }>();
+  return sites.map(({ name, start, nameEnd, body }) => {
+    const { line, column } = lines.positionOf(start);
+    const parameters = lines.positionOf(nameEnd === undefined ? start : code.indexOf('(', nameEnd));
+    const head: Head & { collides?: boolean } = { name, line, column, parameters, body: lines.positionOf(body) };
+    const key = `${line}:${name}`;
+    const first = firstOfName.get(key);
+    if (first) for (const twin of [first, head]) twin.collides = true;
+    else firstOfName.set(key, head);
+    return head;
+  });
+}
+
+export function uniqueName({ name, column, collides }: Head): string {
+  return collides ? `${name}:${column + 1}` : name;
+}
+
+/** The innermost function whose head holds `position`. */
+export function headAt(outline: Outline, position: Position): Head | undefined {
+  const end = countBefore(outline.length, (index) => compare(outline[index], position) <= 0);
+  return outline.slice(Math.max(0, end - MAX_NESTED_HEADS), end).findLast(({ body }) => compare(position, body) < 0);
+}
+
+/** The first function from `position` to the end of its line that goes by `name`. */
+export function headAfter(outline: Outline, position: Position, name: string): Head | undefined {
+  let index = countBefore(outline.length, (index) => compare(outline[index], position) < 0);
+  for (; outline[index]?.line === position.line; index++) {
+    if (goesBy(outline[index], name)) return outline[index];
+  }
+  return undefined;
+}
+
+/** The function that goes by `name`, if there is exactly one. */
+export function headNamed(outline: Outline, name: string): Head | undefined {
+  const heads = name === ANONYMOUS ? [] : outline.filter((head) => goesBy(head, name));
+  return heads.length === 1 ? heads[0] : undefined;
+}
+
+/** V8 knows a method as `next`, which is `Lexer.next` to us. */
+function goesBy(head: Head, name: string): boolean {
+  return head.name === name || head.name.endsWith(`.${name}`);
+}

@@ -1,0 +1,41 @@
+/** A place in a text, as V8's profiler and source maps count: both numbers start at 0. */
+export interface Position {
+  readonly line: number;
+  readonly column: number;
+}
+
+export function compare(a: Position, b: Position): number {
+  return a.line - b.line || a.column - b.column;
+}
+
+/** How many of `length` sorted items come before the first one for which `isBefore` is false. */
+export function countBefore(length: number, isBefore: (index: number) => boolean): number {
+  let low = 0;
+  for (let high = length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (isBefore(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The offsets at which the lines of a text begin, with JavaScript's line breaks. */
+export class Lines {
+  readonly #starts = [0];
+
+  constructor(text: string) {
+    const lineBreak = /\r\n|[\n\r\u2028\u2029]/g;
+    while (lineBreak.test(text)) this.#starts.push(lineBreak.lastIndex);
+  }
+
+  positionOf(offset: number): Position {
+    const starts = this.#starts;
+    const line = countBefore(starts.length, (index) => starts[index] <= offset) - 1;
+    return { line, column: offset - starts[line] };
+  }
+
+  /** `undefined` past the last line. */
+  startOf(line: number): number | undefined {
+    return this.#starts[line];
+  }
+}

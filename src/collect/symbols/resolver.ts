@@ -1,0 +1,134 @@
+import { isAbsolute } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { ANONYMOUS, type FunctionId, MODULE } from '../../model/functions.js';
+import type { Position } from './positions.js';
+import { type Found, Script } from './script.js';
+import type { MapReference } from './source-map.js';
+
+/** A place as the inspector gives it. Both numbers start at 0. */
+export interface V8Location {
+  readonly url: string;
+  readonly lineNumber: number;
+  readonly columnNumber: number;
+}
+
+export interface V8Function extends V8Location {
+  readonly functionName: string;
+}
+
+/** Both numbers start at 1. */
+export interface SourceLocation {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+const MAX_SCRIPT_BYTES = 64e6;
+const MAX_FUNCTIONS = 100_000;
+
+interface Answer extends Found {
+  /** Original lines by generated line. */
+  lines?: Map<number, number>;
+}
+
+/** The path of a script, or its name as it is if it has none. */
+export function fileOfUrl(url: string): string {
+  try {
+    return url.startsWith('file:') ? fileURLToPath(url) : url;
+  } catch {
+    return url;
+  }
+}
+
+/** A function's identity from what V8 says alone, with no file read. */
+export function unresolvedFunction({ url, lineNumber, columnNumber, functionName }: V8Function): FunctionId {
+  const name = functionName || (lineNumber === 0 && columnNumber === 0 ? MODULE : ANONYMOUS);
+  return { file: fileOfUrl(url), line: Math.max(0, lineNumber + 1), name };
+}
+
+/** Turns V8's positions into the identities that the tracer gives the same functions. */
+export class SymbolResolver {
+  readonly #inMemoryMaps = new Map<string, MapReference>();
+  readonly #answers = new Map<string, Answer>();
+  readonly #digests = new Map<string, string | undefined>();
+  /** The one used last comes last. */
+  readonly #scripts = new Map<string, Script>();
+  #scriptBytes = 0;
+
+  /** Gives the map of a script that a loader compiled in memory. Call it before asking about that script. */
+  addSourceMap(url: string, map: MapReference): void {
+    this.#inMemoryMaps.set(url, map);
+  }
+
+  functionAt(frame: V8Function): FunctionId {
+    return this.#answer(frame).id;
+  }
+
+  /** The line in the function's own file for a 1-based line of the script, or 0 where that cannot be told. */
+  lineAt(frame: V8Function, line: number): number {
+    const answer = this.#answer(frame);
+    answer.lines ??= new Map();
+    let original = answer.lines.get(line);
+    if (original === undefined) {
+      const script = this.#script(frame.url);
+      original = script ? (script.lineOf(line - 1, answer, frame.lineNumber) ?? -1) + 1 : line;
+      answer.lines.set(line, original);
+    }
+    return original;
+  }
+
+  /** Where a position that is being run comes from. */
+  locate(location: V8Location): SourceLocation {
+    const position = positionOf(location);
+    const original = this.#script(location.url)?.originalOf(position) ?? { ...position, file: location.url };
+    return { file: original.file, line: original.line + 1, column: original.column + 1 };
+  }
+
+  /** The SHA-1 of a file that `functionAt` has named, as it was then. */
+  digestOf(file: string): string | undefined {
+    return this.#digests.get(file);
+  }
+
+  #answer(frame: V8Function): Answer {
+    const key = `${frame.lineNumber}:${frame.columnNumber}:${frame.functionName}:${frame.url}`;
+    let answer = this.#answers.get(key);
+    if (!answer) {
+      if (this.#answers.size >= MAX_FUNCTIONS) for (const map of [this.#answers, this.#digests]) map.clear();
+      const script = this.#script(frame.url);
+      answer = script?.functionAt(positionOf(frame), frame.functionName) ?? { id: unresolvedFunction(frame) };
+      const { file } = answer.id;
+      if (script && !this.#digests.has(file)) this.#digests.set(file, script.digestOf(file));
+      this.#answers.set(key, answer);
+    }
+    return answer;
+  }
+
+  #script(url: string): Script | undefined {
+    let script = this.#scripts.get(url);
+    if (script) {
+      this.#scripts.delete(url);
+    } else {
+      const file = fileOfUrl(url);
+      if (!isAbsolute(file)) return undefined;
+      script = new Script(file, this.#inMemoryMaps.get(url));
+      this.#makeRoomFor(script);
+    }
+    this.#scripts.set(url, script);
+    return script;
+  }
+
+  /** A script past the bound counts as a part of it, or two large bundles would evict each other at every frame. */
+  #makeRoomFor(script: Script): void {
+    const weightOf = ({ bytes }: Script): number => Math.min(bytes, MAX_SCRIPT_BYTES / 4);
+    this.#scriptBytes += weightOf(script);
+    for (const [url, oldest] of this.#scripts) {
+      if (this.#scriptBytes <= MAX_SCRIPT_BYTES) return;
+      this.#scripts.delete(url);
+      this.#scriptBytes -= weightOf(oldest);
+    }
+  }
+}
+
+function positionOf({ lineNumber, columnNumber }: V8Location): Position {
+  return { line: lineNumber, column: columnNumber };
+}
