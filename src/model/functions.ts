@@ -23,6 +23,8 @@ export const GC: FunctionId = sourceless('<GC>');
 export const NATIVE: FunctionId = sourceless('<native>');
 export const IDLE: FunctionId = sourceless('<idle>');
 export const AWAIT: FunctionId = sourceless('<await>');
+/** Node's own work that no function of the program asked for, once its frames are folded. */
+export const RUNTIME: FunctionId = sourceless('<runtime>');
 
 export type FunctionKind = 'own' | 'dependency' | 'node' | 'builtin' | 'native' | 'gc' | 'idle' | 'await';
 
@@ -31,10 +33,12 @@ const KIND_OF_NAME: ReadonlyMap<string, FunctionKind> = new Map([
   [NATIVE.name, 'native'],
   [IDLE.name, 'idle'],
   [AWAIT.name, 'await'],
+  [RUNTIME.name, 'node'],
 ]);
 
 export function kindOf({ file, name }: FunctionId): FunctionKind {
-  if (file === NO_FILE) return KIND_OF_NAME.get(name) ?? 'builtin';
+  // A native frame may carry a name: `<native> spawn`.
+  if (file === NO_FILE) return KIND_OF_NAME.get(name.split(' ', 1)[0]) ?? 'builtin';
   if (file.startsWith('node:')) return 'node';
   return /(^|[\\/])(node_modules|site-packages)[\\/]/.test(file) ? 'dependency' : 'own';
 }

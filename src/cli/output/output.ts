@@ -6,7 +6,7 @@ import type { Recording } from '../../model/recording.js';
 import { notice, wantsColor } from '../notice.js';
 import { checkWritable, STDOUT, writeTo } from './destination.js';
 import type { OutputOptions } from './options.js';
-import { select, tidy } from './shape.js';
+import { forDisplay, select } from './shape.js';
 import { type Part, splitRecording } from './split.js';
 import { type WriteOptions, type Writer, writerNamed, writerOfPath } from './writers.js';
 
@@ -86,7 +86,7 @@ async function emit(recording: Recording, outputs: readonly Output[], options: W
 async function write({ name, recording }: Part, output: Output, options: WriteOptions): Promise<void> {
   const { writer } = output;
   const path = output.path.replaceAll(NAME, name);
-  const shown = writer.name === 'calltime' ? recording : tidy(recording, options);
+  const shown = writer.name === 'calltime' ? recording : forDisplay(recording, options);
   const content = await writer.write(shown, { ...options, color: path === STDOUT && wantsColor() });
   writeTo(path, path === STDOUT && name ? `== ${name}\n${content}\n` : content);
   if (path !== STDOUT) notice(`wrote ${path}`);

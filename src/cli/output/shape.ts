@@ -1,6 +1,7 @@
 import { CalltimeError } from '../../model/errors.js';
 import type { Recording, Thread } from '../../model/recording.js';
 import { stripDirs } from '../../model/strip-dirs.js';
+import { tidy } from '../../model/tidy.js';
 import { selectThreads, selectTime } from '../../model/transforms.js';
 import type { OutputOptions } from './options.js';
 
@@ -34,8 +35,8 @@ export function selectByThread(recording: Recording, { pid, thread, tag }: Outpu
 }
 
 /** Recordings are kept raw, and made readable on their way out. */
-export function tidy(recording: Recording, options: OutputOptions): Recording {
-  return options.stripDirs ? stripDirs(recording) : recording;
+export function forDisplay(recording: Recording, options: OutputOptions): Recording {
+  return tidy(options.stripDirs ? stripDirs(recording) : recording, options);
 }
 
 function choicesIn(threads: readonly Thread[]): string {
