@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
-import type { Measurement, Thread } from '../model/recording.js';
+import { ANONYMOUS, type FunctionId, GC, IDLE, NATIVE, sourceless } from '../model/functions.js';
+import type { Measurement, Thread, Unit } from '../model/recording.js';
 
 export interface ThreadFacts {
   /** The format's name. */
@@ -28,4 +29,45 @@ export function importedThread(facts: ThreadFacts): Thread {
     measurement,
     importedFrom: format,
   };
+}
+
+/** What V8 calls its rows with no source. Other tools pass these names on. */
+const V8_ROWS: ReadonlyMap<string, FunctionId> = new Map([
+  ['(idle)', IDLE],
+  ['(garbage collector)', GC],
+  ['(program)', NATIVE],
+]);
+
+export function importedFunction(name: string, file: string | undefined, line: number | undefined): FunctionId {
+  if (!file) return V8_ROWS.get(name) ?? sourceless(name || ANONYMOUS);
+  return { file, line: lineNumber(line), name: name || ANONYMOUS };
+}
+
+/** 0, which means unknown, for anything that cannot be a line. */
+export function lineNumber(line: unknown): number {
+  return typeof line === 'number' && Number.isInteger(line) && line > 0 && line < 2 ** 31 ? line : 0;
+}
+
+export interface Scale {
+  readonly unit: Unit;
+  /** How many of the file's units make one of ours. */
+  readonly divisor: number;
+}
+
+const SCALES: ReadonlyMap<unknown, Scale> = new Map([
+  ['nanoseconds', { unit: 'seconds', divisor: 1e9 }],
+  ['microseconds', { unit: 'seconds', divisor: 1e6 }],
+  ['milliseconds', { unit: 'seconds', divisor: 1e3 }],
+  ['seconds', { unit: 'seconds', divisor: 1 }],
+  ['bytes', { unit: 'bytes', divisor: 1 }],
+]);
+
+/** A unit that we do not know is a plain count. */
+export function scaleOf(unitName: unknown): Scale {
+  return SCALES.get(unitName) ?? { unit: 'count', divisor: 1 };
+}
+
+/** For a file that says what its weights are in, but not how they were measured. */
+export function sampledIn(unit: Unit): Measurement {
+  return { method: 'sample', clock: unit === 'bytes' ? 'alloc' : 'unknown' };
 }

@@ -1,10 +1,13 @@
 import type { Format } from './format.js';
-import { journal } from './journal.js';
 
 /** Readers are tried in this order: exact signatures first, and folded stacks, which are any text, last. */
 const ROWS: readonly (() => Format)[] = [
-  // One row a line.
-  () => journal,
+  () => require('./journal.js').journal,
+  () => require('./pprof.js').pprof,
+  () => require('./speedscope.js').speedscope,
+  () => require('./gecko.js').gecko,
+  () => require('./callgrind.js').callgrind,
+  () => require('./folded.js').folded,
 ];
 
 /** Loads each format only when it is reached. */
