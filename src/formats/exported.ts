@@ -42,11 +42,6 @@ export function titleOf({ threads, notes }: Recording): string {
   return `${threads[0]?.process.command || 'calltime'}${notes.includes(ESTIMATE_NOTE) ? ' (estimated stacks)' : ''}`;
 }
 
-export function spanOf({ threads }: Recording): { startMs: number; endMs: number } {
-  const startMs = threads.reduce((first, thread) => Math.min(first, thread.startMs), threads[0]?.startMs ?? 0);
-  return { startMs, endMs: threads.reduce((last, thread) => Math.max(last, thread.endMs), startMs) };
-}
-
 /** `name (file:line)`, as a single line. */
 export function frameLabel({ file, line, name }: FunctionId): string {
   return printable(file === NO_FILE ? name : `${name} (${file}:${line})`);

@@ -1,8 +1,9 @@
+import { spanOf } from '../model/coarsen.js';
 import { formatWeight } from '../model/display.js';
 import { withEstimatedStacks } from '../model/estimated-stacks.js';
 import { type FunctionKind, kindOf, NO_FILE } from '../model/functions.js';
 import { type FrameIndex, NO_STACK, type Recording, type StackIndex } from '../model/recording.js';
-import { carryingRounder, frameLabel, spanOf, type Track, titleOf, tracksOf } from './exported.js';
+import { carryingRounder, frameLabel, type Track, titleOf, tracksOf } from './exported.js';
 import type { Format } from './format.js';
 
 /** The Firefox Profiler upgrades old versions as it loads them, so this one keeps working. */
@@ -38,7 +39,7 @@ interface Step {
 function writeGecko(recording: Recording): string {
   const weight = weightOfOneSample(recording);
   const isTime = recording.unit === 'seconds';
-  const step = { weight, intervalMs: isTime ? weight * 1000 : 1, startMs: spanOf(recording).startMs };
+  const step = { weight, intervalMs: isTime ? weight * 1000 : 1, startMs: spanOf(recording.threads).startMs };
   const pids = new Map(recording.threads.map(({ process }, index) => [process.id, process.pid ?? index + 1]));
   return JSON.stringify({
     meta: {

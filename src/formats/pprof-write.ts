@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { type FunctionInput, type LocationInput, Profile, StringTable } from 'pprof-format';
+import { spanOf } from '../model/coarsen.js';
 import { formatWeight } from '../model/display.js';
 import { withEstimatedStacks } from '../model/estimated-stacks.js';
 import { ANONYMOUS, type FunctionId, MODULE, NO_FILE } from '../model/functions.js';
@@ -10,7 +11,6 @@ import {
   checkOutputSize,
   lineage,
   pathSizes,
-  spanOf,
   stacksEndingIn,
   type Track,
   tracksOf,
@@ -47,7 +47,7 @@ export function writePprof(source: Recording): Buffer {
       file !== NO_FILE && (name === ANONYMOUS || name === MODULE) ? `${name} (${basename(file)}:${line})` : name,
     labelsOf: ({ name, thread }) => ({ thread: name, pid: thread.process.pid?.toString(), tag: thread.tag }),
     comments: [...recording.notes, ...idleNotes],
-    ...spanOf(recording),
+    ...spanOf(recording.threads),
   };
   return gzipSync(encodePprof(recording, pprofSamples(recording), style));
 }
@@ -99,7 +99,7 @@ export function encodePprof(recording: Recording, samples: readonly PprofSample[
     periodType: valueType(periodType, unit),
     period: Math.round(intervalMs * 1e6),
     timeNanos: BigInt(Math.round(Math.max(style.startMs, 0) * 1e3)) * 1000n,
-    durationNanos: Math.round((style.endMs - style.startMs) * 1e6),
+    durationNanos: Math.round(Math.max(style.endMs - style.startMs, 0) * 1e6),
     comment: style.comments.map((comment) => strings.dedup(comment)),
     sample,
     // Without a mapping that has its functions, pprof would look for a binary to symbolise.

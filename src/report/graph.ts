@@ -1,0 +1,146 @@
+import { type Bridge, type CallGraph, type CallGraphOptions, callGraph } from '../model/call-graph.js';
+import { formatCount, formatShare, formatWeight, locationOf, plural, printable } from '../model/display.js';
+import type { Recording } from '../model/recording.js';
+import {
+  countsCalls,
+  type EdgeStats,
+  type Figures,
+  type FunctionStats,
+  type StatsTable,
+  statsTable,
+} from '../model/stats-table.js';
+import { attributes, htmlText, type Markup, textLines } from './dot.js';
+import { edgeColor, INK, nodeColors, QUIET_INK } from './graph-colors.js';
+import { describeMeasurement } from './heading.js';
+import { matches } from './table-options.js';
+
+export interface GraphOptions extends Omit<CallGraphOptions, 'root' | 'leaf'> {
+  readonly root?: RegExp;
+  readonly leaf?: RegExp;
+  /** Paths under this folder are shown relative to it. */
+  readonly cwd?: string;
+}
+
+/** Graphviz knows this font's widths without any font installed. */
+const FONT = 'Helvetica,Arial,sans-serif';
+const MAX_NOTES = 4;
+
+export async function graphSvg(recording: Recording, options: GraphOptions = {}): Promise<string> {
+  const { instance } = await import('@viz-js/viz');
+  return (await instance()).renderString(graphDot(recording, options), { format: 'svg' });
+}
+
+export function graphDot(recording: Recording, options: GraphOptions = {}): string {
+  const table = statsTable(recording);
+  const testOf = (pattern?: RegExp): CallGraphOptions['root'] =>
+    pattern && ((row) => matches(row, pattern, options.cwd));
+  const graph = callGraph(table, { ...options, root: testOf(options.root), leaf: testOf(options.leaf) });
+  const drawing: Drawing = {
+    table,
+    cwd: options.cwd,
+    hasCalls: recording.threads.some(countsCalls),
+    mostSelf: graph.nodes.reduce((most, row) => Math.max(most, row.self), 0),
+  };
+  const ids = new Map(graph.nodes.map((row, index) => [row, `n${index}`]));
+  const link = ({ caller, callee }: Bridge): string => `${ids.get(caller)} -> ${ids.get(callee)}`;
+  const page = { fontname: FONT, labelloc: 't', labeljust: 'l', pad: 0.3, nodesep: 0.25, ranksep: 0.3 };
+
+  return [
+    'digraph calltime {',
+    `  graph ${attributes({ ...page, label: legendOf(recording, table, graph) })};`,
+    `  node ${attributes({ fontname: FONT, shape: 'box', style: 'rounded,filled', margin: '0.14,0.07' })};`,
+    `  edge ${attributes({ fontname: FONT, fontsize: 10, fontcolor: QUIET_INK })};`,
+    ...graph.nodes.map((row) => `  ${ids.get(row)} ${nodeAttributes(row, drawing)};`),
+    ...graph.edges.map((edge) => `  ${link(edge)} ${edgeAttributes(edge, drawing)};`),
+    ...graph.bridges.map((bridge) => `  ${link(bridge)} ${attributes({ style: 'dashed', color: edgeColor(0) })};`),
+    '}',
+    '',
+  ].join('\n');
+}
+
+interface Drawing {
+  readonly table: StatsTable;
+  readonly cwd: string | undefined;
+  readonly hasCalls: boolean;
+  readonly mostSelf: number;
+}
+
+function nodeAttributes(row: FunctionStats, drawing: Drawing): string {
+  const { table, cwd, mostSelf } = drawing;
+  const { fill, border, ink, quietInk } = nodeColors(fractionOf(row.total, table.total));
+  const location = locationOf(row.func, cwd);
+  const figure = (title: string, weight: number): string =>
+    `${title} ${formatShare(weight, table.total)} (${formatWeight(weight, table.unit)})`;
+  const nameSize = Math.round(12 + 12 * Math.sqrt(fractionOf(row.self, mostSelf)));
+  return attributes({
+    label: textLines('center', [
+      { text: clipEnd(row.func.name, 44), size: nameSize, color: ink, isBold: true },
+      { text: clipStart(location.replace(/^.*node_modules[\\/]/, ''), 36), size: 9, color: quietInk },
+      { text: figure('total', row.total), size: 10, color: ink },
+      { text: figure('self', row.self), size: 10, color: ink },
+      { text: countOf(row, drawing), size: 10, color: ink },
+    ]),
+    tooltip: clipEnd(`${row.func.name} ${location}`.trimEnd(), 1000),
+    fillcolor: fill,
+    color: border,
+  });
+}
+
+function edgeAttributes(edge: EdgeStats, drawing: Drawing): string {
+  const { table } = drawing;
+  const fraction = fractionOf(edge.total, table.total);
+  const share = edge.total > 0 || edge.callee.total === 0 ? formatShare(edge.total, table.total) : '';
+  const calls = drawing.hasCalls && edge.calls > 0 ? `${formatCount(edge.calls)}×` : '';
+  const width = 0.8 + 4.2 * Math.sqrt(fraction);
+  const tooltip = `${clipEnd(edge.caller.func.name, 80)} → ${clipEnd(edge.callee.func.name, 80)}`;
+  return attributes({
+    label: { html: [share, calls].flatMap((text) => (text ? [htmlText(`  ${text}`)] : [])).join('<br/>') || ' ' },
+    tooltip,
+    labeltooltip: tooltip,
+    color: edgeColor(fraction),
+    penwidth: width.toFixed(2),
+    arrowsize: (0.6 + width / 20).toFixed(2),
+    // Heavy calls are laid out short and straight.
+    weight: 1 + Math.round(100 * fraction),
+  });
+}
+
+function countOf({ calls, totalSamples }: Figures, { hasCalls }: Drawing): string {
+  if (hasCalls && calls > 0) return plural(calls, 'call');
+  return totalSamples + calls > 0 ? plural(totalSamples + calls, 'sample') : '';
+}
+
+function legendOf({ threads, notes }: Recording, table: StatsTable, graph: CallGraph): Markup {
+  const commands = [...new Set(threads.map(({ process }) => process.command))];
+  const title =
+    clipEnd(commands[0] || 'Call graph', 70) + (commands.length > 1 ? ` and ${commands.length - 1} more` : '');
+  const idle = table.idle > 0 ? `, and ${formatWeight(table.idle, table.unit)} idle that is not drawn` : '';
+  const sentences = [
+    `${formatWeight(table.total, table.unit)} in all${idle}.`,
+    threads.length > 0 ? `Measured by ${clipEnd(describeMeasurement(threads), 120)}.` : '',
+    ...graph.legend,
+    'A warmer box has a larger total; a larger name has more of its own.',
+    graph.bridges.length > 0 ? 'A dashed arrow passes through something that was dropped.' : '',
+    ...notes.slice(0, MAX_NOTES).map((note) => `Note: ${clipEnd(note, 140)}`),
+    notes.length > MAX_NOTES ? `And ${plural(notes.length - MAX_NOTES, 'more note')}.` : '',
+    ' ',
+  ];
+  return textLines('left', [
+    { text: title, size: 18, color: INK, isBold: true },
+    ...sentences.map((text) => ({ text, size: 12, color: QUIET_INK })),
+  ]);
+}
+
+function fractionOf(part: number, whole: number): number {
+  return whole > 0 ? Math.min(Math.max(part / whole, 0), 1) : 0;
+}
+
+function clipEnd(text: string, most: number): string {
+  const characters = [...printable(text)];
+  return characters.length > most ? `${characters.slice(0, most - 1).join('')}…` : characters.join('');
+}
+
+function clipStart(text: string, most: number): string {
+  const characters = [...printable(text)];
+  return characters.length > most ? `…${characters.slice(1 - most).join('')}` : characters.join('');
+}
