@@ -4,7 +4,7 @@ import { plural } from '../model/display.js';
 import { CalltimeError, codeOf, messageOf } from '../model/errors.js';
 import type { Recording, Unit } from '../model/recording.js';
 import { merge, withNotes } from '../model/transforms.js';
-import { DamagedError } from './format.js';
+import { DamagedError, type Format } from './format.js';
 import { openInput } from './input.js';
 import { readBytes, STDIN } from './read-bytes.js';
 import { formats } from './registry.js';
@@ -17,6 +17,8 @@ export interface NamedRecording {
 export interface ReadOptions {
   /** Called before each file, with how many are done. */
   readonly onProgress?: (done: number, total: number, path: string) => void;
+  /** Tried before the formats, on each file. */
+  readonly readFirst?: Format['read'];
 }
 
 class ForeignError extends DamagedError {}
@@ -27,7 +29,7 @@ export function readRecording(bytes: Uint8Array, name: string): Recording {
 }
 
 /** Merges files, the files in folders, and stdin for `-`, holding one at a time. */
-export function readPaths(paths: readonly string[], { onProgress }: ReadOptions = {}): Recording {
+export function readPaths(paths: readonly string[], { onProgress, readFirst }: ReadOptions = {}): Recording {
   const listings = paths.map((path) => (isFolder(path) ? naming(path, () => filesIn(path)) : undefined));
   const total = listings.reduce((sum, files) => sum + (files?.length ?? 1), 0);
   const notes: string[] = [];
@@ -36,7 +38,7 @@ export function readPaths(paths: readonly string[], { onProgress }: ReadOptions 
   function read(path: string): NamedRecording {
     onProgress?.(done++, total, path);
     const name = nameOf(path);
-    return { name, recording: parse(readBytes(path), name) };
+    return { name, recording: parse(readBytes(path), name, readFirst) };
   }
 
   function* recordings(): Generator<NamedRecording> {
@@ -77,8 +79,10 @@ export function filesIn(folder: string): string[] {
     .sort();
 }
 
-function parse(bytes: Uint8Array, name: string): Recording {
+function parse(bytes: Uint8Array, name: string, readFirst?: Format['read']): Recording {
   const input = openInput(bytes, name);
+  const early = readFirst?.(input);
+  if (early) return early;
   const tried: string[] = [];
   for (const format of formats()) {
     const recording = format.read?.(input);
