@@ -10,6 +10,7 @@ import {
   IDLE_NAME,
   type NodeTree,
   PROGRAM_NAME,
+  US_PER_UNIT,
 } from './v8-profile.js';
 import { type StackOptions, V8Stacks } from './v8-stacks.js';
 
@@ -34,6 +35,8 @@ export interface SampleOptions extends StackOptions {
   readonly zeroMs: number;
   /** What a span weighs, if not its length. Spans that weigh `undefined` are left out. */
   readonly weightUs?: (span: number) => number | undefined;
+  /** How many microseconds make one of the recording's unit. */
+  readonly usPerUnit?: number;
   /** Samples in a row with one stack become one row, as long as it is shorter than this. */
   readonly joinUs?: number;
 }
@@ -81,7 +84,13 @@ function treeOf(nodes: readonly CpuNode[]): NodeTree<CpuNode> {
 
 export function addCpuSamples(builder: RecordingBuilder, spans: Spans, options: SampleOptions): void {
   const { tree, nodes, boundsUs } = spans;
-  const { thread, zeroMs, joinUs = 0, weightUs = (span) => boundsUs[span + 1] - boundsUs[span] } = options;
+  const {
+    thread,
+    zeroMs,
+    joinUs = 0,
+    usPerUnit = US_PER_UNIT.seconds,
+    weightUs = (span) => boundsUs[span + 1] - boundsUs[span],
+  } = options;
   const stacks = new V8Stacks(builder, tree, options);
   const stackOf = stackOfEachSpan(builder, stacks, spans);
   const selfUs = new Float64Array(tree.nodes.length);
@@ -97,16 +106,16 @@ export function addCpuSamples(builder: RecordingBuilder, spans: Spans, options: 
       count++;
     } while (stackOf[++span] === stackOf[first] && boundsUs[span + 1] - boundsUs[first] < joinUs);
     if (count === 0) continue;
-    builder.addSample(thread, zeroMs + boundsUs[first] / 1e3, stackOf[first] as StackIndex, rowUs / 1e6, count);
+    builder.addSample(thread, zeroMs + boundsUs[first] / 1e3, stackOf[first] as StackIndex, rowUs / usPerUnit, count);
   }
 
   // V8 counts ticks by line without their times, so a node's weight is shared out among its lines.
   for (const [node, { positionTicks = [] }] of tree.nodes.entries()) {
     if (selfUs[node] === 0) continue;
-    const tickSeconds = selfUs[node] / 1e6 / positionTicks.reduce((sum, { ticks }) => sum + ticks, 0);
+    const tickWeight = selfUs[node] / usPerUnit / positionTicks.reduce((sum, { ticks }) => sum + ticks, 0);
     for (const { line, ticks } of positionTicks) {
       const frame = ticks > 0 ? stacks.lineFrameOf(node, line) : undefined;
-      if (frame !== undefined) builder.addLineWeight(thread, zeroMs + boundsUs[0] / 1e3, frame, ticks * tickSeconds);
+      if (frame !== undefined) builder.addLineWeight(thread, zeroMs + boundsUs[0] / 1e3, frame, ticks * tickWeight);
     }
   }
 }

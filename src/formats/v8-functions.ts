@@ -1,6 +1,6 @@
-import { fileURLToPath } from 'node:url';
-import { ANONYMOUS, type FunctionId, GC, IDLE, MODULE, NATIVE, sourceless } from '../model/functions.js';
-import { type CallFrame, GC_NAME, IDLE_NAME, PROGRAM_NAME } from './v8-profile.js';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { ANONYMOUS, type FunctionId, MODULE, NATIVE, NO_FILE, sourceless } from '../model/functions.js';
+import { type CallFrame, V8_ROWS } from './v8-profile.js';
 
 /** Takes V8's positions to original sources. It is asked only about frames that have a URL. */
 export interface PositionResolver {
@@ -12,22 +12,31 @@ export interface PositionResolver {
 
 /** The file of code that has no name, such as what `eval` and `new Function` make. */
 const EVAL_FILE = '<eval>';
-
-const STATES: ReadonlyMap<string, FunctionId> = new Map([
-  [IDLE_NAME, IDLE],
-  [GC_NAME, GC],
-  [PROGRAM_NAME, NATIVE],
-  ['', NATIVE],
-  ['(GC)', GC],
-]);
+const NATIVE_PREFIX = `${NATIVE.name} `;
 
 export function functionOfFrame(frame: CallFrame, resolver: Pick<PositionResolver, 'functionAt'>): FunctionId {
   if (frame.url) return resolver.functionAt(frame);
   if (frame.lineNumber >= 0) return { ...unresolvedFunction(frame), file: EVAL_FILE };
   const name = frame.functionName;
   // A slow regular expression is the program's own doing, so it keeps a row that is never folded away.
-  const isOwnRow = name.startsWith('RegExp: ') || name.startsWith('<');
-  return STATES.get(name) ?? sourceless(isOwnRow ? name : `${NATIVE.name} ${name}`);
+  if (name.startsWith('RegExp: ')) return sourceless(name);
+  return V8_ROWS.get(name) ?? (name ? sourceless(NATIVE_PREFIX + name) : NATIVE);
+}
+
+/** The reverse of `functionOfFrame`. */
+export function frameOfFunction({ file, line, name }: FunctionId): CallFrame {
+  if (file === NO_FILE) {
+    for (const [v8Name, row] of V8_ROWS) if (row.name === name) return namedFrame(v8Name);
+    if (name.startsWith(NATIVE_PREFIX)) return namedFrame(name.slice(NATIVE_PREFIX.length));
+  }
+  const fileUrl = pathToFileURL(file).href;
+  const url = fileOfUrl(fileUrl) === file ? fileUrl : file;
+  return { functionName: name, scriptId: '0', url, lineNumber: line - 1, columnNumber: line > 0 ? 0 : -1 };
+}
+
+/** A frame with no source. */
+export function namedFrame(functionName: string): CallFrame {
+  return { functionName, scriptId: '0', url: '', lineNumber: -1, columnNumber: -1 };
 }
 
 /** For a profile whose sources may not be read: positions stay as V8 gave them. */

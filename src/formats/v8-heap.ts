@@ -1,6 +1,6 @@
 import type { RecordingBuilder } from '../model/builder.js';
 import { NO_STACK, type ThreadIndex } from '../model/recording.js';
-import { flatten, type HeapProfile } from './v8-profile.js';
+import type { HeapNode, HeapProfile, NodeTree } from './v8-profile.js';
 import { type StackOptions, V8Stacks } from './v8-stacks.js';
 
 export interface AllocationOptions extends StackOptions {
@@ -9,11 +9,15 @@ export interface AllocationOptions extends StackOptions {
   readonly timeMs: number;
 }
 
-export function addAllocations(builder: RecordingBuilder, profile: HeapProfile, options: AllocationOptions): void {
-  const tree = flatten([profile.head], (node) => node.children ?? []);
+export function addAllocations(
+  builder: RecordingBuilder,
+  tree: NodeTree<HeapNode>,
+  samples: HeapProfile['samples'],
+  options: AllocationOptions,
+): void {
   const stacks = new V8Stacks(builder, tree, options);
   const counts = new Map<number | undefined, number>();
-  for (const { nodeId } of profile.samples ?? []) counts.set(nodeId, (counts.get(nodeId) ?? 0) + 1);
+  for (const { nodeId } of samples ?? []) counts.set(nodeId, (counts.get(nodeId) ?? 0) + 1);
   for (const [node, { id, selfSize }] of tree.nodes.entries()) {
     const stack = selfSize > 0 ? stacks.stackOf(node) : NO_STACK;
     if (stack !== NO_STACK) builder.addSample(options.thread, options.timeMs, stack, selfSize, counts.get(id) ?? 1);

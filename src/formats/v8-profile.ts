@@ -1,3 +1,6 @@
+import { type FunctionId, GC, IDLE, NATIVE } from '../model/functions.js';
+import type { Unit } from '../model/recording.js';
+
 // The profiles of V8's two samplers, as the inspector protocol and the files of DevTools hold them.
 
 /** Where a function is defined. Lines and columns count from 0, and are -1 in native code. */
@@ -47,8 +50,17 @@ export const IDLE_NAME = '(idle)';
 export const PROGRAM_NAME = '(program)';
 export const GC_NAME = '(garbage collector)';
 
+export const V8_ROWS: ReadonlyMap<string, FunctionId> = new Map([
+  [IDLE_NAME, IDLE],
+  [GC_NAME, GC],
+  [PROGRAM_NAME, NATIVE],
+]);
+
 /** Ours: a file has room for one thread, so each of several goes under a node whose name begins so. */
 export const THREAD_NAME_PREFIX = '(thread ';
+
+/** Ours: a CPU profile can hold only time, so a byte is written as a microsecond and a count as a millisecond. */
+export const US_PER_UNIT: Readonly<Record<Unit, number>> = { seconds: 1e6, bytes: 1, count: 1e3 };
 
 /** The nodes of a profile, parents first. */
 export interface NodeTree<Node> {

@@ -1,4 +1,4 @@
-import { type FunctionId, type FunctionKind, kindOf, sourceless } from './functions.js';
+import { type FunctionKind, kindOf, RUNTIME } from './functions.js';
 import { type FrameIndex, type FunctionIndex, NO_STACK, type Recording, type StackIndex } from './recording.js';
 import { transform } from './transforms.js';
 
@@ -8,9 +8,6 @@ export interface TidyOptions {
   /** Keep `<GC>`, which is the default. */
   readonly gc?: boolean;
 }
-
-/** Takes the weight of stacks with nothing left, as while Node loads modules or parses HTTP on nobody's call. */
-const RUNTIME: FunctionId = sourceless('<runtime>');
 
 /** Makes a raw recording readable: hidden frames give their weight to their callers, so that none is lost. */
 export function tidy(recording: Recording, { native = false, gc = true }: TidyOptions = {}): Recording {
@@ -31,6 +28,7 @@ export function tidy(recording: Recording, { native = false, gc = true }: TidyOp
   return transform(rescued, { keepsTopFrame: (stack) => keeps[stack] ?? true });
 }
 
+/** Stacks with nothing left, as while Node loads modules or parses HTTP on nobody's call, become one row. */
 function moveToRuntime(recording: Recording, moves: (stack: StackIndex) => boolean): Recording {
   const { functions, frames, stacks, samples } = recording;
   if (!samples.stack.some(moves)) return recording;

@@ -1,7 +1,7 @@
 import { addCpuSamples, type Spans, ticksOf } from '../../formats/v8-cpu.js';
 import type { PositionResolver } from '../../formats/v8-functions.js';
 import { addAllocations } from '../../formats/v8-heap.js';
-import { type CpuProfile, type HeapProfile, IDLE_NAME } from '../../formats/v8-profile.js';
+import { type CpuProfile, flatten, type HeapProfile, IDLE_NAME } from '../../formats/v8-profile.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import type { Recording } from '../../model/recording.js';
 import type { ThreadIdentity } from '../collector.js';
@@ -32,7 +32,8 @@ export function recordingOfSlice(
   const shared = { thread, resolver, isOwnUrl };
   if ('head' in profile) {
     const timeMs = Math.max(identity.startMs, identity.endMs - 1);
-    addAllocations(builder, profile, { ...shared, cutDepth: HEAP_CUT_DEPTH, timeMs });
+    const tree = flatten([profile.head], (node) => node.children ?? []);
+    addAllocations(builder, tree, profile.samples, { ...shared, cutDepth: HEAP_CUT_DEPTH, timeMs });
     return builder.build();
   }
   const spans = spansOf(profile);
