@@ -36,7 +36,9 @@ export function selectByThread(recording: Recording, { pid, thread, tag }: Outpu
 
 /** Recordings are kept raw, and made readable on their way out. */
 export function forDisplay(recording: Recording, options: OutputOptions): Recording {
-  return tidy(options.stripDirs ? stripDirs(recording) : recording, options);
+  // In this order, because only its folder tells one of Node's files from the program's.
+  const tidied = tidy(recording, options);
+  return options.stripDirs ? stripDirs(tidied) : tidied;
 }
 
 function choicesIn(threads: readonly Thread[]): string {
