@@ -1,0 +1,182 @@
+import type { FunctionId } from '../model/functions.js';
+import { PairIndex } from '../model/pair-index.js';
+import type { Measurement, Unit } from '../model/recording.js';
+import { StringTable } from './string-table.js';
+
+export interface PstatsFigures {
+  readonly calls: number;
+  readonly primitiveCalls: number;
+  readonly self: number;
+  readonly total: number;
+}
+
+export interface PstatsEntry extends PstatsFigures {
+  readonly func: FunctionId;
+}
+
+export interface PstatsEdge extends PstatsFigures {
+  readonly caller: FunctionId;
+  readonly callee: FunctionId;
+  /** Python's `profile` gives a caller only a count. */
+  readonly isTimed: boolean;
+}
+
+/** What a pstats table cannot say about itself. */
+export interface Origin {
+  readonly unit: Unit;
+  readonly measurement: Measurement;
+}
+
+export const COUNTED: Origin = { unit: 'seconds', measurement: { method: 'table', clock: 'unknown' } };
+
+/** The caller of a staged row that is a function's own entry. */
+export const NO_CALLER = -1;
+
+/** A sum is calls, primitive calls, self, total, and whether it is listed (an entry) or timed (an edge). */
+const SUM = 5;
+/** A staged row is a callee and a caller, then such a sum. */
+const STAGED = 2 + SUM;
+
+/**
+ * The sum of pstats tables, in typed arrays because it may be of hundreds. It adds in the order that Python does, so
+ * that rounding and the order of ties come out the same. Rows are staged first: a file that turns out to be damaged
+ * then changes nothing.
+ */
+export class PstatsTable {
+  readonly strings = new StringTable();
+  readonly functions: FunctionId[] = [];
+  calls = 0;
+  primitiveCalls = 0;
+  total = 0;
+
+  readonly #namesInFiles = new PairIndex();
+  readonly #functionNumbers = new PairIndex();
+  readonly #edgeNumbers = new PairIndex();
+  /** The functions that have an entry, in order. Others are only named as callers. */
+  readonly #listed: number[] = [];
+  readonly #callers: number[] = [];
+  readonly #callees: number[] = [];
+  #entrySums: Float64Array = new Float64Array(0);
+  #edgeSums: Float64Array = new Float64Array(0);
+  #staged: Float64Array = new Float64Array(0);
+  #stagedLength = 0;
+
+  /** `file` and `name` are numbers in `strings`. */
+  functionNumber(file: number, line: number, name: number): number {
+    const number = this.#functionNumbers.intern(this.#namesInFiles.intern(file, name), line);
+    const { texts } = this.strings;
+    if (number === this.functions.length) this.functions.push({ file: texts[file], line, name: texts[name] });
+    return number;
+  }
+
+  stage(callee: number, caller: number, calls: number, primitive: number, self: number, total: number, isTimed = true): void {
+    const at = this.#stagedLength;
+    if (at === this.#staged.length) this.#staged = withRoom(this.#staged, at + STAGED);
+    const staged = this.#staged;
+    staged[at] = callee;
+    staged[at + 1] = caller;
+    staged[at + 2] = calls;
+    staged[at + 3] = primitive;
+    staged[at + 4] = self;
+    staged[at + 5] = total;
+    staged[at + 6] = isTimed ? 1 : 0;
+    this.#stagedLength = at + STAGED;
+  }
+
+  discard(): void {
+    this.#stagedLength = 0;
+  }
+
+  /** Adds what is staged. */
+  commit(): void {
+    const staged = this.#staged;
+    this.#entrySums = withRoom(this.#entrySums, this.functions.length * SUM);
+    let total = 0;
+    for (let at = 0; at < this.#stagedLength; at += STAGED) {
+      const callee = staged[at] | 0;
+      const caller = staged[at + 1] | 0;
+      if (caller === NO_CALLER) {
+        if (this.#entrySums[callee * SUM + 4] === 0) this.#listed.push(callee);
+        addSum(this.#entrySums, callee * SUM, staged, at + 2);
+        this.calls += staged[at + 2];
+        this.primitiveCalls += staged[at + 3];
+        total += staged[at + 4];
+      } else {
+        const edge = this.#edgeNumber(caller, callee);
+        addSum(this.#edgeSums, edge * SUM, staged, at + 2);
+      }
+    }
+    this.total += total;
+    this.discard();
+  }
+
+  add(entries: Iterable<PstatsEntry>, edges: Iterable<PstatsEdge>): void {
+    const { strings } = this;
+    const numberOf = ({ file, line, name }: FunctionId): number =>
+      this.functionNumber(strings.numberOf(file), line, strings.numberOf(name));
+    for (const { func, calls, primitiveCalls, self, total } of entries) {
+      this.stage(numberOf(func), NO_CALLER, calls, primitiveCalls, self, total);
+    }
+    for (const { callee, caller, calls, primitiveCalls, self, total, isTimed } of edges) {
+      this.stage(numberOf(callee), numberOf(caller), calls, primitiveCalls, self, total, isTimed);
+    }
+    this.commit();
+  }
+
+  /** In the order first seen. Equal functions are the same object, here and in `edges`. */
+  entries(): PstatsEntry[] {
+    const sums = this.#entrySums;
+    return this.#listed.map((number) => {
+      const at = number * SUM;
+      const func = this.functions[number];
+      return { func, calls: sums[at], primitiveCalls: sums[at + 1], self: sums[at + 2], total: sums[at + 3] };
+    });
+  }
+
+  edges(): PstatsEdge[] {
+    const sums = this.#edgeSums;
+    return this.#callers.map((caller, edge) => ({
+      caller: this.functions[caller],
+      callee: this.functions[this.#callees[edge]],
+      calls: sums[edge * SUM],
+      primitiveCalls: sums[edge * SUM + 1],
+      self: sums[edge * SUM + 2],
+      total: sums[edge * SUM + 3],
+      isTimed: sums[edge * SUM + 4] > 0,
+    }));
+  }
+
+  #edgeNumber(caller: number, callee: number): number {
+    const edge = this.#edgeNumbers.intern(caller, callee);
+    if (edge === this.#callers.length) {
+      this.#callers.push(caller);
+      this.#callees.push(callee);
+      this.#edgeSums = withRoom(this.#edgeSums, (edge + 1) * SUM);
+    }
+    return edge;
+  }
+}
+
+function addSum(sums: Float64Array, at: number, addends: Float64Array, from: number): void {
+  // The first is copied, because 0 + -0 is 0 and Python prints the sign.
+  const isFirst = sums[at + 4] === 0 && sums[at] === 0;
+  for (let i = 0; i < SUM; i++) sums[at + i] = isFirst ? addends[from + i] : sums[at + i] + addends[from + i];
+}
+
+function withRoom(values: Float64Array, length: number): Float64Array {
+  if (length <= values.length) return values;
+  const larger = new Float64Array(length * 2);
+  larger.set(values);
+  return larger;
+}
+
+/** The edges of each function on one side of them, in their order. */
+export function edgesBy(side: 'caller' | 'callee', edges: readonly PstatsEdge[]): Map<FunctionId, PstatsEdge[]> {
+  const groups = new Map<FunctionId, PstatsEdge[]>();
+  for (const edge of edges) {
+    const group = groups.get(edge[side]);
+    if (group) group.push(edge);
+    else groups.set(edge[side], [edge]);
+  }
+  return groups;
+}
