@@ -184,7 +184,8 @@ export class MarshalReader {
   /** Steps over `count` bytes, and gives their start. */
   #take(count: number): number {
     const start = this.at;
-    if (count > this.#bytes.length - start) throw new DamagedError('it is truncated: the data ends', this.#bytes.length);
+    if (count > this.#bytes.length - start)
+      throw new DamagedError('it is truncated: the data ends', this.#bytes.length);
     this.at = start + count;
     return start;
   }

@@ -1,19 +1,12 @@
 import { formatCount } from '../model/display.js';
 import { type FunctionId, IDLE } from '../model/functions.js';
+import { edgesBy, type PstatsEdge, type PstatsEntry } from '../model/pstats-rows.js';
 import type { Clock, Unit } from '../model/recording.js';
 import { DamagedError } from './format.js';
 import { Code, REFERABLE } from './marshal-codes.js';
 import { MarshalReader } from './marshal-reader.js';
 import { MarshalWriter } from './marshal-writer.js';
-import {
-  COUNTED,
-  edgesBy,
-  NO_CALLER,
-  type Origin,
-  type PstatsEdge,
-  type PstatsEntry,
-  type PstatsTable,
-} from './pstats-table.js';
+import { COUNTED, NO_CALLER, type Origin, type PstatsSum } from './pstats-sum.js';
 
 // A pstats file is one marshalled dict:
 //
@@ -43,7 +36,7 @@ export function isPstats(bytes: Buffer): boolean {
 }
 
 /** Stages a file's rows in a table, for the caller to commit or discard. */
-export function stagePstats(bytes: Buffer, table: PstatsTable): PstatsFacts {
+export function stagePstats(bytes: Buffer, table: PstatsSum): PstatsFacts {
   table.discard();
   const reader = new MarshalReader(bytes, table.strings);
   const isMarked = stageEntries(reader, table, bytes.length / 10 + MAX_CALLERS_BEYOND_SIZE);
@@ -55,7 +48,7 @@ export function stagePstats(bytes: Buffer, table: PstatsTable): PstatsFacts {
 }
 
 /** Says whether the marker was there. */
-function stageEntries(reader: MarshalReader, table: PstatsTable, maxCallers: number): boolean {
+function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: number): boolean {
   const MARKER = 2 ** 30;
   let callee = 0;
   let caller = 0;

@@ -1,18 +1,19 @@
 import { RecordingBuilder } from '../model/builder.js';
 import type { FunctionId } from '../model/functions.js';
+import type { PstatsEdge, PstatsEntry, PstatsFigures } from '../model/pstats-rows.js';
 import type { FunctionIndex, Recording, Thread } from '../model/recording.js';
 import { countsSamples, type Figures, statsTable } from '../model/stats-table.js';
 import type { Format } from './format.js';
 import { importedThread } from './imported.js';
 import { encodePstats, isPstats, stagePstats } from './pstats-file.js';
-import { type Origin, type PstatsEdge, type PstatsEntry, type PstatsFigures, PstatsTable } from './pstats-table.js';
+import { type Origin, PstatsSum } from './pstats-sum.js';
 
 export const pstats: Format = {
   name: 'pstats',
   endings: ['.pstats', '.prof'],
   read({ bytes, name }) {
     if (!isPstats(bytes)) return undefined;
-    const table = new PstatsTable();
+    const table = new PstatsSum();
     const origin = stagePstats(bytes, table);
     table.commit();
     return recordingOf(table, origin, [pstatsThread(name, origin)]);
@@ -28,7 +29,7 @@ export function pstatsThread(file: string, { measurement }: Origin): Thread {
 }
 
 /** All the rows go to the first of the threads. */
-export function recordingOf(table: PstatsTable, { unit }: Origin, threads: readonly Thread[]): Recording {
+export function recordingOf(table: PstatsSum, { unit }: Origin, threads: readonly Thread[]): Recording {
   const builder = new RecordingBuilder(unit);
   const [thread] = threads.map((described) => builder.thread(described));
   const indexes = new Map<FunctionId, FunctionIndex>();
@@ -66,7 +67,12 @@ export function tabulate(recording: Recording): Tabulated {
   return {
     entries: rows.map((row) => ({ func: row.func, ...figuresOf(row) })),
     edges: rows.flatMap(({ callers }) =>
-      callers.map((edge) => ({ caller: edge.caller.func, callee: edge.callee.func, isTimed: true, ...figuresOf(edge) })),
+      callers.map((edge) => ({
+        caller: edge.caller.func,
+        callee: edge.callee.func,
+        isTimed: true,
+        ...figuresOf(edge),
+      })),
     ),
     origin: {
       unit,

@@ -1,8 +1,8 @@
 import { printable } from '../model/display.js';
+import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
 import { countsCalls, countsSamples, type Figures, type FunctionStats, statsTable } from '../model/stats-table.js';
 import { WEIGHT_TITLES } from './columns.js';
-import { describeMeasurement } from './heading.js';
 import { firstRows, matches, sortedRows, type TableOptions } from './table-options.js';
 
 // The table for other programs: whole paths, unrounded figures, and only the kinds of count that were measured.

@@ -36,7 +36,11 @@ export function sortedRows(recording: Recording, table: StatsTable, options: Tab
 }
 
 /** A pattern is tried on the name as shown, and on the bare name, so that `^parse$` and `<GC>` work. */
-export function matches({ func }: FunctionStats, pattern: RegExp | boolean | undefined, cwd?: string): boolean {
+export function matches(
+  { func }: Pick<FunctionStats, 'func'>,
+  pattern: RegExp | boolean | undefined,
+  cwd?: string,
+): boolean {
   return typeof pattern !== 'object' || pattern.test(standardName(func, cwd)) || pattern.test(func.name);
 }
 

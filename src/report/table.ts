@@ -1,4 +1,5 @@
 import { formatCount, printable } from '../model/display.js';
+import { withEstimatedStacks } from '../model/estimated-stacks.js';
 import { type FunctionId, kindOf, NO_FILE } from '../model/functions.js';
 import type { Recording } from '../model/recording.js';
 import { standardName } from '../model/standard-name.js';
@@ -22,7 +23,8 @@ type Side = keyof typeof SIDES;
 export function tableAsText(recording: Recording, options: TableOptions = {}): string {
   const table = statsTable(recording);
   const style = styleOf(options.color);
-  const heading = headingLines(recording, table, style);
+  const withStacks = options.tree ? withEstimatedStacks(recording) : recording;
+  const heading = headingLines(withStacks, table, style);
   if (table.rows.length === 0) return asText([heading, ['   No function was seen running.']]);
 
   const columns = columnsOf(recording, table);
@@ -37,7 +39,7 @@ export function tableAsText(recording: Recording, options: TableOptions = {}): s
       fact(style, 'Ordered by', table.unit === 'seconds' ? order : order.replaceAll(' time', ` ${table.unit}`)),
     );
   }
-  if (options.tree) parts.push(treeLines(recording, options));
+  if (options.tree) parts.push(treeLines(withStacks, options));
   return asText([heading, ...parts]);
 }
 

@@ -2,11 +2,10 @@ import { type CallTree, callTree, NO_NODE } from '../model/call-tree.js';
 import { formatShare, formatWeight, locationOf, plural, printable } from '../model/display.js';
 import { type FunctionId, kindOf } from '../model/functions.js';
 import type { Recording } from '../model/recording.js';
-import { standardName } from '../model/standard-name.js';
 import { sumUpwards } from '../model/walk.js';
 import { outline } from './outline.js';
 import { paintByShare, type Style, styleOf } from './style.js';
-import type { TableOptions } from './table-options.js';
+import { matches, type TableOptions } from './table-options.js';
 
 /** A branch with less than this share of the whole is folded. */
 const SMALL_SHARE = 0.01;
@@ -43,7 +42,7 @@ export function treeLines(recording: Recording, options: TableOptions): string[]
 }
 
 function foldedTree({ functions }: Recording, tree: CallTree, options: TableOptions): Node {
-  const root: Node = { children: new Map(), self: 0, total: 0, folded: 0 };
+  const root = nothing();
   const self = selfThatMatches(functions, tree, options);
   const total = sumUpwards(self.slice(), tree.parent);
   const isFolded = options.unfold ? () => false : folding(functions, tree);
@@ -64,7 +63,7 @@ function foldedTree({ functions }: Recording, tree: CallTree, options: TableOpti
       const line = tree.awaitLine[at];
       const awaitsAt = line > 0 ? { ...functions[tree.func[tree.parent[at]]], line } : undefined;
       const key = line > 0 ? -line : func;
-      shownAs[at] = parent.children.get(key) ?? { ...root, func: functions[func], awaitsAt, ...nothing() };
+      shownAs[at] = parent.children.get(key) ?? { func: functions[func], awaitsAt, ...nothing() };
       parent.children.set(key, shownAs[at]);
       shownAs[at].total += total[at];
     }
@@ -79,7 +78,7 @@ function nothing(): Node {
 
 /** With a filter, only the stacks that pass through a matching function count. */
 function selfThatMatches(functions: readonly FunctionId[], tree: CallTree, { filter, cwd }: TableOptions): number[] {
-  const matching = functions.map((func) => !filter || filter.test(standardName(func, cwd)) || filter.test(func.name));
+  const matching = functions.map((func) => matches({ func }, filter, cwd));
   const passes: boolean[] = [];
   return tree.func.map((func, at) => {
     passes[at] = matching[func] || (tree.parent[at] !== NO_NODE && passes[tree.parent[at]]);

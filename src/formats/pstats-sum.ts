@@ -1,25 +1,8 @@
 import type { FunctionId } from '../model/functions.js';
 import { PairIndex } from '../model/pair-index.js';
+import type { PstatsEdge, PstatsEntry } from '../model/pstats-rows.js';
 import type { Measurement, Unit } from '../model/recording.js';
 import { StringTable } from './string-table.js';
-
-export interface PstatsFigures {
-  readonly calls: number;
-  readonly primitiveCalls: number;
-  readonly self: number;
-  readonly total: number;
-}
-
-export interface PstatsEntry extends PstatsFigures {
-  readonly func: FunctionId;
-}
-
-export interface PstatsEdge extends PstatsFigures {
-  readonly caller: FunctionId;
-  readonly callee: FunctionId;
-  /** Python's `profile` gives a caller only a count. */
-  readonly isTimed: boolean;
-}
 
 /** What a pstats table cannot say about itself. */
 export interface Origin {
@@ -42,7 +25,7 @@ const STAGED = 2 + SUM;
  * that rounding and the order of ties come out the same. Rows are staged first: a file that turns out to be damaged
  * then changes nothing.
  */
-export class PstatsTable {
+export class PstatsSum {
   readonly strings = new StringTable();
   readonly functions: FunctionId[] = [];
   calls = 0;
@@ -69,7 +52,15 @@ export class PstatsTable {
     return number;
   }
 
-  stage(callee: number, caller: number, calls: number, primitive: number, self: number, total: number, isTimed = true): void {
+  stage(
+    callee: number,
+    caller: number,
+    calls: number,
+    primitive: number,
+    self: number,
+    total: number,
+    isTimed = true,
+  ): void {
     const at = this.#stagedLength;
     if (at === this.#staged.length) this.#staged = withRoom(this.#staged, at + STAGED);
     const staged = this.#staged;
@@ -123,7 +114,7 @@ export class PstatsTable {
     this.commit();
   }
 
-  /** In the order first seen. Equal functions are the same object, here and in `edges`. */
+  /** In the order first seen. */
   entries(): PstatsEntry[] {
     const sums = this.#entrySums;
     return this.#listed.map((number) => {
@@ -168,15 +159,4 @@ function withRoom(values: Float64Array, length: number): Float64Array {
   const larger = new Float64Array(length * 2);
   larger.set(values);
   return larger;
-}
-
-/** The edges of each function on one side of them, in their order. */
-export function edgesBy(side: 'caller' | 'callee', edges: readonly PstatsEdge[]): Map<FunctionId, PstatsEdge[]> {
-  const groups = new Map<FunctionId, PstatsEdge[]>();
-  for (const edge of edges) {
-    const group = groups.get(edge[side]);
-    if (group) group.push(edge);
-    else groups.set(edge[side], [edge]);
-  }
-  return groups;
 }
