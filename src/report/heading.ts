@@ -57,3 +57,5 @@ export function headingLines(recording: Recording, table: StatsTable, style: Sty
   }
   return [...lines, ...noteLines(recording, style)];
 }
+
+export { describeMeasurement };
