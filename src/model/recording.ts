@@ -97,6 +97,7 @@ export interface Process {
   /** Unique across hosts and reused pids. */
   readonly id: string;
   readonly pid?: number;
+  /** The nearest ancestor that was profiled, if a shell stands between them; else the parent. */
   readonly parentPid?: number;
   readonly command: string;
   readonly cwd?: string;

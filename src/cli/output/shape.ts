@@ -1,3 +1,4 @@
+import { spanOf } from '../../model/coarsen.js';
 import { CalltimeError } from '../../model/errors.js';
 import type { Recording, Thread } from '../../model/recording.js';
 import { stripDirs } from '../../model/strip-dirs.js';
@@ -14,8 +15,7 @@ export function select(recording: Recording, options: OutputOptions): Recording 
   const { since, until } = options;
   if (!since && !until) return picked;
 
-  const startMs = recording.threads.reduce((first, thread) => Math.min(first, thread.startMs), Infinity);
-  const endMs = recording.threads.reduce((last, thread) => Math.max(last, thread.endMs), -Infinity);
+  const { startMs, endMs } = spanOf(recording.threads);
   const [sinceMs, untilMs] = [since?.(startMs, endMs) ?? -Infinity, until?.(startMs, endMs) ?? Infinity];
   const within = selectTime(picked, sinceMs, untilMs);
   if (sinceMs < untilMs && within.threads.length > 0) return within;

@@ -2,6 +2,7 @@ import type { Format } from '../../formats/format.js';
 import { formatNamed, formatOfPath, formats } from '../../formats/registry.js';
 import { UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
+import type * as Graph from '../../report/graph.js';
 import type * as Page from '../../report/html-page.js';
 import type * as Table from '../../report/table.js';
 import type * as TableData from '../../report/table-data.js';
@@ -26,6 +27,8 @@ const REPORTS: Readonly<Record<string, Writer['write']>> = {
   json: (...args) => (require('../../report/table-data.js') as typeof TableData).tableAsJson(...args),
   csv: (...args) => (require('../../report/table-data.js') as typeof TableData).tableAsCsv(...args),
   html: (...args) => (require('../../report/html-page.js') as typeof Page).htmlPage(...args),
+  svg: (...args) => (require('../../report/graph.js') as typeof Graph).graphSvg(...args),
+  dot: (...args) => (require('../../report/graph.js') as typeof Graph).graphDot(...args),
 };
 
 export function writerNamed(name: string): Writer {
