@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
-import { ANONYMOUS, type FunctionId, GC, IDLE, NATIVE, sourceless } from '../model/functions.js';
+import { ANONYMOUS, type FunctionId, sourceless } from '../model/functions.js';
 import type { Measurement, Thread, Unit } from '../model/recording.js';
+import { V8_ROWS } from './v8-profile.js';
 
 export interface ThreadFacts {
   /** The format's name. */
@@ -30,13 +31,6 @@ export function importedThread(facts: ThreadFacts): Thread {
     importedFrom: format,
   };
 }
-
-/** What V8 calls its rows with no source. Other tools pass these names on. */
-const V8_ROWS: ReadonlyMap<string, FunctionId> = new Map([
-  ['(idle)', IDLE],
-  ['(garbage collector)', GC],
-  ['(program)', NATIVE],
-]);
 
 export function importedFunction(name: string, file: string | undefined, line: number | undefined): FunctionId {
   if (!file) return V8_ROWS.get(name) ?? sourceless(name || ANONYMOUS);

@@ -3,8 +3,7 @@ import { IDLE } from '../model/functions.js';
 import { type FrameIndex, NO_STACK, type Recording, type StackIndex } from '../model/recording.js';
 import { DamagedError, type Input } from './format.js';
 import { importedFunction, importedThread, lineNumber, sampledIn, scaleOf } from './imported.js';
-
-type Fields = Readonly<Record<string, unknown>>;
+import { type Fields, fieldsOf } from './v8-checks.js';
 
 /** A stretch of one profile, in its own unit. `NO_STACK` is a stretch in which nothing ran. */
 type Span = readonly [stack: StackIndex, weight: number];
@@ -113,10 +112,6 @@ function isAmount(value: unknown): value is number {
 
 function textOf(value: unknown): string {
   return typeof value === 'string' ? value : '';
-}
-
-function fieldsOf(value: unknown): Fields {
-  return typeof value === 'object' && value !== null ? (value as Fields) : {};
 }
 
 function listOf(value: unknown, where: string): readonly unknown[] {

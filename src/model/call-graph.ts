@@ -1,4 +1,5 @@
 import { formatCount, formatShare, plural } from './display.js';
+import { heaviestWays, type Ways } from './heaviest-ways.js';
 import type { EdgeStats, FunctionStats, StatsTable } from './stats-table.js';
 
 export interface CallGraphOptions {
@@ -25,7 +26,7 @@ export interface CallGraph {
   /** Heaviest first. */
   readonly nodes: readonly FunctionStats[];
   readonly edges: readonly EdgeStats[];
-  /** Links to functions whose callers were all dropped, from the nearest caller that was kept. */
+  /** Where the heaviest way to a function leads through something dropped: a link from the last function shown. */
   readonly bridges: readonly Bridge[];
   /** What is shown and what was dropped, a sentence a line. */
   readonly legend: readonly string[];
@@ -34,6 +35,8 @@ export interface CallGraph {
 export interface Bridge {
   readonly caller: FunctionStats;
   readonly callee: FunctionStats;
+  /** The lightest edge on the way, which is the most that can have passed along it. */
+  readonly total: number;
 }
 
 /** Prunes a table to what is worth drawing. Shares stay those of the whole table. */
@@ -58,18 +61,18 @@ export function callGraph(table: StatsTable, options: CallGraphOptions = {}): Ca
 
   const shown = new Set(nodes);
   const between = nodes.flatMap((row) => row.callers.filter((edge) => shown.has(edge.caller))).sort(heaviestFirst);
-  const needed = neededEdges(between);
+  const ways = heaviestWays(selected, options.root && selected.filter(options.root));
+  const isNeeded = (edge: EdgeStats): boolean => ways.get(edge.callee) === edge;
   // An edge with calls and no weight was not timed, so no threshold can judge it.
   const isUntimed = (edge: EdgeStats): boolean => edge.callee.callers.every(({ total }) => total === 0);
   const isThick = (edge: EdgeStats): boolean =>
     edge.total >= edgeThreshold * table.total || (isUntimed(edge) && edge.callee.total > 0) || isNamed(edge.callee);
   const thick = keep(between.filter(isThick), between, 'edge', `below ${percent(edgeThreshold)}`);
-  let room =
-    (maxNodes ? maxNodes * MAX_EDGES_PER_NODE : thick.length) - thick.filter((edge) => needed.has(edge)).length;
-  const fitting = thick.filter((edge) => needed.has(edge) || room-- >= 1);
+  let room = (maxNodes ? maxNodes * MAX_EDGES_PER_NODE : thick.length) - thick.filter(isNeeded).length;
+  const fitting = thick.filter((edge) => isNeeded(edge) || room-- >= 1);
   const edges = keep(fitting, thick, 'edge', 'past the cap');
 
-  const bridges = bridgesTo(nodes, edges, new Set(selected));
+  const bridges = bridgesTo(shown, edges, ways);
   const self = nodes.reduce((sum, row) => sum + row.self, 0);
   const legend = [
     `Showing ${formatCount(nodes.length)} of ${plural(table.rows.length, 'function')}, ` +
@@ -128,21 +131,14 @@ function mostTelling(rows: FunctionStats[], count: number, isNamed: (row: Functi
   return ranked.slice(0, count).map(({ row }) => row);
 }
 
-/** Each function's heaviest edge from another, given edges heaviest first. */
-function neededEdges(edges: readonly EdgeStats[]): Set<EdgeStats> {
-  const others = edges.filter(({ caller, callee }) => caller !== callee);
-  return new Set(new Map(others.reverse().map((edge) => [edge.callee, edge])).values());
-}
-
-function bridgesTo(nodes: FunctionStats[], edges: EdgeStats[], selected: ReadonlySet<FunctionStats>): Bridge[] {
-  const shown = new Set(nodes);
-  const called = new Set([...neededEdges(edges)].map((edge) => edge.callee));
-  return nodes.flatMap((callee) => {
-    if (called.has(callee)) return [];
-    const seen = new Set([callee]);
-    for (const row of seen) {
-      if (row !== callee && shown.has(row)) return [{ caller: row, callee }];
-      for (const { caller } of row.callers.toSorted(heaviestFirst)) if (selected.has(caller)) seen.add(caller);
+function bridgesTo(shown: ReadonlySet<FunctionStats>, edges: readonly EdgeStats[], ways: Ways): Bridge[] {
+  return [...shown].flatMap((callee) => {
+    let total = Number.POSITIVE_INFINITY;
+    for (let step = ways.get(callee); step; step = ways.get(step.caller)) {
+      const { caller } = step;
+      total = Math.min(total, step.total);
+      if (!shown.has(caller)) continue;
+      return edges.some((edge) => edge.caller === caller && edge.callee === callee) ? [] : [{ caller, callee, total }];
     }
     return [];
   });

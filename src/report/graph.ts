@@ -10,7 +10,7 @@ import {
   statsTable,
 } from '../model/stats-table.js';
 import { attributes, htmlText, type Markup, textLines } from './dot.js';
-import { edgeColor, INK, nodeColors, QUIET_INK } from './graph-colors.js';
+import { fillColor, INK, QUIET_INK, strokeColor } from './graph-colors.js';
 import { describeMeasurement } from './heading.js';
 import { matches } from './table-options.js';
 
@@ -22,7 +22,7 @@ export interface GraphOptions extends Omit<CallGraphOptions, 'root' | 'leaf'> {
 }
 
 /** Graphviz knows this font's widths without any font installed. */
-const FONT = 'Helvetica,Arial,sans-serif';
+const FONT = 'Helvetica';
 const MAX_NOTES = 4;
 
 export async function graphSvg(recording: Recording, options: GraphOptions = {}): Promise<string> {
@@ -42,7 +42,14 @@ export function graphDot(recording: Recording, options: GraphOptions = {}): stri
     mostSelf: graph.nodes.reduce((most, row) => Math.max(most, row.self), 0),
   };
   const ids = new Map(graph.nodes.map((row, index) => [row, `n${index}`]));
-  const link = ({ caller, callee }: Bridge): string => `${ids.get(caller)} -> ${ids.get(callee)}`;
+  const link = ({ caller, callee, total }: Bridge, look: string): { total: number; line: string } => ({
+    total,
+    line: `  ${ids.get(caller)} -> ${ids.get(callee)} ${look};`,
+  });
+  const links = [
+    ...graph.edges.map((edge) => link(edge, edgeAttributes(edge, drawing))),
+    ...graph.bridges.map((bridge) => link(bridge, attributes({ ...strokeOf(bridge, table), style: 'dashed' }))),
+  ];
   const page = { fontname: FONT, labelloc: 't', labeljust: 'l', pad: 0.3, nodesep: 0.25, ranksep: 0.3 };
 
   return [
@@ -51,8 +58,8 @@ export function graphDot(recording: Recording, options: GraphOptions = {}): stri
     `  node ${attributes({ fontname: FONT, shape: 'box', style: 'rounded,filled', margin: '0.14,0.07' })};`,
     `  edge ${attributes({ fontname: FONT, fontsize: 10, fontcolor: QUIET_INK })};`,
     ...graph.nodes.map((row) => `  ${ids.get(row)} ${nodeAttributes(row, drawing)};`),
-    ...graph.edges.map((edge) => `  ${link(edge)} ${edgeAttributes(edge, drawing)};`),
-    ...graph.bridges.map((bridge) => `  ${link(bridge)} ${attributes({ style: 'dashed', color: edgeColor(0) })};`),
+    // Graphviz breaks cycles at the edges that it meets last, so the heavy ones come first.
+    ...links.sort((a, b) => b.total - a.total).map(({ line }) => line),
     '}',
     '',
   ].join('\n');
@@ -67,42 +74,48 @@ interface Drawing {
 
 function nodeAttributes(row: FunctionStats, drawing: Drawing): string {
   const { table, cwd, mostSelf } = drawing;
-  const { fill, border, ink, quietInk } = nodeColors(fractionOf(row.total, table.total));
+  const fraction = fractionOf(row.total, table.total);
   const location = locationOf(row.func, cwd);
   const figure = (title: string, weight: number): string =>
     `${title} ${formatShare(weight, table.total)} (${formatWeight(weight, table.unit)})`;
   const nameSize = Math.round(12 + 12 * Math.sqrt(fractionOf(row.self, mostSelf)));
   return attributes({
     label: textLines('center', [
-      { text: clipEnd(row.func.name, 44), size: nameSize, color: ink, isBold: true },
-      { text: clipStart(location.replace(/^.*node_modules[\\/]/, ''), 36), size: 9, color: quietInk },
-      { text: figure('total', row.total), size: 10, color: ink },
-      { text: figure('self', row.self), size: 10, color: ink },
-      { text: countOf(row, drawing), size: 10, color: ink },
+      { text: clipEnd(row.func.name, 44), size: nameSize, color: INK, isBold: true },
+      { text: clipStart(location.replace(/^.*node_modules[\\/]/, ''), 36), size: 9, color: QUIET_INK },
+      { text: figure('total', row.total), size: 10, color: INK },
+      { text: figure('self', row.self), size: 10, color: INK },
+      { text: countOf(row, drawing), size: 10, color: INK },
     ]),
     tooltip: clipEnd(`${row.func.name} ${location}`.trimEnd(), 1000),
-    fillcolor: fill,
-    color: border,
+    fillcolor: fillColor(fraction),
+    color: strokeColor(fraction),
   });
 }
 
 function edgeAttributes(edge: EdgeStats, drawing: Drawing): string {
   const { table } = drawing;
-  const fraction = fractionOf(edge.total, table.total);
   const share = edge.total > 0 || edge.callee.total === 0 ? formatShare(edge.total, table.total) : '';
   const calls = drawing.hasCalls && edge.calls > 0 ? `${formatCount(edge.calls)}×` : '';
-  const width = 0.8 + 4.2 * Math.sqrt(fraction);
   const tooltip = `${clipEnd(edge.caller.func.name, 80)} → ${clipEnd(edge.callee.func.name, 80)}`;
   return attributes({
     label: { html: [share, calls].flatMap((text) => (text ? [htmlText(`  ${text}`)] : [])).join('<br/>') || ' ' },
     tooltip,
     labeltooltip: tooltip,
-    color: edgeColor(fraction),
+    ...strokeOf(edge, table),
+  });
+}
+
+function strokeOf({ total }: Bridge, table: StatsTable): Record<string, string | number> {
+  const fraction = fractionOf(total, table.total);
+  const width = 0.8 + 4.2 * Math.sqrt(fraction);
+  return {
+    color: strokeColor(fraction),
     penwidth: width.toFixed(2),
     arrowsize: (0.6 + width / 20).toFixed(2),
     // Heavy calls are laid out short and straight.
     weight: 1 + Math.round(100 * fraction),
-  });
+  };
 }
 
 function countOf({ calls, totalSamples }: Figures, { hasCalls }: Drawing): string {
