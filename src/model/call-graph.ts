@@ -76,7 +76,7 @@ export function callGraph(table: StatsTable, options: CallGraphOptions = {}): Ca
   const self = nodes.reduce((sum, row) => sum + row.self, 0);
   const legend = [
     `Showing ${formatCount(nodes.length)} of ${plural(table.rows.length, 'function')}, ` +
-      `with ${formatShare(self, table.total)} of the total as their own.`,
+      `whose self shares add up to ${formatShare(self, table.total)}.`,
     dropped.length > 0 ? `Dropped: ${dropped.join('; ')}.` : 'Nothing was dropped.',
   ];
   return { nodes, edges, bridges, legend };

@@ -1,5 +1,6 @@
 import { type Bridge, type CallGraph, type CallGraphOptions, callGraph } from '../model/call-graph.js';
 import { formatCount, formatShare, formatWeight, locationOf, plural, printable } from '../model/display.js';
+import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
 import {
   countsCalls,
@@ -11,7 +12,6 @@ import {
 } from '../model/stats-table.js';
 import { attributes, htmlText, type Markup, textLines } from './dot.js';
 import { fillColor, INK, QUIET_INK, strokeColor } from './graph-colors.js';
-import { describeMeasurement } from './heading.js';
 import { matches } from './table-options.js';
 
 export interface GraphOptions extends Omit<CallGraphOptions, 'root' | 'leaf'> {
@@ -132,7 +132,7 @@ function legendOf({ threads, notes }: Recording, table: StatsTable, graph: CallG
     `${formatWeight(table.total, table.unit)} in all${idle}.`,
     threads.length > 0 ? `Measured by ${clipEnd(describeMeasurement(threads), 120)}.` : '',
     ...graph.legend,
-    'A warmer box has a larger total; a larger name has more of its own.',
+    'A warmer box has a larger total; a larger name, a larger self share.',
     graph.bridges.length > 0 ? 'A dashed arrow passes through something that was dropped.' : '',
     ...notes.slice(0, MAX_NOTES).map((note) => `Note: ${clipEnd(note, 140)}`),
     notes.length > MAX_NOTES ? `And ${plural(notes.length - MAX_NOTES, 'more note')}.` : '',
