@@ -1,5 +1,6 @@
 import { RecordingBuilder } from './builder.js';
 import { copyInto } from './copy.js';
+import { fitTotals } from './fit-totals.js';
 import { heaviestWays } from './heaviest-ways.js';
 import { type CountTable, type FrameIndex, NO_STACK, type Recording, type StackIndex } from './recording.js';
 import { type EdgeStats, type FunctionStats, statsTable } from './stats-table.js';
@@ -8,6 +9,7 @@ export const ESTIMATE_NOTE = 'the stacks are an estimate: only totals for each f
 
 /** No weight is split into pieces smaller than this share of the whole, which bounds the number of stacks. */
 const SMALLEST_SHARE = 1 / 5000;
+const TOLERANCE_IN_PIECES = 5;
 /** Further from the function that ran, a stack just follows the heaviest callers. */
 const MAX_SPLIT_DEPTH = 64;
 
@@ -33,16 +35,27 @@ export function withEstimatedStacks(recording: Recording): Recording {
   recording.threads.forEach((described, index) => {
     const table = { ...nothing, functions: recording.functions, totals: totals[index], edges: edges[index] };
     if (!needsEstimatedStacks(table)) return;
-    const thread = builder.thread(described);
-    let timeMs = described.startMs;
-    for (const [stack, weight] of estimate(builder, statsTable(table).rows, smallest)) {
-      builder.addSample(thread, timeMs, stack, weight, 0);
-      if (recording.unit === 'seconds') timeMs += weight * 1000;
-    }
-    builder.thread({ ...described, endMs: timeMs });
+    const { rows } = statsTable(table);
+    const draft = new RecordingBuilder(recording.unit);
+    const thread = draft.thread(described);
+    for (const [stack, weight] of estimate(draft, rows, smallest)) draft.addSample(thread, 0, stack, weight, 0);
+    copyInto(builder, endToEnd(fitTotals(draft.build(), rows, smallest * TOLERANCE_IN_PIECES)));
   });
   builder.addNote(ESTIMATE_NOTE);
   return builder.build();
+}
+
+/** Gives the samples of a recording's only thread moments, one after the other. */
+function endToEnd(recording: Recording): Recording {
+  const [thread] = recording.threads;
+  const msPerUnit = recording.unit === 'seconds' ? 1000 : 0;
+  const timeMs: number[] = [];
+  let endMs = thread.startMs;
+  for (const weight of recording.samples.weight) {
+    timeMs.push(endMs);
+    endMs += weight * msPerUnit;
+  }
+  return { ...recording, threads: [{ ...thread, endMs }], samples: { ...recording.samples, timeMs } };
 }
 
 function weightless<Table extends CountTable>(table: Table): Table {
@@ -74,8 +87,9 @@ function estimate(
   const push = (parent: StackIndex, row: FunctionStats): StackIndex =>
     builder.stack(parent, frameOf.get(row) as FrameIndex);
   const mainStacks = new Map<FunctionStats | undefined, StackIndex>();
-  for (const [row, edge] of heaviestWays(rows))
+  for (const [row, edge] of heaviestWays(rows)) {
     mainStacks.set(row, push(mainStacks.get(edge?.caller) ?? NO_STACK, row));
+  }
 
   const weights = new Map<StackIndex, number>();
   function book(outer: StackIndex, { path, weight }: Piece): void {
@@ -99,11 +113,10 @@ function estimate(
 /** `undefined` stands for calls from outside any known function. */
 type Part = [caller: FunctionStats | undefined, weight: number];
 
-/** Divides a piece among the callers that are not on its path yet. A part that is too small joins the next. */
+/** Divides a piece among the callers of its outermost function. A part that is too small joins the next. */
 function divide({ path, weight }: Piece, smallest: number): Part[] {
-  const shares = callerShares(path[path.length - 1], path.length === 1).filter(
-    ([caller, share]) => share > 0 && !(caller && path.includes(caller)),
-  );
+  const row = path[path.length - 1];
+  const shares = callerShares(row, path.length === 1).filter(([caller, share]) => share > 0 && caller !== row);
   const whole = shares.reduce((sum, [, share]) => sum + share, 0);
   const parts: Part[] = [];
   let carried = 0;
@@ -123,6 +136,9 @@ function callerShares(row: FunctionStats, isInnermost: boolean): Part[] {
   const isRecursive = row.calls > row.primitiveCalls;
   const figure = !isTimed ? 'calls' : isInnermost && !isRecursive ? 'self' : 'total';
   const sumOf = (name: 'calls' | 'self' | 'total'): number => row.callers.reduce((sum, edge) => sum + edge[name], 0);
-  const outside = row.calls > sumOf('calls') ? row[figure] - sumOf(figure) : 0;
+  const outsideCalls = row.calls - sumOf('calls');
+  // The edges of a recursive function overlap, so what they leave over says nothing.
+  const outsideShare = Math.min(outsideCalls / Math.max(row.primitiveCalls, 1), 1);
+  const outside = outsideCalls <= 0 ? 0 : isRecursive ? row[figure] * outsideShare : row[figure] - sumOf(figure);
   return [[undefined, outside], ...row.callers.map((edge: EdgeStats): Part => [edge.caller, edge[figure]])];
 }
