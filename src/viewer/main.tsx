@@ -1,6 +1,18 @@
 import { render } from 'preact';
+import { messageOf } from '../model/errors.js';
 import type { PageData } from '../model/page-data.js';
 import { readPackedBlock } from './blocks.js';
-import './style.css';
+import { ProfileApp } from './profile-app.js';
+import './styles/base.css';
+import './styles/shell.css';
+import './styles/lists.css';
+import './styles/graphs.css';
+import './styles/summary.css';
+import './styles/heatmap.css';
 
-void readPackedBlock<PageData>('page').then((data) => render(<h1>{data.title}</h1>, document.body));
+const root = document.getElementById('app') as HTMLElement;
+
+readPackedBlock<PageData>('page').then(
+  (data) => render(<ProfileApp data={data} />, root),
+  (error: unknown) => root.append(`This report cannot be read (${messageOf(error)}). Write it again.`),
+);

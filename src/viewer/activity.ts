@@ -1,0 +1,43 @@
+import type { FunctionKind } from '../model/functions.js';
+import type { Recording } from '../model/recording.js';
+import { KIND_ORDER } from './colors.js';
+
+/** Whether the samples say when they were taken. */
+export function hasTimeAxis({ samples: { thread, timeMs } }: Recording): boolean {
+  return timeMs.some((moment, row) => row > 0 && thread[row] === thread[row - 1] && moment !== timeMs[row - 1]);
+}
+
+/** The weight in each of `bins` equal parts of a span, for each kind in `KIND_ORDER`. Idling and waiting are left out. */
+export function activityByKind(
+  { unit, frames, stacks, samples }: Recording,
+  kinds: readonly FunctionKind[],
+  { startMs, endMs }: { startMs: number; endMs: number },
+  bins: number,
+): Float64Array[] {
+  const layers = KIND_ORDER.map(() => new Float64Array(bins));
+  const binMs = (endMs - startMs) / bins;
+  const layerOf = kinds.map((kind) => KIND_ORDER.indexOf(kind));
+  const [idle, waiting] = [KIND_ORDER.indexOf('idle'), KIND_ORDER.indexOf('await')];
+  const weights = new Float64Array(layers.length);
+
+  // Rows of one thread and moment were summed over a stretch that starts there and is as long as their weights.
+  function spreadMoment(timeMs: number): void {
+    weights[waiting] = 0;
+    const whole = weights.reduce((sum, weight) => sum + weight, 0);
+    weights[idle] = 0;
+    const from = Math.max(0, Math.min(bins - 1e-6, (timeMs - startMs) / binMs));
+    const to = Math.min(bins, from + Math.max(1e-7, unit === 'seconds' ? (whole * 1000) / binMs : 0));
+    for (let bin = Math.floor(from); bin < to; bin++) {
+      const share = (Math.min(to, bin + 1) - Math.max(from, bin)) / (to - from);
+      for (let layer = 0; layer < layers.length; layer++) layers[layer][bin] += share * weights[layer];
+    }
+    weights.fill(0);
+  }
+
+  const { thread, timeMs, stack, weight } = samples;
+  for (let row = 0; row < stack.length; row++) {
+    weights[layerOf[frames.func[stacks.frame[stack[row]]]]] += weight[row];
+    if (timeMs[row + 1] !== timeMs[row] || thread[row + 1] !== thread[row]) spreadMoment(timeMs[row]);
+  }
+  return layers;
+}

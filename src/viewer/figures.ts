@@ -1,0 +1,29 @@
+import { formatCount, formatShare, formatWeight } from '../model/display.js';
+import type { Unit } from '../model/recording.js';
+import type { Figures, FunctionStats } from '../model/stats-table.js';
+import type { Slice } from './slice.js';
+import type { Fact } from './ui/parts.js';
+
+export const WAITS_OVERLAP =
+  'Waits are summed over all calls. Those that overlap, as in Promise.all or in concurrent requests, can add up to more than the wall time.';
+
+/** `1.25 s (12.5%)`. */
+export function weightAndShare(weight: number, whole: number, unit: Unit): string {
+  return `${formatWeight(weight, unit)} (${formatShare(weight, whole)})`;
+}
+
+/** `43/3` for 43 calls of which 3 are primitive. */
+export function formatCalls({ calls, primitiveCalls }: Figures): string {
+  return calls === primitiveCalls ? formatCount(calls) : `${formatCount(calls)}/${formatCount(primitiveCalls)}`;
+}
+
+export function functionFacts(row: FunctionStats, { table }: Slice): Fact[] {
+  const facts: Fact[] = [
+    ['Self', weightAndShare(row.self, table.total, table.unit)],
+    ['Total', weightAndShare(row.total, table.total, table.unit)],
+  ];
+  if (row.wait > 0) facts.push(['Waiting', formatWeight(row.wait, table.unit)]);
+  if (row.calls > 0) facts.push(['Calls', formatCalls(row)]);
+  else if (row.totalSamples > 0) facts.push(['Samples', formatCount(row.totalSamples)]);
+  return facts;
+}

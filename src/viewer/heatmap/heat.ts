@@ -1,0 +1,63 @@
+import { hasSourceFile } from '../../model/page-data.js';
+import type { Recording } from '../../model/recording.js';
+import type { FunctionStats } from '../../model/stats-table.js';
+import type { Slice } from '../slice.js';
+
+export interface FileHeat {
+  readonly file: string;
+  readonly self: number;
+  readonly functions: readonly FunctionStats[];
+}
+
+/** Hottest first. */
+export function filesByHeat({ table }: Slice): FileHeat[] {
+  const files = new Map<string, { file: string; self: number; functions: FunctionStats[] }>();
+  for (const row of table.rows) {
+    if (!hasSourceFile(row.func)) continue;
+    const heat = files.get(row.func.file) ?? { file: row.func.file, self: 0, functions: [] };
+    heat.self += row.self;
+    heat.functions.push(row);
+    files.set(heat.file, heat);
+  }
+  return [...files.values()].sort((a, b) => b.self - a.self);
+}
+
+/** Self weight by line number. */
+export function lineWeights({ functions, frames, lines }: Recording, file: string): Map<number, number> {
+  const weights = new Map<number, number>();
+  for (const [row, frame] of lines.frame.entries()) {
+    const line = frames.line[frame];
+    if (line > 0 && functions[frames.func[frame]].file === file) {
+      weights.set(line, (weights.get(line) ?? 0) + lines.weight[row]);
+    }
+  }
+  return weights;
+}
+
+/** A line of source, or the heading of a function that starts on it. */
+export interface ListingRow {
+  readonly line: number;
+  readonly heading?: FunctionStats;
+  /** The self weight that colours it: a line's, or where there are no line ticks, a function's. */
+  readonly heat: number;
+}
+
+/** All `lineCount` lines, and beyond them those that have a weight or a function. */
+export function listingRows(
+  { functions }: FileHeat,
+  weights: ReadonlyMap<number, number>,
+  lineCount: number,
+): ListingRow[] {
+  const headings = functions.map((row) => ({
+    line: row.func.line,
+    heading: row,
+    heat: weights.size > 0 ? 0 : row.self,
+  }));
+  const numbers = [
+    ...Array.from({ length: lineCount }, (_, at) => at + 1),
+    ...[...weights.keys()].filter((line) => line > lineCount),
+  ];
+  const lines = numbers.map((line) => ({ line, heat: weights.get(line) ?? 0 }));
+  // The sort is stable, so a heading stays above its line.
+  return [...headings, ...lines].sort((a, b) => a.line - b.line);
+}

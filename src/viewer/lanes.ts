@@ -1,0 +1,42 @@
+import { printable } from '../model/display.js';
+import { processTree } from '../model/process-tree.js';
+import type { Process, Recording, Thread } from '../model/recording.js';
+
+/** A process or a thread that can be picked. */
+export interface Lane {
+  readonly scope: string;
+  readonly label: string;
+  readonly depth: number;
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly busy: number;
+}
+
+const DEEPEST_INDENT = 8;
+
+/** The process tree as a list: each process, its threads if it has several, then its children. */
+export function lanesOf(recording: Recording): Lane[] {
+  const indexOf = new Map(recording.threads.map((thread, index) => [thread, index]));
+  const lanes: Lane[] = [];
+  const pending = processTree(recording)
+    .map((node) => ({ node, depth: 0 }))
+    .reverse();
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    const { node, depth } = next;
+    lanes.push({ ...node, scope: `p${indexOf.get(node.threads[0].thread)}`, label: processLabel(node.process), depth });
+    for (const { thread, busy } of node.threads.length > 1 ? node.threads : []) {
+      lanes.push({ ...thread, scope: `t${indexOf.get(thread)}`, label: threadLabel(thread), depth: depth + 1, busy });
+    }
+    for (const child of node.children.toReversed())
+      pending.push({ node: child, depth: Math.min(depth + 1, DEEPEST_INDENT) });
+  }
+  return lanes;
+}
+
+function processLabel({ command, pid }: Process): string {
+  return printable(pid === undefined ? command : `${command} (pid ${pid})`);
+}
+
+function threadLabel({ name, tag }: Thread): string {
+  return printable(tag === undefined || tag === name ? name : `${name} (${tag})`);
+}

@@ -1,0 +1,67 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { formatCount, formatWeight, plural } from '../model/display.js';
+import type { FunctionStats } from '../model/stats-table.js';
+import { selecting, usePage } from './page.js';
+import type { Slice } from './slice.js';
+import { focusView } from './ui/focus.js';
+import { Empty, FunctionLabel, Meter } from './ui/parts.js';
+
+const MOST_SHOWN = 200;
+
+/** The callers and callees of the selected function. Each is a button that selects it. */
+export function Neighbours({ slice }: { readonly slice: Slice }): JSX.Element {
+  const { selected } = usePage();
+  const row = slice.rowOf(selected);
+  return (
+    <aside class="neighbours" aria-label="Callers and callees">
+      {row === undefined ? (
+        <Empty>
+          {selected === undefined
+            ? 'Select a function to see its callers and callees.'
+            : 'The selected function did not run here.'}
+        </Empty>
+      ) : (
+        <>
+          <Side title="Callers" row={row} end="caller" />
+          <Side title="Callees" row={row} end="callee" />
+        </>
+      )}
+    </aside>
+  );
+}
+
+interface SideProps {
+  readonly title: string;
+  readonly row: FunctionStats;
+  readonly end: 'caller' | 'callee';
+}
+
+function Side({ title, row, end }: SideProps): JSX.Element {
+  const { catalog, unit, update } = usePage();
+  const edges = useMemo(() => row[`${end}s`].toSorted((a, b) => b.total - a.total || b.calls - a.calls), [row]);
+  return (
+    <section aria-label={title} key={catalog.indexOf(row.func)}>
+      <h2>
+        {title} <small>{formatCount(edges.length)}</small>
+      </h2>
+      {edges.slice(0, MOST_SHOWN).map((edge) => {
+        const func = catalog.indexOf(edge[end].func);
+        function jump(): void {
+          update(selecting(func));
+          focusView();
+        }
+        return (
+          <button key={func} type="button" onClick={jump}>
+            <Meter part={edge.total} whole={row.total}>
+              {formatWeight(edge.total, unit)}
+            </Meter>
+            <FunctionLabel func={func} />
+            {edge.calls > 0 && <small title={plural(edge.calls, 'call')}>{formatCount(edge.calls)}×</small>}
+          </button>
+        );
+      })}
+      {edges.length > MOST_SHOWN && <p class="faint">and {formatCount(edges.length - MOST_SHOWN)} lighter ones</p>}
+    </section>
+  );
+}

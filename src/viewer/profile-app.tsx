@@ -1,0 +1,81 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { needsEstimatedStacks } from '../model/estimated-stacks.js';
+import { hasSourceFile, type ProfilePageData } from '../model/page-data.js';
+import type { FunctionIndex, Recording } from '../model/recording.js';
+import { hasTimeAxis } from './activity.js';
+import { Catalog } from './catalog.js';
+import { functionFacts } from './figures.js';
+import { FlameView } from './flame/flame-view.js';
+import { GraphView } from './graph/graph-view.js';
+import { HeatmapView } from './heatmap/heatmap-view.js';
+import { PageContext, useNewPage } from './page.js';
+import { ScopePicker } from './scope-picker.js';
+import { SelectionBar } from './selection-bar.js';
+import { Shell } from './shell.js';
+import { inRange, inScope, parseRange, Slice } from './slice.js';
+import { SummaryView } from './summary-view.js';
+import { TableView } from './table-view.js';
+import { Timeline } from './timeline.js';
+
+export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.Element {
+  const whole = useMemo((): Recording => ({ ...data.recording, sourceDigests: new Map() }), []);
+  const catalog = useMemo(() => new Catalog(whole.functions, data.folder), []);
+  const timed = useMemo(() => hasTimeAxis(whole), []);
+  const opening = useMemo(
+    () => (whole.samples.stack.length === 0 || needsEstimatedStacks(whole) ? 'summary' : 'flame'),
+    [],
+  );
+  const page = useNewPage(catalog, whole.unit);
+  const { state, selected } = page;
+  const scoped = useMemo(() => inScope(whole, state.scope), [state.scope]);
+  const slice = useMemo(
+    () => new Slice(inRange(scoped, whole, timed ? parseRange(state.range) : undefined)),
+    [scoped, state.range],
+  );
+
+  const tabs = [
+    { id: 'summary', label: 'Summary', badge: whole.notes.length },
+    { id: 'flame', label: 'Flame graph' },
+    { id: 'table', label: 'Table' },
+    { id: 'graph', label: 'Call graph' },
+    { id: 'heatmap', label: 'Heatmap' },
+  ];
+  const view = tabs.some(({ id }) => id === state.view) ? state.view : opening;
+  const row = slice.rowOf(selected);
+  const ranking = (): FunctionIndex[] =>
+    slice.table.rows.toSorted((a, b) => b.total - a.total).map(({ func }) => catalog.indexOf(func));
+
+  return (
+    <PageContext.Provider value={page}>
+      <Shell
+        title={data.title}
+        tabs={tabs}
+        view={view}
+        picker={whole.threads.length > 1 && <ScopePicker recording={whole} />}
+        ranking={ranking}
+      >
+        {timed && <Timeline whole={whole} scoped={scoped} />}
+        <main>
+          {view === 'summary' && <SummaryView slice={slice} whole={whole} />}
+          {view === 'flame' && <FlameView slice={slice} />}
+          {view === 'table' && <TableView slice={slice} />}
+          {view === 'graph' && <GraphView slice={slice} />}
+          {view === 'heatmap' && <HeatmapView slice={slice} />}
+        </main>
+        <SelectionBar facts={row ? functionFacts(row, slice) : []}>
+          {row && view !== 'table' && (
+            <button type="button" onClick={() => page.update({ view: 'table' })}>
+              Callers
+            </button>
+          )}
+          {row && view !== 'heatmap' && hasSourceFile(row.func) && (
+            <button type="button" onClick={() => page.update({ view: 'heatmap', file: '' })}>
+              Source
+            </button>
+          )}
+        </SelectionBar>
+      </Shell>
+    </PageContext.Provider>
+  );
+}

@@ -1,0 +1,135 @@
+import type { JSX } from 'preact';
+import { spanOf } from '../model/coarsen.js';
+import { formatCount, formatShare, formatWeight, plural, printable } from '../model/display.js';
+import type { FunctionKind } from '../model/functions.js';
+import { describeMeasurement } from '../model/measurement.js';
+import type { Recording } from '../model/recording.js';
+import { KIND_ORDER, KINDS, markColor } from './colors.js';
+import { formatCalls } from './figures.js';
+import { selecting, usePage } from './page.js';
+import { ProcessChart } from './process-chart.js';
+import { type Slice, threadsInScope } from './slice.js';
+import { type Fact, Facts, FunctionLabel, Meter, Notice, Swatch } from './ui/parts.js';
+
+const HOTTEST = 10;
+/** A smaller moment counts from an arbitrary zero, not from the epoch. */
+const EARLIEST_DATE_MS = Date.UTC(2001, 0);
+
+interface Props {
+  readonly slice: Slice;
+  readonly whole: Recording;
+}
+
+export function SummaryView({ slice, whole }: Props): JSX.Element {
+  const { state } = usePage();
+  return (
+    <div class="summary" tabIndex={-1} data-main>
+      <div>
+        {whole.notes.map((note) => (
+          <Notice key={note}>{printable(note)}</Notice>
+        ))}
+        <Breakdown slice={slice} />
+        <div class="summary-columns">
+          <Hottest slice={slice} />
+          <section aria-label="Recording">
+            <h2>Recording</h2>
+            <Facts facts={recordingFacts(whole, state.scope)} />
+          </section>
+        </div>
+        {whole.threads.length > 0 && <ProcessChart recording={whole} />}
+      </div>
+    </div>
+  );
+}
+
+function recordingFacts(whole: Recording, scope: string): Fact[] {
+  const threads = threadsInScope(whole.threads, scope);
+  const { startMs, endMs } = spanOf(threads);
+  const first = threads.find((thread) => thread.startMs === startMs)?.process;
+  const processes = new Set(threads.map(({ process }) => process.id)).size;
+  const distinct = (texts: (string | undefined)[]): string => [...new Set(texts.filter(Boolean))].join(', ');
+  const facts: [string, string | false | undefined][] = [
+    [threads[0]?.importedFrom ? 'File' : 'Command', first?.command],
+    ['Folder', first?.cwd],
+    ['Runtime', distinct(threads.map(({ process }) => process.runtime))],
+    ['Started', startMs > EARLIEST_DATE_MS && new Date(startMs).toLocaleString()],
+    ['Duration', endMs > startMs && formatWeight((endMs - startMs) / 1000, 'seconds')],
+    ['Measured by', describeMeasurement(threads)],
+    ['Covers', `${plural(threads.length, 'thread')} in ${plural(processes, 'process', 'processes')}`],
+  ];
+  return facts.flatMap(([label, value]): Fact[] => (value ? [[label, printable(value)]] : []));
+}
+
+const TOTAL_LABELS = { seconds: 'Busy', bytes: 'Allocated', count: 'Total' } as const;
+
+/** The headline figures, and one bar that divides all the weight by kind. */
+function Breakdown({ slice: { table, counted } }: { readonly slice: Slice }): JSX.Element {
+  const { catalog, unit, dark } = usePage();
+  const weights = new Map<FunctionKind, number>([['idle', table.idle]]);
+  for (const { func, self } of table.rows) {
+    const kind = catalog.kinds[catalog.indexOf(func)];
+    weights.set(kind, (weights.get(kind) ?? 0) + self);
+  }
+  const weightOf = (kind: FunctionKind): number => weights.get(kind) ?? 0;
+  const all = table.total + table.idle;
+  const figure = (weight: number): JSX.Element => (
+    <>
+      {formatWeight(weight, unit)} {unit === 'seconds' && <small>{formatShare(weight, all)}</small>}
+    </>
+  );
+
+  const facts: Fact[] = [[TOTAL_LABELS[unit], figure(table.total)]];
+  if (table.idle > 0) facts.push(['Idle', figure(table.idle)]);
+  if (weightOf('gc') > 0) facts.push(['GC, part of busy', figure(weightOf('gc'))]);
+  if (counted) facts.push(['Calls', formatCount(table.calls)]);
+  if (table.samples > 0 && !counted) facts.push(['Samples', formatCount(table.samples)]);
+  facts.push(['Functions', formatCount(table.rows.length)]);
+
+  const kinds = KIND_ORDER.filter((kind) => weightOf(kind) > 0);
+  return (
+    <section class="breakdown" aria-label="Totals">
+      <Facts facts={facts} />
+      <div class="stacked">
+        {kinds.map((kind) => (
+          <i key={kind} style={{ flexGrow: (100 * weightOf(kind)) / all, background: markColor(kind, dark) }} />
+        ))}
+      </div>
+      <div class="legend">
+        {kinds.map((kind) => (
+          <span key={kind}>
+            <Swatch kind={kind} />
+            {KINDS[kind].label} <b>{formatShare(weightOf(kind), all)}</b>
+          </span>
+        ))}
+      </div>
+    </section>
+  );
+}
+
+function Hottest({ slice: { table } }: { readonly slice: Slice }): JSX.Element {
+  const { catalog, unit, update, selected, matches } = usePage();
+  const rows = table.rows
+    .filter(({ func }) => matches?.[catalog.indexOf(func)] ?? true)
+    .sort((a, b) => b.self - a.self || b.calls - a.calls)
+    .slice(0, HOTTEST);
+  return (
+    <section class="hottest" aria-label="Hottest functions">
+      <h2>
+        Hottest functions <small>{matches ? 'that match, by' : 'by'} what each took itself</small>
+      </h2>
+      {rows.map((row) => {
+        const func = catalog.indexOf(row.func);
+        return (
+          <button key={func} type="button" aria-pressed={func === selected} onClick={() => update(selecting(func))}>
+            <Meter part={row.self} whole={rows[0].self}>
+              {formatWeight(row.self, unit)} <small>{formatShare(row.self, table.total)}</small>
+            </Meter>
+            <FunctionLabel func={func} />
+            {row.calls > 0 && <small title="Calls">{formatCalls(row)}×</small>}
+          </button>
+        );
+      })}
+      {rows.length === 0 && <p class="faint">{table.rows.length > 0 ? 'No function matches.' : 'Nothing ran here.'}</p>}
+    </section>
+  );
+}

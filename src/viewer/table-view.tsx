@@ -1,0 +1,92 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { formatCount, formatShare, formatWeight } from '../model/display.js';
+import { countsSamples, type FunctionStats } from '../model/stats-table.js';
+import { formatCalls, WAITS_OVERLAP } from './figures.js';
+import { type Column, FunctionTable } from './function-table.js';
+import { Neighbours } from './neighbours.js';
+import { usePage } from './page.js';
+import type { Slice } from './slice.js';
+import { Meter, Notice } from './ui/parts.js';
+
+export function TableView({ slice }: { readonly slice: Slice }): JSX.Element {
+  const { catalog, update } = usePage();
+  const columns = useMemo(() => columnsOf(slice), [slice]);
+  return (
+    <>
+      {columns.some(({ id }) => id === 'wait') && <Notice>{WAITS_OVERLAP}</Notice>}
+      <div class="split">
+        <FunctionTable
+          rows={slice.table.rows}
+          functionOf={(row) => catalog.indexOf(row.func)}
+          columns={columns}
+          defaultSort="self"
+          onEnter={() => update({ view: 'heatmap', file: '' })}
+        />
+        <Neighbours slice={slice} />
+      </div>
+    </>
+  );
+}
+
+function columnsOf({ table, counted, recording }: Slice): Column<FunctionStats>[] {
+  const weight = (value: number): string => formatWeight(value, table.unit);
+  const withShare = (id: 'self' | 'total', title: string, hint: string): Column<FunctionStats> => ({
+    id,
+    title,
+    hint,
+    widthPx: 136,
+    value: (row) => row[id],
+    cell: (row) => (
+      <Meter part={row[id]} whole={table.total}>
+        {weight(row[id])} <small>{formatShare(row[id], table.total)}</small>
+      </Meter>
+    ),
+  });
+  const columns = [
+    withShare('self', 'Self', 'In the function itself (tottime)'),
+    withShare('total', 'Total', 'In the function and all that it calls (cumtime)'),
+  ];
+  if (table.rows.some((row) => row.wait > 0)) {
+    columns.push({
+      id: 'wait',
+      title: 'Waiting',
+      hint: 'Suspended at its own awaits (waittime)',
+      widthPx: 84,
+      value: (row) => row.wait,
+      cell: (row) => row.wait > 0 && weight(row.wait),
+    });
+  }
+  if (counted) {
+    const perCall = (row: FunctionStats): number => (row.primitiveCalls > 0 ? row.total / row.primitiveCalls : 0);
+    columns.push(
+      {
+        id: 'calls',
+        title: 'Calls',
+        hint: 'All calls, then those that are not recursive (ncalls)',
+        widthPx: Math.max(72, 20 + 8.2 * table.rows.reduce((most, row) => Math.max(most, formatCalls(row).length), 0)),
+        value: (row) => row.calls,
+        cell: (row) => row.calls > 0 && formatCalls(row),
+      },
+      {
+        id: 'percall',
+        title: 'Per call',
+        hint: 'The total, divided by the calls that are not recursive',
+        widthPx: 84,
+        value: perCall,
+        cell: (row) => perCall(row) > 0 && weight(perCall(row)),
+      },
+    );
+  }
+  if (recording.threads.some(countsSamples)) {
+    columns.push({
+      id: 'samples',
+      title: 'Samples',
+      hint: 'Samples taken in the function itself',
+      widthPx: 88,
+      value: (row) => row.selfSamples,
+      cell: (row) => formatCount(row.selfSamples),
+    });
+  }
+  return columns;
+}

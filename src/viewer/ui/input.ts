@@ -1,0 +1,46 @@
+/** Runs the action for a key that is pressed with no modifier but Shift, and keeps the key from doing more. */
+export function handleKeys(event: KeyboardEvent, actions: Readonly<Record<string, (() => void) | undefined>>): void {
+  const action = actions[event.key];
+  if (action === undefined || event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  action();
+}
+
+/** A hand moves this far during a mere click. */
+const CLICK_SLACK_PX = 4;
+
+interface Drag {
+  /** With the distance from where the pointer went down. */
+  readonly move: (dx: number, dy: number) => void;
+  readonly end?: (dx: number) => void;
+  /** Instead of the others, if the pointer stayed where it was. */
+  readonly click?: () => void;
+}
+
+/** Follows the pointer that went down in `down` until it is lifted. */
+export function followDrag(down: PointerEvent, drag: Drag): void {
+  if (down.button !== 0) return;
+  const listening = new AbortController();
+  const { signal } = listening;
+  let moved = false;
+  const onMove = (event: PointerEvent): void => {
+    const [dx, dy] = [event.clientX - down.clientX, event.clientY - down.clientY];
+    moved ||= Math.hypot(dx, dy) > CLICK_SLACK_PX;
+    if (moved) drag.move(dx, dy);
+  };
+  const onUp = (event: PointerEvent): void => {
+    listening.abort();
+    if (moved) drag.end?.(event.clientX - down.clientX);
+    else drag.click?.();
+  };
+  addEventListener('pointermove', onMove, { signal });
+  addEventListener('pointerup', onUp, { signal });
+  addEventListener('pointercancel', () => listening.abort(), { signal });
+}
+
+/** How much a pinch, or the wheel with Ctrl or Cmd, magnifies. `undefined` for plain scrolling. */
+export function zoomFactorOf(event: WheelEvent): number | undefined {
+  if (!event.ctrlKey && !event.metaKey) return undefined;
+  event.preventDefault();
+  return Math.exp(-Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY), 30) * 0.012);
+}
