@@ -57,5 +57,3 @@ export function headingLines(recording: Recording, table: StatsTable, style: Sty
   }
   return [...lines, ...noteLines(recording, style)];
 }
-
-export { describeMeasurement };

@@ -1,0 +1,82 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { readPaths } from '../../formats/read.js';
+import { readSummed } from '../../formats/read-summed.js';
+import { UsageError } from '../../model/errors.js';
+import type { Recording } from '../../model/recording.js';
+import type * as Folders from '../live/folders.js';
+import { clearStatus, showStatus } from '../notice.js';
+import { addOutputOptions, type OutputOptions } from '../output/options.js';
+import { prepareOutput } from '../output/output.js';
+import type * as Processes from '../output/processes.js';
+
+interface ReportOptions extends OutputOptions {
+  readonly processes?: boolean;
+}
+
+/** A merge that is over sooner shows no progress. */
+const QUIET_MS = 300;
+
+const EXAMPLES = `
+Examples:
+  calltime report a.calltime b.pstats profiles/    one table for all
+  calltime report a.calltime --callers parse       who called parse?
+  calltime report a.cpuprofile -o a.html           convert
+  calltime report --processes profiles/            why is start-up slow?`;
+
+export function define(command: Command): void {
+  command
+    .description('Merge profiles, of any format that calltime reads, and print or convert them.')
+    .usage('[options] (FILE | DIR)...')
+    .argument('[FILE|DIR...]', 'profiles, folders of them, or - for stdin')
+    .option('--processes', 'the process tree, with command, start, duration and busy time')
+    .addHelpText('after', EXAMPLES);
+  addOutputOptions(command);
+
+  // In `report --callers a.pstats`, the optional pattern is really the file.
+  const swallowed = new Map<'callers' | 'callees', string>();
+  for (const flag of ['callers', 'callees'] as const) {
+    command.on(`option:${flag}`, (text: string | null) => {
+      if (text && (text === '-' || existsSync(text))) swallowed.set(flag, text);
+    });
+  }
+  command.action((given: string[], options: ReportOptions) => {
+    const files = [...swallowed].filter(([, text]) => given.length === 0 || looksLikeProfile(text));
+    const flags = Object.fromEntries(files.map(([flag]) => [flag, true]));
+    return report([...files.map(([, path]) => path), ...given], { ...options, ...flags });
+  });
+}
+
+function looksLikeProfile(path: string): boolean {
+  return /\.(calltime|pstats|prof|cpuprofile|heapprofile|pprof|gz|folded)$/.test(path);
+}
+
+async function report(paths: readonly string[], options: ReportOptions): Promise<void> {
+  if (paths.length === 0) throw new UsageError("name a profile or a folder of them; see 'calltime report --help'");
+  const emit = options.processes
+    ? (require('../output/processes.js') as typeof Processes).prepareProcessTree(options)
+    : prepareOutput(options, 'files');
+  if (options.live) await (require('../live/folders.js') as typeof Folders).watchFolders(paths, options);
+  await emit(read(paths, options));
+}
+
+function read(paths: readonly string[], options: ReportOptions): Recording {
+  let shownMs = Date.now() + QUIET_MS;
+  function onProgress(done: number, total: number, path: string): void {
+    if (Date.now() < shownMs) return;
+    shownMs = Date.now() + 100;
+    showStatus(`reading ${done + 1} of ${total}: ${path}`);
+  }
+  try {
+    return (needsEachFile(options) ? readPaths : readSummed)(paths, { onProgress });
+  } finally {
+    clearStatus();
+  }
+}
+
+/** Tables and pstats files show only sums. Any other output keeps threads apart. */
+function needsEachFile({ processes, split, open, format, output = ['.txt'] }: ReportOptions): boolean {
+  const endings = format ? [`.${format}`] : output;
+  const isSum = (path: string): boolean => /(?<!\.speedscope|\.gecko)\.(txt|json|csv|pstats|prof)$/i.test(path);
+  return Boolean(processes || split || open) || !endings.every(isSum);
+}
