@@ -1,4 +1,4 @@
-import { Worker, type WorkerOptions } from 'node:worker_threads';
+import workerThreads, { type Worker, type WorkerOptions } from 'node:worker_threads';
 import { messageOf } from '../model/errors.js';
 import { warnOnce } from './warn.js';
 
@@ -7,8 +7,21 @@ export const HELPER_NAME_PREFIX = 'calltime ';
 
 /** Starts a thread of our own. It gets none of the program's preloads, and never keeps the process alive. */
 export function startHelperThread(job: string, file: string, options: WorkerOptions = {}): Worker {
-  const worker = new Worker(file, { name: HELPER_NAME_PREFIX + job, env: {}, execArgv: [], ...options });
+  // With streams of its own, it does not make Node set up the process's, which takes milliseconds.
+  const own = { name: HELPER_NAME_PREFIX + job, env: {}, execArgv: [], stdout: true, stderr: true };
+  const worker = unannounced(() => new workerThreads.Worker(file, { ...own, ...options }));
   worker.on('error', (error) => warnOnce(`the ${job} thread failed: ${messageOf(error)}`));
   worker.unref();
   return worker;
+}
+
+/** The only tick that a Worker's constructor queues is for the process's `worker` event, which the program could hear. */
+function unannounced(construct: () => Worker): Worker {
+  const { nextTick } = process;
+  process.nextTick = () => {};
+  try {
+    return construct();
+  } finally {
+    process.nextTick = nextTick;
+  }
 }

@@ -1,5 +1,6 @@
-import { delimiter, resolve } from 'node:path';
+import { delimiter, resolve, sep } from 'node:path';
 import { DURATION_MS, type Quantity, RATE_HZ, SIZE_BYTES } from '../model/quantities.js';
+import type { Sampling } from './sample/modes.js';
 import { warnOnce } from './warn.js';
 
 export const MODES = ['sample', 'trace', 'manual', 'off'] as const;
@@ -18,6 +19,8 @@ export interface Settings {
   /** When to stop recording, in milliseconds since the epoch. */
   readonly untilMs?: number;
   readonly subprocesses: boolean;
+  /** Whether `calltime run` or `trace` started this, and so owns the folder. */
+  readonly isLaunched: boolean;
 
   readonly rateHz: number;
   readonly sampleMode: (typeof SAMPLE_MODES)[number];
@@ -55,6 +58,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     windowMs: amount('CALLTIME_WINDOW', DURATION_MS) ?? 60_000,
     maxDiskBytes: amount('CALLTIME_MAX_DISK', SIZE_BYTES) ?? 1e9,
     subprocesses: true,
+    isLaunched: Boolean(env[LAUNCH_VARIABLE]),
     rateHz: amount('CALLTIME_RATE', RATE_HZ) ?? 100,
     sampleMode: 'wall',
     clock: 'stack',
@@ -62,7 +66,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     async: false,
     include: globs('CALLTIME_INCLUDE'),
     exclude: globs('CALLTIME_EXCLUDE'),
-    root: process.cwd(),
+    root: workingFolder(),
     ...read(LAUNCH_VARIABLE, 'JSON', parseLaunch),
   };
 }
@@ -75,9 +79,21 @@ function parseLaunch(text: string): Partial<Settings> | undefined {
   }
 }
 
+/** A daemon's working folder may have been deleted. */
+export function workingFolder(): string {
+  try {
+    return process.cwd();
+  } catch {
+    return sep;
+  }
+}
+
+export function samplingOf({ sampleMode, rateHz }: Settings): Sampling {
+  return { mode: sampleMode, rateHz };
+}
+
 /** NODE_OPTIONS with our preload first. Node splits it at spaces, and reads escapes inside double quotes. */
-export function withPreload(nodeOptions: string | undefined): string {
-  const path = resolve(__dirname, '../register.js');
+export function withPreload(nodeOptions: string | undefined, path = resolve(__dirname, '../register.js')): string {
   const preload = `--require ${/^[\w@%+=:,./-]+$/.test(path) ? path : `"${path.replace(/["\\]/g, '\\$&')}"`}`;
   if (nodeOptions?.includes(preload)) return nodeOptions;
   return nodeOptions ? `${preload} ${nodeOptions}` : preload;

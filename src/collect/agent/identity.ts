@@ -1,0 +1,65 @@
+import { basename, sep } from 'node:path';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import type { Measurement, Process, Thread } from '../../model/recording.js';
+import { measurementOf } from '../sample/modes.js';
+import { type Settings, samplingOf, workingFolder } from '../settings.js';
+
+/** Taken now, because a program's fake timers may replace it later. */
+export const nowMs: () => number = Date.now;
+const monotonicNs = process.hrtime.bigint;
+
+/** The pid of the nearest ancestor that is profiled. Shells and other programs in between pass it on. */
+export const ANCESTOR_VARIABLE = 'CALLTIME_ANCESTOR';
+
+const PROCESS_KEY = 'calltime.process';
+const MAX_COMMAND_LENGTH = 1000;
+
+export const processStartMs: number = nowMs() - process.uptime() * 1000;
+
+/** Tells things apart within a process, without using up a random number of a program that has seeded them. */
+export function uniqueName(): string {
+  return monotonicNs().toString(36);
+}
+
+/** The first thread to ask describes the process, and its workers inherit that. */
+export function thisProcess(): Process {
+  const known = getEnvironmentData(PROCESS_KEY) as Process | undefined;
+  if (known) return known;
+  const cwd = workingFolder();
+  const ancestorPid = Number(process.env[ANCESTOR_VARIABLE]);
+  const described: Process = {
+    id: `${process.pid}-${uniqueName()}`,
+    pid: process.pid,
+    parentPid: ancestorPid > 0 && ancestorPid !== process.pid ? ancestorPid : process.ppid,
+    command: commandLine(cwd),
+    cwd,
+    runtime: `node ${process.versions.node}`,
+  };
+  setEnvironmentData(PROCESS_KEY, described);
+  return described;
+}
+
+function commandLine(cwd: string): string {
+  const words = [basename(process.argv0), ...process.execArgv, ...process.argv.slice(1)];
+  const command = words
+    .map((word) => (word.startsWith(cwd + sep) ? word.slice(cwd.length + 1) : word))
+    .map((word) => (word === '' || word.includes(' ') ? `"${word}"` : word))
+    .join(' ');
+  return command.length > MAX_COMMAND_LENGTH ? `${command.slice(0, MAX_COMMAND_LENGTH)}...` : command;
+}
+
+export function describeThread(settings: Settings, threadId: number, name?: string, startMs = nowMs()): Thread {
+  const process = thisProcess();
+  const measurement: Measurement =
+    settings.mode === 'trace' ? { method: 'trace', clock: settings.clock } : measurementOf(samplingOf(settings));
+  return {
+    id: `${process.id}/${uniqueName()}`,
+    process,
+    threadId,
+    name: name || (threadId === 0 ? 'main' : `worker ${threadId}`),
+    tag: settings.tag,
+    startMs,
+    endMs: startMs,
+    measurement,
+  };
+}

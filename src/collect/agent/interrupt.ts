@@ -1,0 +1,101 @@
+// Runs our code on other threads through the inspector, which interrupts them also in the middle of a loop.
+import { Session } from 'node:inspector';
+import { isMainThread } from 'node:worker_threads';
+import { HELPER_NAME_PREFIX } from '../helper-thread.js';
+import { raise, sharedCells } from './messages.js';
+
+/** What one thread asks of others. */
+export interface Order {
+  readonly action: 'flush' | 'finish';
+  /** It is only for these threads and their descendants. */
+  readonly within?: readonly number[];
+}
+
+export interface Targets {
+  readonly main: boolean;
+  /** By `threadId`. */
+  readonly workers: readonly number[] | 'all';
+  readonly awaitsWorkers: boolean;
+}
+
+type Handlers = Map<string, (order: Order) => void>;
+
+const HANDLERS_KEY = 'calltime.agents';
+
+/** This thread's agents by their ids. It is global, so that an expression can reach it. */
+export function orderHandlers(): Handlers {
+  const key = Symbol.for(HANDLERS_KEY);
+  if (!(key in globalThis)) Object.defineProperty(globalThis, key, { value: new Map() });
+  return Reflect.get(globalThis, key);
+}
+
+/**
+ * One order on its way. It goes by way of the main thread, which passes nothing on while it is blocked in native
+ * code. Answers also arrive by interrupt, so they do while the sender waits in `Atomics.wait`.
+ */
+export class Visit {
+  readonly #session = new Session();
+  readonly #isOver = sharedCells(1);
+  #awaited = 1;
+
+  constructor(agentId: string, order: Order, targets: Targets) {
+    const { main, workers } = targets;
+    const handler = `this[Symbol.for('${HANDLERS_KEY}')]?.get('${agentId}')`;
+    const params = { expression: `${handler}?.(${JSON.stringify(order)})\n//# sourceURL=calltime:order`, silent: true };
+    if (isMainThread) this.#session.connect();
+    else this.#session.connectToMainThread();
+    if (workers === 'all' || workers.length > 0) this.#visitWorkers(targets, params);
+    if (main) this.#post('Runtime.evaluate', params);
+    this.#answered();
+  }
+
+  get isOver(): boolean {
+    return this.#isOver[0] === 1;
+  }
+
+  /** Blocks until every thread has obeyed or ended, or the time is up. */
+  wait(limitMs: number): void {
+    Atomics.wait(this.#isOver, 0, 0, limitMs);
+    this.end();
+  }
+
+  /** A session that is still open when the process exits makes Node print "Waiting for the debugger to disconnect". */
+  end(): void {
+    raise(this.#isOver);
+    this.#session.disconnect();
+  }
+
+  #visitWorkers({ workers: threadIds, awaitsWorkers }: Targets, params: object): void {
+    const message = JSON.stringify({ id: 1, method: 'Runtime.evaluate', params });
+    const asked = new Set<string>();
+    const onAnswer = ({ params }: { params: { sessionId: string } }): void => {
+      if (asked.delete(params.sessionId)) this.#answered();
+    };
+    this.#session.on('NodeWorker.receivedMessageFromWorker', onAnswer).on('NodeWorker.detachedFromWorker', onAnswer);
+    this.#session.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {
+      // The title is such as "[worker 3] name", with the `threadId`. The `workerId` is another number.
+      const threadId = Number.parseInt(workerInfo.title.slice('[worker '.length), 10);
+      const isWanted =
+        threadIds === 'all' ? !workerInfo.title.includes(`] ${HELPER_NAME_PREFIX}`) : threadIds.includes(threadId);
+      if (!isWanted || this.isOver) return;
+      if (awaitsWorkers) {
+        asked.add(sessionId);
+        this.#awaited++;
+      }
+      this.#session.post('NodeWorker.sendMessageToWorker', { sessionId, message });
+    });
+    this.#post('NodeWorker.enable', { waitForDebuggerOnStart: false });
+  }
+
+  #post(method: string, params: object): void {
+    this.#awaited++;
+    this.#session.post(method, params, () => this.#answered());
+  }
+
+  #answered(): void {
+    if (--this.#awaited > 0) return;
+    // On the main thread the session is in the middle of a call here, and `wait` ends it.
+    if (isMainThread) raise(this.#isOver);
+    else this.end();
+  }
+}

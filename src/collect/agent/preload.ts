@@ -1,0 +1,62 @@
+import workerThreads, { isMainThread, parentPort, threadId } from 'node:worker_threads';
+import { LAUNCH_VARIABLE, readSettings, type Settings } from '../settings.js';
+import { warnOnce } from '../warn.js';
+import { claimThread } from './claim.js';
+import { atThreadEnd, beforeOwnSignal } from './exit.js';
+import { ANCESTOR_VARIABLE, describeThread, nowMs, processStartMs } from './identity.js';
+import { joinParent } from './join.js';
+import { JournalSink } from './journal-sink.js';
+import { STATUS_CELLS, sharedCells } from './messages.js';
+import { recordingOfNote, recordingOfPart } from './parts.js';
+import { RootAgent } from './root-agent.js';
+import { profileAllWorkers } from './workers.js';
+
+/** Does what the CALLTIME_* variables ask for, on this thread. */
+export function preload(isPreloaded: boolean): void {
+  if (isLoaderThread()) return;
+  if (!isMainThread) joinParent();
+  if (!claimThread()) return;
+  const settings = readSettings();
+  if (settings.mode === 'off' || settings.mode === 'manual') return;
+  if (nowMs() < (settings.untilMs ?? Number.POSITIVE_INFINITY)) startAgent(settings, isPreloaded);
+}
+
+/** Node runs preloads on the thread of `module.register` too. */
+function isLoaderThread(): boolean {
+  return !isMainThread && (parentPort === null || workerThreads.isInternalThread);
+}
+
+function startAgent(settings: Settings, isPreloaded: boolean): void {
+  const thread = describeThread(settings, threadId, undefined, isMainThread ? processStartMs : nowMs());
+  const status = sharedCells(STATUS_CELLS);
+  if (isMainThread) informDescendants(settings);
+
+  // Written at once, so that a process that is killed before its first flush is at least listed.
+  const sink = new JournalSink(settings);
+  sink.add(recordingOfNote({ ...thread, endMs: nowMs() }));
+  if (sink.isAbandoned) return;
+
+  const agent = new RootAgent(settings, { kind: 'journal', state: sink.state });
+  agent.send({ kind: 'thread', thread, status });
+  profileAllWorkers({ agent, settings, destination: 'journal', isPreloaded }, status);
+  atThreadEnd(() => {
+    const writesItself = agent.takeOver((message) => {
+      if (message.kind === 'part') sink.add(recordingOfPart(message));
+      if (message.kind === 'warning') warnOnce(message.text);
+    });
+    agent.end();
+    if (writesItself) sink.settle('end');
+  });
+  beforeOwnSignal(() => {
+    agent.collect('flush');
+    agent.settle('signal');
+  });
+  agent.record(settings, thread, status);
+}
+
+function informDescendants(settings: Settings): void {
+  process.env[ANCESTOR_VARIABLE] = String(process.pid);
+  if (!settings.subprocesses) process.env[LAUNCH_VARIABLE] = JSON.stringify({ ...settings, mode: 'off' });
+  // A relative folder would be another one for a child that starts elsewhere.
+  if (!settings.isLaunched) process.env.CALLTIME_DIR = settings.directory;
+}

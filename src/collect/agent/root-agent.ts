@@ -1,0 +1,75 @@
+import { join } from 'node:path';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads';
+import { startHelperThread } from '../helper-thread.js';
+import type { Settings } from '../settings.js';
+import { uniqueName } from './identity.js';
+import { orderHandlers } from './interrupt.js';
+import {
+  type Destination,
+  type Message,
+  NOBODYS_TURN,
+  type Occasion,
+  sharedCells,
+  WATCHDOG_DISMISSED,
+  WATCHDOGS_TURN,
+  type WatchdogJob,
+} from './messages.js';
+import { ThreadAgent } from './thread-agent.js';
+
+/** The agent on the thread that starts the watchdog. */
+export class RootAgent extends ThreadAgent {
+  readonly #port: MessagePort;
+  readonly #turn = sharedCells(1);
+  readonly #watchdog: Worker;
+  readonly #warn?: (text: string) => void;
+  #receive?: (message: Message) => void;
+
+  /** Without `warn`, the watchdog writes its warnings to stderr itself, which also works while this thread is busy. */
+  constructor(settings: Settings, destination: Destination, warn?: (text: string) => void) {
+    const { port1, port2 } = new MessageChannel();
+    super(uniqueName(), port1);
+    this.#port = port1;
+    this.#warn = warn;
+    if (warn) port1.on('message', warn).unref();
+    const workerData: WatchdogJob = { agentId: this.id, settings, destination, port: port2, turn: this.#turn };
+    const { NODE_OPTIONS, ...env } = process.env;
+    const file = join(__dirname, 'watchdog.js');
+    this.#watchdog = startHelperThread('watchdog', file, { env, workerData, transferList: [port2] });
+  }
+
+  override send(message: Message): void {
+    if (message.kind === 'thread' && message.port) this.#callWatchdog();
+    if (this.#receive) this.#receive(message);
+    else super.send(message);
+  }
+
+  override settle(occasion: Occasion): void {
+    if (this.#watchdog.threadId === -1 || this.#turn[0] === WATCHDOG_DISMISSED) return;
+    this.#callWatchdog();
+    super.settle(occasion);
+    for (let next = receiveMessageOnPort(this.#port); next; next = receiveMessageOnPort(this.#port)) {
+      this.#warn?.(next.message);
+    }
+  }
+
+  /** Sends all further messages to `receive`, if the watchdog has nothing of ours yet. A short run need not wait for it. */
+  takeOver(receive: (message: Message) => void): boolean {
+    if (Atomics.compareExchange(this.#turn, 0, NOBODYS_TURN, WATCHDOG_DISMISSED) !== NOBODYS_TURN) return false;
+    this.#receive = receive;
+    return true;
+  }
+
+  /** Finishes every thread, and waits until all is written. */
+  end(): void {
+    this.collect('finish');
+    this.settle('end');
+    Atomics.store(this.#turn, 0, WATCHDOG_DISMISSED);
+    orderHandlers().delete(this.id);
+    this.#port.close();
+  }
+
+  #callWatchdog(): void {
+    Atomics.compareExchange(this.#turn, 0, NOBODYS_TURN, WATCHDOGS_TURN);
+    Atomics.notify(this.#turn, 0);
+  }
+}

@@ -1,0 +1,75 @@
+import { messageOf } from '../../model/errors.js';
+import { warnOnce } from '../warn.js';
+import { nowMs } from './identity.js';
+import { Visit } from './interrupt.js';
+import { HOLDS, OVERDUE, RECORDING, STAGE } from './messages.js';
+
+/** A little under a second, so that a process that is killed loses less than that. */
+const LONGEST_PAUSE_MS = 900;
+/** Rounds come sooner while a thread is young, so that even a short life that is cut off leaves a profile. */
+const SHORTEST_PAUSE_MS = 100;
+const PAUSE_PER_AGE = 1 / 3;
+
+/** A thread as the watchdog follows it. */
+export interface Watched {
+  readonly threadId: number;
+  readonly status: Int32Array;
+  /** Rounds since it last sent anything. */
+  silentRounds: number;
+}
+
+/** Has every recording thread flush, again and again. */
+export class Rounds {
+  readonly watched = new Set<Watched>();
+  readonly #agentId: string;
+  readonly #untilMs: () => number | undefined;
+  readonly #startMs = nowMs();
+  #timer?: NodeJS.Timeout;
+  #visit?: Visit;
+
+  /** From `untilMs` on, threads are told to finish instead. */
+  constructor(agentId: string, untilMs: () => number | undefined) {
+    this.#agentId = agentId;
+    this.#untilMs = untilMs;
+  }
+
+  start(): void {
+    this.#timer = setTimeout(() => this.#run(), 0);
+  }
+
+  stop(): void {
+    clearTimeout(this.#timer);
+    this.#visit?.end();
+  }
+
+  #run(): void {
+    const leftMs = (this.#untilMs() ?? Number.POSITIVE_INFINITY) - nowMs();
+    try {
+      // An order that is still on its way is waiting for a main thread that is blocked in native code.
+      if (this.#visit?.isOver ?? true) this.#order(leftMs > 0 ? 'flush' : 'finish');
+    } catch (error) {
+      warnOnce(`the profile is only saved when the program ends: ${messageOf(error)}`);
+      return;
+    }
+    const pauseMs = Math.min(Math.max((nowMs() - this.#startMs) * PAUSE_PER_AGE, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS);
+    this.#timer = setTimeout(() => this.#run(), leftMs > 0 ? Math.min(pauseMs, leftMs) : pauseMs);
+  }
+
+  #order(action: 'flush' | 'finish'): void {
+    const threadIds = new Set([...this.watched].filter(isDue).map(({ threadId }) => threadId));
+    if (threadIds.size === 0) return;
+    const main = threadIds.delete(0);
+    this.#visit = new Visit(this.#agentId, { action }, { main, workers: [...threadIds], awaitsWorkers: false });
+  }
+}
+
+function isDue(watched: Watched): boolean {
+  const { status } = watched;
+  if (Atomics.load(status, STAGE) !== RECORDING) return false;
+  if (Atomics.load(status, HOLDS) > 0) {
+    Atomics.store(status, OVERDUE, 1);
+    return false;
+  }
+  // Orders pile up at a worker that is blocked in native code, so one that stays silent gets ever fewer.
+  return Number.isInteger(Math.log2(++watched.silentRounds));
+}

@@ -1,0 +1,91 @@
+import { type MessagePort, threadId } from 'node:worker_threads';
+import type { Thread } from '../../model/recording.js';
+import type { Settings } from '../settings.js';
+import { type Order, orderHandlers, Visit } from './interrupt.js';
+import { HAS_WORKERS, type Message, type Occasion, RECORDING, STAGE, sharedCells } from './messages.js';
+import { Recorder } from './recorder.js';
+import { aroundStoppableScripts, hasStackRoom, keepingLastMatch } from './unnoticed.js';
+
+/** How long a worker has to hand in its data. Only one that is blocked in native code comes near it. */
+const WORKER_LIMIT_MS = 1000;
+/** How long the watchdog has to write. It may have large sources to parse first. */
+const WATCHDOG_LIMIT_MS = 30_000;
+
+/** The agent on one thread. The threads that share an `id` share a watchdog, which `port` leads to. */
+export class ThreadAgent {
+  readonly id: string;
+  /** The ids of this thread and of those that started it. */
+  readonly lineage: readonly number[];
+  /** The status of each worker that this thread has started and that has not exited, by `threadId`. */
+  readonly workers = new Map<number, Int32Array>();
+  readonly #port: MessagePort;
+  readonly #recorders = new Set<Recorder>();
+
+  constructor(id: string, port: MessagePort, ancestors: readonly number[] = []) {
+    this.id = id;
+    this.lineage = [...ancestors, threadId];
+    this.#port = port;
+    orderHandlers().set(id, (order) => this.#obey(order));
+  }
+
+  send(message: Message): void {
+    this.#port.postMessage(message, message.kind === 'thread' && message.port ? [message.port] : []);
+  }
+
+  /** Starts to measure this thread, which the watchdog must have been told of. */
+  record(settings: Settings, thread: Thread, status: Int32Array): Recorder {
+    const recorder = new Recorder(settings, thread, status, (message) => this.send(message));
+    holdDuringStoppableScripts(recorder);
+    for (const old of this.#recorders) if (!old.isRecording) this.#recorders.delete(old);
+    this.#recorders.add(recorder);
+    return recorder;
+  }
+
+  /** Flushes or finishes this thread and all below it. */
+  collect(action: Order['action']): void {
+    for (const recorder of this.#recorders) recorder[action]();
+    this.collectWorkers(action, [...this.workers.keys()]);
+  }
+
+  /** Flushes or finishes some of this thread's workers and all below them, and waits for that. */
+  collectWorkers(action: Order['action'], threadIds: readonly number[]): void {
+    const holds = (id: number, cell: number, value: number): boolean => this.workers.get(id)?.[cell] === value;
+    const within = threadIds.filter((id) => holds(id, STAGE, RECORDING));
+    if (within.length === 0) return;
+    const workers = within.some((id) => holds(id, HAS_WORKERS, 1)) ? 'all' : within;
+    new Visit(this.id, { action, within }, { main: false, workers, awaitsWorkers: true }).wait(WORKER_LIMIT_MS);
+  }
+
+  /** Waits until the watchdog has written all that was sent. Never call it in an interrupt, where waits cannot nest. */
+  settle(occasion: Occasion): void {
+    const done = sharedCells(1);
+    this.send({ kind: 'settle', occasion, done });
+    Atomics.wait(done, 0, 0, WATCHDOG_LIMIT_MS);
+  }
+
+  #obey({ action, within }: Order): void {
+    if (within && !this.lineage.some((id) => within.includes(id))) return;
+    if (!hasStackRoom()) return;
+    const step = action === 'flush' && !within ? 'flushIfCheap' : action;
+    keepingLastMatch(() => {
+      for (const recorder of this.#recorders) recorder[step]();
+    });
+  }
+}
+
+let guarded: Recorder[] | undefined;
+
+function holdDuringStoppableScripts(recorder: Recorder): void {
+  if (!guarded) {
+    aroundStoppableScripts((run) => {
+      const held = guarded ?? [];
+      for (const each of held) each.hold();
+      try {
+        return run();
+      } finally {
+        for (const each of held) each.release();
+      }
+    });
+  }
+  guarded = [...(guarded ?? []).filter((each) => each.isRecording), recorder];
+}

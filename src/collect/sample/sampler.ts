@@ -1,0 +1,108 @@
+import { console as inspectorConsole, Session } from 'node:inspector';
+import type { Measurement, Recording } from '../../model/recording.js';
+import type { Collector, ThreadIdentity } from '../collector.js';
+import type { SymbolResolver } from '../symbols/resolver.js';
+import type { CpuClock } from './cpu-clock.js';
+import { measurementOf, type Request, type SamplerRequests, type Sampling, samplerRequests } from './modes.js';
+import type { Slice } from './slices.js';
+
+/** A slice with all that another thread needs to turn it into a recording. */
+export interface Reading {
+  readonly slice: Slice;
+  readonly sampling: Sampling;
+  /** The source maps that exist only in the sampled thread's memory, by URL. */
+  readonly maps: Readonly<Record<string, string>>;
+}
+
+const KEEPER_TITLE = 'calltime';
+
+/** V8's sampler on the calling thread, running from construction. Any number can run at once. */
+export class Sampler implements Collector {
+  readonly measurement: Measurement;
+  readonly #sampling: Sampling;
+  readonly #requests: SamplerRequests;
+  readonly #session = new Session();
+  readonly #cpuClock?: CpuClock;
+
+  constructor(sampling: Sampling) {
+    this.measurement = measurementOf(sampling);
+    this.#sampling = sampling;
+    this.#requests = samplerRequests(sampling);
+    this.#session.connect();
+    if (sampling.mode === 'cpu') {
+      this.#cpuClock = (require('./cpu-clock.js') as typeof import('./cpu-clock.js')).startCpuClock();
+    }
+    for (const request of [...this.#requests.prepare, this.#requests.start]) this.#ask(request);
+  }
+
+  drain(thread: ThreadIdentity): Recording {
+    return recordingOfReading(this.read(), thread);
+  }
+
+  stop(thread: ThreadIdentity): Recording {
+    return recordingOfReading(this.readLast(), thread);
+  }
+
+  /** The part of `drain` that only this thread can do. */
+  read(): Reading {
+    // When its last profile stops, V8 forgets where all code lies, and the next start walks the whole heap to
+    // find it again. A second profile, open in the meantime, prevents that.
+    const needsKeeper = this.#sampling.mode !== 'alloc';
+    if (needsKeeper) inspectorConsole.profile(KEEPER_TITLE);
+    try {
+      const profile = this.#stopProfile();
+      this.#ask(this.#requests.start);
+      return this.#readingOf(profile);
+    } finally {
+      if (needsKeeper) inspectorConsole.profileEnd(KEEPER_TITLE);
+    }
+  }
+
+  readLast(): Reading {
+    try {
+      return this.#readingOf(this.#stopProfile());
+    } finally {
+      this.#cpuClock?.stop();
+      this.#session.disconnect();
+    }
+  }
+
+  #stopProfile(): Slice['profile'] {
+    return (this.#ask(this.#requests.stop) as Slice).profile;
+  }
+
+  #readingOf(profile: Slice['profile']): Reading {
+    const cpuReadings = 'nodes' in profile ? this.#cpuClock?.take(profile) : undefined;
+    return { slice: { profile, cpuReadings }, sampling: this.#sampling, maps: mapsOf(profile) };
+  }
+
+  /** A session on its own thread answers before `post` returns. */
+  #ask([method, params]: Request): unknown {
+    let failure: Error | null | undefined;
+    let answer: unknown;
+    this.#session.post(method, params, (error, result) => {
+      failure = error;
+      answer = result;
+    });
+    if (failure) throw failure;
+    return answer;
+  }
+}
+
+function mapsOf(profile: Slice['profile']): Reading['maps'] {
+  if (!process.sourceMapsEnabled) return {};
+  const { flatten } = require('../../formats/v8-profile.js') as typeof import('../../formats/v8-profile.js');
+  const { inMemoryMaps } = require('../symbols/in-memory.js') as typeof import('../symbols/in-memory.js');
+  const { nodes } = 'nodes' in profile ? profile : flatten([profile.head], (node) => node.children ?? []);
+  return inMemoryMaps(nodes.map((node) => node.callFrame.url));
+}
+
+let resolver: SymbolResolver | undefined;
+
+/** Reads and parses sources to name the functions, which is slow: do it off the program's thread where possible. */
+export function recordingOfReading({ slice, sampling, maps }: Reading, thread: ThreadIdentity): Recording {
+  const { recordingOfSlice } = require('./slices.js') as typeof import('./slices.js');
+  resolver ??= new (require('../symbols/resolver.js') as typeof import('../symbols/resolver.js')).SymbolResolver();
+  for (const [url, map] of Object.entries(maps)) resolver.addSourceMap(url, map);
+  return recordingOfSlice(slice, sampling, thread, resolver);
+}

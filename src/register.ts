@@ -1,0 +1,13 @@
+// `node --require calltime/register` profiles a program as the CALLTIME_* variables say.
+import { writeSync } from 'node:fs';
+
+try {
+  (require('./collect/agent/preload.js') as typeof import('./collect/agent/preload.js')).preload(module.isPreloading);
+} catch (error) {
+  // Under Node's permission model this may be the only file of ours that can be read.
+  try {
+    writeSync(2, `calltime: cannot profile this process: ${String((error as Error).message).split('\n')[0]}\n`);
+  } catch {
+    // With stderr closed there is nobody to tell, and the program must go on.
+  }
+}
