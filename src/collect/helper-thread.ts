@@ -7,8 +7,9 @@ export const HELPER_NAME_PREFIX = 'calltime ';
 
 /** Starts a thread of our own. It gets none of the program's preloads, and never keeps the process alive. */
 export function startHelperThread(job: string, file: string, options: WorkerOptions = {}): Worker {
+  const { NODE_OPTIONS, NODE_V8_COVERAGE, ...env } = process.env;
   // With streams of its own, it does not make Node set up the process's, which takes milliseconds.
-  const own = { name: HELPER_NAME_PREFIX + job, env: {}, execArgv: [], stdout: true, stderr: true };
+  const own = { name: HELPER_NAME_PREFIX + job, env, execArgv: [], stdout: true, stderr: true };
   const worker = unannounced(() => new workerThreads.Worker(file, { ...own, ...options }));
   worker.on('error', (error) => warnOnce(`the ${job} thread failed: ${messageOf(error)}`));
   worker.unref();

@@ -1,6 +1,7 @@
 import { basename, sep } from 'node:path';
-import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import { getEnvironmentData, threadId as ownThreadId, setEnvironmentData } from 'node:worker_threads';
 import type { Measurement, Process, Thread } from '../../model/recording.js';
+import type { ThreadIdentity } from '../collector.js';
 import { measurementOf } from '../sample/modes.js';
 import { type Settings, samplingOf, workingFolder } from '../settings.js';
 
@@ -48,18 +49,17 @@ function commandLine(cwd: string): string {
   return command.length > MAX_COMMAND_LENGTH ? `${command.slice(0, MAX_COMMAND_LENGTH)}...` : command;
 }
 
-export function describeThread(settings: Settings, threadId: number, name?: string, startMs = nowMs()): Thread {
+/** A thread from now on, by default the calling one. Each call gives another id. */
+export function identify(threadId: number = ownThreadId, name?: string): ThreadIdentity {
   const process = thisProcess();
+  const startMs = nowMs();
+  name ||= threadId === 0 ? 'main' : `worker ${threadId}`;
+  return { id: `${process.id}/${uniqueName()}`, process, threadId, name, startMs, endMs: startMs };
+}
+
+/** The thread as it will be recorded under these settings. */
+export function describeThread(settings: Settings, identity: ThreadIdentity): Thread {
   const measurement: Measurement =
     settings.mode === 'trace' ? { method: 'trace', clock: settings.clock } : measurementOf(samplingOf(settings));
-  return {
-    id: `${process.id}/${uniqueName()}`,
-    process,
-    threadId,
-    name: name || (threadId === 0 ? 'main' : `worker ${threadId}`),
-    tag: settings.tag,
-    startMs,
-    endMs: startMs,
-    measurement,
-  };
+  return { ...identity, tag: settings.tag, measurement };
 }

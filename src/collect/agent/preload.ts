@@ -1,9 +1,9 @@
-import workerThreads, { isMainThread, parentPort, threadId } from 'node:worker_threads';
+import workerThreads, { isMainThread, parentPort } from 'node:worker_threads';
 import { LAUNCH_VARIABLE, readSettings, type Settings } from '../settings.js';
 import { warnOnce } from '../warn.js';
 import { claimThread } from './claim.js';
 import { atThreadEnd, beforeOwnSignal } from './exit.js';
-import { ANCESTOR_VARIABLE, describeThread, nowMs, processStartMs } from './identity.js';
+import { ANCESTOR_VARIABLE, describeThread, identify, nowMs, processStartMs } from './identity.js';
 import { joinParent } from './join.js';
 import { JournalSink } from './journal-sink.js';
 import { STATUS_CELLS, sharedCells } from './messages.js';
@@ -27,13 +27,13 @@ function isLoaderThread(): boolean {
 }
 
 function startAgent(settings: Settings, isPreloaded: boolean): void {
-  const thread = describeThread(settings, threadId, undefined, isMainThread ? processStartMs : nowMs());
+  const thread = describeThread(settings, { ...identify(), ...(isMainThread && { startMs: processStartMs }) });
   const status = sharedCells(STATUS_CELLS);
   if (isMainThread) informDescendants(settings);
 
   // Written at once, so that a process that is killed before its first flush is at least listed.
   const sink = new JournalSink(settings);
-  sink.add(recordingOfNote({ ...thread, endMs: nowMs() }));
+  sink.add(recordingOfNote(thread));
   if (sink.isAbandoned) return;
 
   const agent = new RootAgent(settings, { kind: 'journal', state: sink.state });

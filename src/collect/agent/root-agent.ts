@@ -32,9 +32,8 @@ export class RootAgent extends ThreadAgent {
     this.#warn = warn;
     if (warn) port1.on('message', warn).unref();
     const workerData: WatchdogJob = { agentId: this.id, settings, destination, port: port2, turn: this.#turn };
-    const { NODE_OPTIONS, ...env } = process.env;
     const file = join(__dirname, 'watchdog.js');
-    this.#watchdog = startHelperThread('watchdog', file, { env, workerData, transferList: [port2] });
+    this.#watchdog = startHelperThread('watchdog', file, { workerData, transferList: [port2] });
   }
 
   override send(message: Message): void {

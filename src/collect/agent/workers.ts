@@ -7,7 +7,7 @@ import { codeOf } from '../../model/errors.js';
 import { HELPER_NAME_PREFIX } from '../helper-thread.js';
 import { type Settings, withPreload } from '../settings.js';
 import { type Handoff, handingOver, WORKER_PRELOAD } from './handoff.js';
-import { describeThread, nowMs } from './identity.js';
+import { describeThread, identify, nowMs } from './identity.js';
 import { HAS_WORKERS, STATUS_CELLS, sharedCells } from './messages.js';
 import type { ThreadAgent } from './thread-agent.js';
 
@@ -50,7 +50,7 @@ export function startWorker(
 ): Worker {
   const { port1, port2: port } = new MessageChannel();
   const status = sharedCells(STATUS_CELLS);
-  const thread = describeThread(settings, -1, nameOf(file, options));
+  const thread = describeThread(settings, identify(-1, nameOf(file, options)));
   const handoff = { agentId: agent.id, destination, ancestors: agent.lineage, settings, thread, status, port };
   const transferList = [...(options.transferList ?? []), port];
 

@@ -16,19 +16,27 @@ export interface Reading {
 
 const KEEPER_TITLE = 'calltime';
 
+/** Sessions are used again and never closed: closing one ends the precise coverage of the whole thread, such as c8's. */
+const idleSessions: Session[] = [];
+
+function connectedSession(): Session {
+  const session = new Session();
+  session.connect();
+  return session;
+}
+
 /** V8's sampler on the calling thread, running from construction. Any number can run at once. */
 export class Sampler implements Collector {
   readonly measurement: Measurement;
   readonly #sampling: Sampling;
   readonly #requests: SamplerRequests;
-  readonly #session = new Session();
+  readonly #session = idleSessions.pop() ?? connectedSession();
   readonly #cpuClock?: CpuClock;
 
   constructor(sampling: Sampling) {
     this.measurement = measurementOf(sampling);
     this.#sampling = sampling;
     this.#requests = samplerRequests(sampling);
-    this.#session.connect();
     if (sampling.mode === 'cpu') {
       this.#cpuClock = (require('./cpu-clock.js') as typeof import('./cpu-clock.js')).startCpuClock();
     }
@@ -63,7 +71,7 @@ export class Sampler implements Collector {
       return this.#readingOf(this.#stopProfile());
     } finally {
       this.#cpuClock?.stop();
-      this.#session.disconnect();
+      idleSessions.push(this.#session);
     }
   }
 
