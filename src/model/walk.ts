@@ -1,16 +1,12 @@
+import { childLinks } from './child-links.js';
+
 /** Visits a parents-first tree depth first, children in index order, without recursing. Roots have parent -1. */
 export function walkTree<Node extends number>(
   parents: ArrayLike<Node>,
   enter: (node: Node) => void,
   leave: (node: Node) => void,
 ): void {
-  // Shifted by one, so that slot 0 holds the first root.
-  const firstChild = new Int32Array(parents.length + 1).fill(-1);
-  const nextSibling = new Int32Array(parents.length);
-  for (let node = parents.length - 1; node >= 0; node--) {
-    nextSibling[node] = firstChild[parents[node] + 1];
-    firstChild[parents[node] + 1] = node;
-  }
+  const { firstChild, nextSibling } = childLinks(parents);
   let node = firstChild[0];
   while (node !== -1) {
     enter(node as Node);
