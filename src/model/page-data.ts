@@ -32,3 +32,8 @@ export type SourceFiles = readonly (readonly [file: string, source: SourceFile])
 export function hasSourceFile({ file }: FunctionId): boolean {
   return file !== NO_FILE && file !== '' && !file.startsWith('node:');
 }
+
+/** Splits where JavaScript counts a new line. */
+export function sourceLines(text: string): string[] {
+  return text.replace(/\r?\n$/, '').split(/\r\n|[\r\n\u2028\u2029]/);
+}

@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { coarsen } from '../model/coarsen.js';
 import type { Recording } from '../model/recording.js';
 import { block, packedBlock, pageShell } from './page-shell.js';
@@ -15,7 +16,7 @@ export interface HtmlPageOptions extends Partial<SourceOptions> {
 /** The viewer with a recording in it: one file that works offline. */
 export async function htmlPage(recording: Recording, options: HtmlPageOptions = {}): Promise<string> {
   const { cwd = process.cwd(), title = recording.threads[0]?.process.command || 'Profile' } = options;
-  const graphviz = block(await readFile(require.resolve('@viz-js/viz')));
+  const graphviz = block(await readFile(join(require.resolve('@viz-js/viz'), '../viz-global.js')));
   const sources = packedBlock(sourceFiles(recording, { ...options, cwd }));
   const { sourceDigests: _, ...shown } = coarsen(recording, MAX_SAMPLES);
   return pageShell({ kind: 'profile', title, folder: cwd, recording: shown }, { sources, graphviz });

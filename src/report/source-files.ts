@@ -3,7 +3,7 @@ import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { extname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { CalltimeError } from '../model/errors.js';
 
-import { hasSourceFile, type SourceFile, type SourceFiles } from '../model/page-data.js';
+import { hasSourceFile, type SourceFile, type SourceFiles, sourceLines } from '../model/page-data.js';
 import type { Recording } from '../model/recording.js';
 
 const MAX_FILE_BYTES = 16 * 2 ** 20;
@@ -34,6 +34,9 @@ export function sourceFiles(recording: Recording, options: SourceOptions): Sourc
   const folders = [options.cwd, root ?? options.cwd].flatMap((folder) => [folder, realpathSync(folder)]);
   const allows = (path: string): boolean => trusted || folders.some((folder) => isUnder(path, folder));
   const movedPath = root === undefined ? undefined : relocation(files, root);
+  const lastLines = new Map(
+    recording.functions.toSorted((a, b) => a.line - b.line).map(({ file, line }) => [file, line]),
+  );
   let bytesLeft = MAX_TOTAL_BYTES;
 
   return files.map((file) => {
@@ -41,7 +44,10 @@ export function sourceFiles(recording: Recording, options: SourceOptions): Sourc
     const path = paths.find(existsSync);
     if (path === undefined) return [file, { absence: paths.length === 0 ? 'outside' : 'missing' }];
     const source = readSource(path, allows, Math.min(MAX_FILE_BYTES, bytesLeft), recording.sourceDigests.get(file));
-    if ('text' in source) bytesLeft -= source.text.length;
+    if ('absence' in source) return [file, source];
+    if (!source.verified && sourceLines(source.text).length < (lastLines.get(file) ?? 0))
+      return [file, { absence: 'changed' }];
+    bytesLeft -= source.text.length;
     return [file, source];
   });
 }

@@ -12,19 +12,21 @@ interface Props {
   readonly recording: Recording;
   readonly startMs: number;
   readonly endMs: number;
+  /** By default, all. */
+  readonly threads?: readonly number[];
 }
 
 /** What ran when, stacked by kind. The full height is one busy thread, or the peak if that is more. */
-export function ActivityChart({ recording, startMs, endMs }: Props): JSX.Element {
+export function ActivityChart({ recording, startMs, endMs, threads }: Props): JSX.Element {
   const { catalog, dark } = usePage();
-  const frame = useRef<HTMLDivElement>(null);
+  const frame = useRef<HTMLElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const size = useSize(frame);
 
   useLayoutEffect(() => {
     const bins = Math.floor(size.width / BIN_PX);
     if (bins === 0) return;
-    const layers = activityByKind(recording, catalog.kinds, { startMs, endMs }, bins);
+    const layers = activityByKind(recording, catalog.kinds, { startMs, endMs }, bins, threads);
     const sums = layers[0].map((_, bin) => layers.reduce((sum, layer) => sum + layer[bin], 0));
     const peak = Math.max(...sums, recording.unit === 'seconds' ? (endMs - startMs) / bins / 1000 : Number.MIN_VALUE);
     const context = blankCanvas(canvas.current as HTMLCanvasElement, size);
@@ -41,8 +43,8 @@ export function ActivityChart({ recording, startMs, endMs }: Props): JSX.Element
   }, [recording, size, dark]);
 
   return (
-    <div class="activity" ref={frame}>
+    <span class="activity" ref={frame}>
       <canvas ref={canvas} />
-    </div>
+    </span>
   );
 }

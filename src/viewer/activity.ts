@@ -13,6 +13,7 @@ export function activityByKind(
   kinds: readonly FunctionKind[],
   { startMs, endMs }: { startMs: number; endMs: number },
   bins: number,
+  threads?: readonly number[],
 ): Float64Array[] {
   const layers = KIND_ORDER.map(() => new Float64Array(bins));
   const binMs = (endMs - startMs) / bins;
@@ -36,6 +37,7 @@ export function activityByKind(
 
   const { thread, timeMs, stack, weight } = samples;
   for (let row = 0; row < stack.length; row++) {
+    if (threads !== undefined && !threads.includes(thread[row])) continue;
     weights[layerOf[frames.func[stacks.frame[stack[row]]]]] += weight[row];
     if (timeMs[row + 1] !== timeMs[row] || thread[row + 1] !== thread[row]) spreadMoment(timeMs[row]);
   }

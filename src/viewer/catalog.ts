@@ -24,6 +24,11 @@ export class Catalog {
     return this.#indexes.get(func) as FunctionIndex;
   }
 
+  /** `lexer.js:12`, without the folders. */
+  shortLocation(func: FunctionIndex): string {
+    return this.locations[func].replace(/^.*[\\/]/, '');
+  }
+
   parse(index: string): FunctionIndex | undefined {
     return /^\d+$/.test(index) && Number(index) < this.functions.length ? (Number(index) as FunctionIndex) : undefined;
   }

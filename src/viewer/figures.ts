@@ -17,6 +17,11 @@ export function formatCalls({ calls, primitiveCalls }: Figures): string {
   return calls === primitiveCalls ? formatCount(calls) : `${formatCount(calls)}/${formatCount(primitiveCalls)}`;
 }
 
+/** `12/80` for 80 samples that hold the function, in 12 of which it was running itself. */
+export function formatSamples({ selfSamples, totalSamples }: Figures): string {
+  return `${formatCount(selfSamples)}/${formatCount(totalSamples)}`;
+}
+
 export function functionFacts(row: FunctionStats, { table }: Slice): Fact[] {
   const facts: Fact[] = [
     ['Self', weightAndShare(row.self, table.total, table.unit)],
@@ -24,6 +29,6 @@ export function functionFacts(row: FunctionStats, { table }: Slice): Fact[] {
   ];
   if (row.wait > 0) facts.push(['Waiting', formatWeight(row.wait, table.unit)]);
   if (row.calls > 0) facts.push(['Calls', formatCalls(row)]);
-  else if (row.totalSamples > 0) facts.push(['Samples', formatCount(row.totalSamples)]);
+  else if (row.totalSamples > 0) facts.push(['Samples', formatSamples(row)]);
   return facts;
 }

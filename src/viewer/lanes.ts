@@ -10,6 +10,7 @@ export interface Lane {
   readonly startMs: number;
   readonly endMs: number;
   readonly busy: number;
+  readonly threads: readonly number[];
 }
 
 const DEEPEST_INDENT = 8;
@@ -23,10 +24,13 @@ export function lanesOf(recording: Recording): Lane[] {
     .reverse();
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     const { node, depth } = next;
-    lanes.push({ ...node, scope: `p${indexOf.get(node.threads[0].thread)}`, label: processLabel(node.process), depth });
-    for (const { thread, busy } of node.threads.length > 1 ? node.threads : []) {
-      lanes.push({ ...thread, scope: `t${indexOf.get(thread)}`, label: threadLabel(thread), depth: depth + 1, busy });
-    }
+    const own = node.threads.map(({ thread, busy }): Lane => {
+      const threads = [indexOf.get(thread) as number];
+      return { ...thread, scope: `t${threads[0]}`, label: threadLabel(thread), depth: depth + 1, busy, threads };
+    });
+    const threads = own.flatMap((lane) => lane.threads);
+    lanes.push({ ...node, scope: `p${threads[0]}`, label: processLabel(node.process), depth, threads });
+    if (own.length > 1) lanes.push(...own);
     for (const child of node.children.toReversed())
       pending.push({ node: child, depth: Math.min(depth + 1, DEEPEST_INDENT) });
   }

@@ -3,14 +3,20 @@ import { useMemo } from 'preact/hooks';
 import { spanOf } from '../model/coarsen.js';
 import { formatWeight } from '../model/display.js';
 import type { Recording } from '../model/recording.js';
+import { hasTimeAxis } from './activity.js';
+import { ActivityChart } from './activity-chart.js';
 import { lanesOf } from './lanes.js';
 import { usePage } from './page.js';
 import { percent, TimeAxis } from './ui/axis.js';
+
+/** Each chart is a pass over all samples. */
+const MOST_CHARTS = 100;
 
 /** The process tree on a time axis. It always shows the whole recording, and a click picks a process or thread. */
 export function ProcessChart({ recording }: { readonly recording: Recording }): JSX.Element {
   const { state, update, unit } = usePage();
   const lanes = useMemo(() => lanesOf(recording), [recording]);
+  const showsActivity = useMemo(() => lanes.length <= MOST_CHARTS && hasTimeAxis(recording), [recording]);
   const span = spanOf(recording.threads);
   const durationMs = span.endMs - span.startMs;
   return (
@@ -21,7 +27,7 @@ export function ProcessChart({ recording }: { readonly recording: Recording }): 
         <small>Lived</small>
         <small>{unit === 'seconds' ? 'Busy' : 'Total'}</small>
       </div>
-      {lanes.map(({ scope, label, depth, startMs, endMs, busy }) => (
+      {lanes.map(({ scope, label, depth, startMs, endMs, busy, threads }) => (
         <button
           key={scope}
           type="button"
@@ -40,6 +46,7 @@ export function ProcessChart({ recording }: { readonly recording: Recording }): 
                 }}
               />
             )}
+            {showsActivity && <ActivityChart recording={recording} {...span} threads={threads} />}
           </span>
           <span>{endMs > startMs && formatWeight((endMs - startMs) / 1000, 'seconds')}</span>
           <span>{formatWeight(busy, unit)}</span>

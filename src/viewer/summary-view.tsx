@@ -63,7 +63,7 @@ function recordingFacts(whole: Recording, scope: string): Fact[] {
 const TOTAL_LABELS = { seconds: 'Busy', bytes: 'Allocated', count: 'Total' } as const;
 
 /** The headline figures, and one bar that divides all the weight by kind. */
-function Breakdown({ slice: { table, counted } }: { readonly slice: Slice }): JSX.Element {
+function Breakdown({ slice: { table, counted, recording } }: { readonly slice: Slice }): JSX.Element {
   const { catalog, unit, dark } = usePage();
   const weights = new Map<FunctionKind, number>([['idle', table.idle]]);
   for (const { func, self } of table.rows) {
@@ -79,7 +79,10 @@ function Breakdown({ slice: { table, counted } }: { readonly slice: Slice }): JS
   );
 
   const facts: Fact[] = [[TOTAL_LABELS[unit], figure(table.total)]];
-  if (table.idle > 0) facts.push(['Idle', figure(table.idle)]);
+  const seesIdle = recording.threads.some(
+    ({ measurement }) => measurement.method === 'sample' && measurement.clock === 'wall',
+  );
+  if (table.idle > 0 || seesIdle) facts.push(['Idle', figure(table.idle)]);
   if (weightOf('gc') > 0) facts.push(['GC, part of busy', figure(weightOf('gc'))]);
   if (counted) facts.push(['Calls', formatCount(table.calls)]);
   if (table.samples > 0 && !counted) facts.push(['Samples', formatCount(table.samples)]);
@@ -115,7 +118,7 @@ function Hottest({ slice: { table } }: { readonly slice: Slice }): JSX.Element {
   return (
     <section class="hottest" aria-label="Hottest functions">
       <h2>
-        Hottest functions <small>{matches ? 'that match, by' : 'by'} what each took itself</small>
+        Hottest functions <small>{matches ? 'that match the search, ' : ''}not counting their callees</small>
       </h2>
       {rows.map((row) => {
         const func = catalog.indexOf(row.func);

@@ -1,16 +1,13 @@
 import type { ComponentChildren, CSSProperties, JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { selecting, usePage } from '../page.js';
-import { blankCanvas, clamp, useSize } from '../ui/canvas.js';
+import { blankCanvas, clamp, scrollToRow, useSize } from '../ui/canvas.js';
 import { followDrag, handleKeys, zoomFactorOf } from '../ui/input.js';
 import { Tooltip } from '../ui/tooltip.js';
 import { boxAt, layOut, neighbour, ROW_PX } from './layout.js';
 import { type FlameLook, labelOf, paintFlame } from './paint.js';
 import { type FlameNode, type FlameTree, NO_FUNCTION } from './tree.js';
 import { useViewport } from './viewport.js';
-
-/** Rows that are kept in sight above and below the cursor. */
-const CONTEXT_ROWS = 3;
 
 interface Props {
   readonly tree: FlameTree;
@@ -51,13 +48,9 @@ export function FlameGraph({ tree, look, details }: Props): JSX.Element {
   }, [boxes, size, scrollTop, zoomed, look, selected, page.matches, page.dark]);
 
   const anchor = cursor ?? zoomed;
-  useLayoutEffect(() => {
-    const element = scroller.current as HTMLElement;
-    // A row that was clicked is in sight, and must not slip from under the pointer.
-    const margin = anchor === picked?.node && !picked.byKey ? 0 : CONTEXT_ROWS * ROW_PX;
-    const top = anchor.depth * ROW_PX;
-    element.scrollTop = clamp(element.scrollTop, top + ROW_PX + margin - element.clientHeight, top - margin);
-  }, [anchor, zoomed, size.height]);
+  const reveal = (node: FlameNode): void => scrollToRow(scroller.current as HTMLElement, node.depth, ROW_PX);
+  useLayoutEffect(() => reveal(anchor), [state.zoom, state.inverted]);
+  useLayoutEffect(() => cursor && reveal(cursor), [cursor]);
 
   function zoomTo(node: FlameNode, byKey: boolean): void {
     setPicked({ tree, node, byKey });

@@ -38,14 +38,16 @@ export function FlameView({ slice }: { readonly slice: Slice }): JSX.Element {
     const here: Fact[] = [[state.inverted && node.depth === 1 ? 'Self' : 'Total', share(node.total)]];
     if (node.self !== undefined) here.unshift(['Self', share(node.self)]);
     const row = slice.rowOf(node.func);
+    const overall = row ? functionFacts(row, slice) : [];
+    const isAllOfIt = here.every(([label, value]) => overall.some((fact) => fact[0] === label && fact[1] === value));
     return (
       <>
         <span class="faint">{catalog.locations[node.func]}</span>
-        <Facts facts={here} />
-        {row && (
+        <Facts facts={isAllOfIt ? overall : here} />
+        {row && !isAllOfIt && (
           <>
-            <h3>In all stacks</h3>
-            <Facts facts={functionFacts(row, slice)} />
+            <h3>In all stacks{kinds.has('await') && ', while running'}</h3>
+            <Facts facts={overall} />
           </>
         )}
       </>

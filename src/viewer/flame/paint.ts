@@ -1,3 +1,4 @@
+import { ANONYMOUS, MODULE } from '../../model/functions.js';
 import { canvasColors } from '../colors.js';
 import type { Page } from '../page.js';
 import { fitText } from '../ui/canvas.js';
@@ -16,7 +17,9 @@ export interface FlameLook {
 
 export function labelOf(node: FlameNode, { catalog }: Page): string {
   if (node.func === NO_FUNCTION) return 'all';
-  return node.line > 0 ? `${catalog.names[node.func]} at line ${node.line}` : catalog.names[node.func];
+  const name = catalog.names[node.func];
+  if (node.line > 0) return `${name} at line ${node.line}`;
+  return name.startsWith(ANONYMOUS) || name === MODULE ? `${name} ${catalog.shortLocation(node.func)}`.trim() : name;
 }
 
 /** Draws boxes at the height of their rows. Those above `zoomDepth` are wider than the screen, and are faded. */

@@ -93,7 +93,7 @@ function nodeLines(row: FunctionStats, whole: number, catalog: Catalog): string[
   const func = catalog.indexOf(row.func);
   return [
     catalog.names[func],
-    catalog.locations[func].replace(/^.*[\\/]/, ''),
+    catalog.shortLocation(func),
     `${formatShare(row.total, whole)} · self ${formatShare(row.self, whole)}`,
     row.calls > 0 ? `${formatCalls(row)}×` : '',
   ].filter((line, at) => at === 0 || line !== '');

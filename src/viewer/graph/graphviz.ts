@@ -1,8 +1,8 @@
 import { readBlock } from '../blocks.js';
 
-/** Follows the CommonJS build of Viz.js in the worker's script. */
+/** Follows Viz.js in the worker's script. */
 const WORKER_END = `
-const vizReady = exports.instance();
+const vizReady = Viz.instance();
 onmessage = ({ data: dot, ports: [port] }) =>
   vizReady.then((viz) => viz.renderString(dot, { format: 'plain' })).then(
     (plain) => port.postMessage({ plain }),
@@ -15,7 +15,7 @@ let idleWorker: Worker | undefined;
 /** Lays out a DOT graph off the main thread, and gives Graphviz's `plain` output. Once aborted, it never settles. */
 export async function runGraphviz(dot: string, signal: AbortSignal): Promise<string> {
   scriptUrl ??= readBlock('graphviz').then((library) =>
-    URL.createObjectURL(new Blob(['var exports = {};', library, WORKER_END], { type: 'text/javascript' })),
+    URL.createObjectURL(new Blob([library, WORKER_END], { type: 'text/javascript' })),
   );
   const url = await scriptUrl;
   return new Promise((resolve, reject) => {

@@ -1,5 +1,6 @@
+import { kindOf } from '../../model/functions.js';
 import { hasSourceFile } from '../../model/page-data.js';
-import type { Recording } from '../../model/recording.js';
+import { type FrameIndex, NO_STACK, type Recording } from '../../model/recording.js';
 import type { FunctionStats } from '../../model/stats-table.js';
 import type { Slice } from '../slice.js';
 
@@ -22,14 +23,24 @@ export function filesByHeat({ table }: Slice): FileHeat[] {
   return [...files.values()].sort((a, b) => b.self - a.self);
 }
 
-/** Self weight by line number. */
-export function lineWeights({ functions, frames, lines }: Recording, file: string): Map<number, number> {
-  const weights = new Map<number, number>();
-  for (const [row, frame] of lines.frame.entries()) {
+/** A file's weights by line number. */
+export interface LineWeights {
+  readonly self: ReadonlyMap<number, number>;
+  /** The time suspended at the line's `await`. */
+  readonly wait: ReadonlyMap<number, number>;
+}
+
+export function lineWeights({ functions, frames, stacks, samples, lines }: Recording, file: string): LineWeights {
+  const weights = { self: new Map<number, number>(), wait: new Map<number, number>() };
+  function add(byLine: Map<number, number>, frame: FrameIndex, weight: number): void {
     const line = frames.line[frame];
-    if (line > 0 && functions[frames.func[frame]].file === file) {
-      weights.set(line, (weights.get(line) ?? 0) + lines.weight[row]);
-    }
+    if (line > 0 && functions[frames.func[frame]].file === file) byLine.set(line, (byLine.get(line) ?? 0) + weight);
+  }
+  for (const [row, frame] of lines.frame.entries()) add(weights.self, frame, lines.weight[row]);
+  const awaiting = functions.findIndex((func) => kindOf(func) === 'await');
+  for (const [row, stack] of samples.stack.entries()) {
+    const waiter = frames.func[stacks.frame[stack]] === awaiting ? stacks.parent[stack] : NO_STACK;
+    if (waiter !== NO_STACK) add(weights.wait, stacks.frame[waiter], samples.weight[row]);
   }
   return weights;
 }
@@ -43,21 +54,17 @@ export interface ListingRow {
 }
 
 /** All `lineCount` lines, and beyond them those that have a weight or a function. */
-export function listingRows(
-  { functions }: FileHeat,
-  weights: ReadonlyMap<number, number>,
-  lineCount: number,
-): ListingRow[] {
+export function listingRows({ functions }: FileHeat, { self, wait }: LineWeights, lineCount: number): ListingRow[] {
   const headings = functions.map((row) => ({
     line: row.func.line,
     heading: row,
-    heat: weights.size > 0 ? 0 : row.self,
+    heat: self.size > 0 ? 0 : row.self,
   }));
   const numbers = [
     ...Array.from({ length: lineCount }, (_, at) => at + 1),
-    ...[...weights.keys()].filter((line) => line > lineCount),
+    ...[...new Set([...self.keys(), ...wait.keys()])].filter((line) => line > lineCount),
   ];
-  const lines = numbers.map((line) => ({ line, heat: weights.get(line) ?? 0 }));
+  const lines = numbers.map((line) => ({ line, heat: self.get(line) ?? 0 }));
   // The sort is stable, so a heading stays above its line.
   return [...headings, ...lines].sort((a, b) => a.line - b.line);
 }

@@ -78,7 +78,7 @@ function FilePane({ slice, heat, name, source = { absence: 'missing' } }: FilePa
   const notices = [
     'absence' in source && ABSENCES[source.absence],
     'verified' in source && !source.verified && 'The profile does not tell whether this file has changed since it ran.',
-    weights.size === 0 && heat.self > 0 && 'No line ticks were recorded here, so only functions have figures.',
+    weights.self.size === 0 && heat.self > 0 && 'No line ticks were recorded here, so only functions have figures.',
   ].filter(Boolean);
   return (
     <div class="pane">

@@ -4,7 +4,7 @@ import { printable } from '../../model/display.js';
 const LONGEST_LINE = 400;
 
 const KEYWORDS =
-  'async await break case catch class const continue def default do else export extends false finally for func function ' +
+  'async await break case catch class const continue def default do else export extends false finally for function ' +
   'if import in instanceof let new null of return static switch this throw true try typeof undefined var while yield';
 
 const TOKEN = new RegExp(

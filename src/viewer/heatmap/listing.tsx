@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { formatShare, formatWeight } from '../../model/display.js';
+import { sourceLines } from '../../model/page-data.js';
 import type { FunctionStats } from '../../model/stats-table.js';
 import { heatColor } from '../colors.js';
 import { functionFacts } from '../figures.js';
@@ -11,7 +12,7 @@ import { useLateFocus } from '../ui/focus.js';
 import { handleKeys } from '../ui/input.js';
 import { List } from '../ui/list.js';
 import { Facts } from '../ui/parts.js';
-import { type FileHeat, listingRows } from './heat.js';
+import { type FileHeat, type LineWeights, listingRows } from './heat.js';
 import { highlight } from './highlight.js';
 
 const LINE_PX = 20;
@@ -20,14 +21,14 @@ const MOST_MARKS = 150;
 interface Props {
   readonly slice: Slice;
   readonly heat: FileHeat;
-  readonly weights: ReadonlyMap<number, number>;
+  readonly weights: LineWeights;
   readonly text: string | undefined;
 }
 
 /** One file: its lines with their self weights, and a heading on each function that ran. */
 export function Listing({ slice, heat, weights, text }: Props): JSX.Element {
   const { catalog, unit, update, selected, matches, dark } = usePage();
-  const lines = useMemo(() => text?.replace(/\r?\n$/, '').split(/\r\n|[\r\n\u2028\u2029]/) ?? [], [text]);
+  const lines = useMemo(() => (text === undefined ? [] : sourceLines(text)), [text]);
   const rows = useMemo(() => listingRows(heat, weights, lines.length), [heat, weights, lines]);
   const hottest = useMemo(
     () => [...rows.keys()].filter((at) => rows[at].heat > 0).sort((a, b) => rows[b].heat - rows[a].heat),
@@ -68,6 +69,7 @@ export function Listing({ slice, heat, weights, text }: Props): JSX.Element {
 
   function cells(at: number): JSX.Element {
     const { line, heading, heat } = rows[at];
+    const wait = weights.wait.get(line);
     const color = heat > 0 ? heatColor(heatOf(at), dark) : 'transparent';
     return (
       <>
@@ -84,8 +86,9 @@ export function Listing({ slice, heat, weights, text }: Props): JSX.Element {
         {heading ? (
           headingOf(heading)
         ) : (
-          <div role="gridcell" class="code" style={{ '--heat': color }}>
+          <div role="gridcell" class="code" style={{ '--heat': heat > 0 ? color : '' }}>
             {highlight(lines[line - 1] ?? '')}
+            {wait !== undefined && <span class="wait"> waited {formatWeight(wait, unit)} </span>}
           </div>
         )}
       </>

@@ -42,6 +42,14 @@ export function fitText(context: CanvasRenderingContext2D, text: string, width: 
   return length < 2 ? '' : `${text.slice(0, length)}…`;
 }
 
+/** Brings a row into sight. A step scrolls as little as it can; a jump leaves room above and below. */
+export function scrollToRow(element: HTMLElement, row: number, rowPx: number, headerPx = 0): void {
+  const room = element.clientHeight - headerPx - rowPx;
+  const top = row * rowPx;
+  const nearest = clamp(element.scrollTop, top - room, top);
+  element.scrollTop = Math.abs(nearest - element.scrollTop) > rowPx + 1 ? top - room / 3 : nearest;
+}
+
 export function clamp(value: number, lowest: number, highest: number): number {
   return Math.max(lowest, Math.min(highest, value));
 }

@@ -1,7 +1,9 @@
-/** Runs the action for a key that is pressed with no modifier but Shift, and keeps the key from doing more. */
+/** Runs the action for a key, unless it is part of one of the browser's shortcuts, and keeps it from doing more. */
 export function handleKeys(event: KeyboardEvent, actions: Readonly<Record<string, (() => void) | undefined>>): void {
   const action = actions[event.key];
-  if (action === undefined || event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
+  // Many keyboards need Alt or AltGr to type a sign such as `[`.
+  const isShortcut = event.metaKey || (event.altKey ? /^\w/.test(event.key) : event.ctrlKey);
+  if (action === undefined || event.defaultPrevented || isShortcut) return;
   event.preventDefault();
   action();
 }

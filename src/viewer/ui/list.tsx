@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { clamp, useSize } from './canvas.js';
+import { clamp, scrollToRow, useSize } from './canvas.js';
 import { handleKeys } from './input.js';
 
 const SPARE_ROWS = 12;
@@ -37,11 +37,7 @@ export function List({ label, rowPx, current, header, row, onPick, onEnter, main
 
   useLayoutEffect(() => {
     const element = ref.current as HTMLElement;
-    const room = element.clientHeight - (header ? 2 : 1) * rowPx;
-    const top = current * rowPx;
-    const nearest = clamp(element.scrollTop, top - room, top);
-    // A step scrolls as little as it can. A jump leaves room above and below.
-    if (current >= 0) element.scrollTop = Math.abs(nearest - element.scrollTop) > rowPx ? top - room / 3 : nearest;
+    if (current >= 0) scrollToRow(element, current, rowPx, header ? rowPx : 0);
     setScrollTop(element.scrollTop);
   }, [current]);
 
