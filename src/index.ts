@@ -1,4 +1,10 @@
 export {
+  type Logger,
+  ProfilerManager,
+  type ProfilerManagerOptions,
+  type TaggedWorkerOptions,
+} from './api/profiler-manager.js';
+export {
   type FunctionProfile,
   type SortBy,
   SortKey,

@@ -37,6 +37,22 @@ export interface Settings {
 /** Carries the settings of `calltime run` and `trace`, as JSON. It is not public, and overrides what is. */
 export const LAUNCH_VARIABLE = 'CALLTIME_LAUNCH';
 
+export const DEFAULT_SETTINGS: Omit<Settings, 'root'> = {
+  mode: 'sample',
+  directory: 'calltime-profiles',
+  windowMs: 60_000,
+  maxDiskBytes: 1e9,
+  subprocesses: true,
+  isLaunched: false,
+  rateHz: 100,
+  sampleMode: 'wall',
+  clock: 'stack',
+  builtins: true,
+  async: false,
+  include: [],
+  exclude: [],
+};
+
 /** A wrong value warns and falls back. */
 export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   function read<Value>(name: string, expected: string, parse: (text: string) => Value | undefined): Value | undefined {
@@ -52,18 +68,14 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     MODES.find((mode) => mode === text.trim().toLowerCase());
 
   return {
-    mode: read('CALLTIME_MODE', `one of ${MODES.join(', ')}`, parseMode) ?? 'sample',
-    directory: resolve(env.CALLTIME_DIR || 'calltime-profiles'),
+    ...DEFAULT_SETTINGS,
+    mode: read('CALLTIME_MODE', `one of ${MODES.join(', ')}`, parseMode) ?? DEFAULT_SETTINGS.mode,
+    directory: resolve(env.CALLTIME_DIR || DEFAULT_SETTINGS.directory),
     tag: env.CALLTIME_TAG || undefined,
-    windowMs: amount('CALLTIME_WINDOW', DURATION_MS) ?? 60_000,
-    maxDiskBytes: amount('CALLTIME_MAX_DISK', SIZE_BYTES) ?? 1e9,
-    subprocesses: true,
+    windowMs: amount('CALLTIME_WINDOW', DURATION_MS) ?? DEFAULT_SETTINGS.windowMs,
+    maxDiskBytes: amount('CALLTIME_MAX_DISK', SIZE_BYTES) ?? DEFAULT_SETTINGS.maxDiskBytes,
     isLaunched: Boolean(env[LAUNCH_VARIABLE]),
-    rateHz: amount('CALLTIME_RATE', RATE_HZ) ?? 100,
-    sampleMode: 'wall',
-    clock: 'stack',
-    builtins: true,
-    async: false,
+    rateHz: amount('CALLTIME_RATE', RATE_HZ) ?? DEFAULT_SETTINGS.rateHz,
     include: globs('CALLTIME_INCLUDE'),
     exclude: globs('CALLTIME_EXCLUDE'),
     root: workingFolder(),

@@ -7,25 +7,31 @@ interface ProcessInternals {
 
 const internals = process as unknown as ProcessInternals;
 const endings = new Set<() => void>();
+const saves = new Set<() => void>();
 let isListening = false;
 
 /** Calls `end` as the last thing that this thread does, after the program's own `exit` listeners. */
 export function atThreadEnd(end: () => void): () => void {
-  if (!isListening) listen();
+  listenOnce();
   endings.add(end);
   return () => endings.delete(end);
 }
 
-function listen(): void {
+function listenOnce(): void {
+  if (isListening) return;
   isListening = true;
   const listenLast = (): void => void process.off('exit', runEndings).on('exit', runEndings);
   process.on('beforeExit', listenLast);
   // After an `exit` listener has thrown, no other is called.
   process.on('uncaughtExceptionMonitor', () => (internals._exiting ? runEndings() : listenLast()));
-  const { reallyExit } = internals;
+  const { reallyExit, _kill } = internals;
   internals.reallyExit = (code) => {
     runEndings();
     reallyExit.call(process, code);
+  };
+  internals._kill = (pid, signal) => {
+    if (Number(pid) === process.pid && mayEndProcess(signal)) for (const save of saves) save();
+    return _kill.call(process, pid, signal);
   };
 }
 
@@ -39,12 +45,10 @@ function runEndings(): void {
 const HARMLESS_SIGNALS = ['SIGCHLD', 'SIGCONT', 'SIGPIPE', 'SIGURG', 'SIGUSR1', 'SIGWINCH'];
 
 /** A program that handles Ctrl-C often ends by sending the signal to itself again. This calls `save` before that. */
-export function beforeOwnSignal(save: () => void): void {
-  const { _kill } = internals;
-  internals._kill = (pid, signal) => {
-    if (Number(pid) === process.pid && mayEndProcess(signal)) save();
-    return _kill.call(process, pid, signal);
-  };
+export function beforeOwnSignal(save: () => void): () => void {
+  listenOnce();
+  saves.add(save);
+  return () => saves.delete(save);
 }
 
 function mayEndProcess(signal: number): boolean {

@@ -31,7 +31,7 @@ function join({ agentId, destination, ancestors, settings, thread, status, port 
   atThreadEnd(() => {
     agent.collect('finish');
     // Whoever hears of the worker's exit expects to find its file.
-    if (destination === 'totals') agent.settle('dump');
+    if (destination === 'totals') agent.settle('receipt');
   });
   agent.record(settings, { ...thread, threadId }, status);
 }

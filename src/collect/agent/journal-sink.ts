@@ -73,7 +73,7 @@ export class JournalSink implements Sink {
 
   settle(occasion: Occasion): void {
     const { directory, maxDiskBytes, isLaunched } = this.#settings;
-    if (occasion === 'dump' || isLaunched) return;
+    if (isLaunched || (occasion !== 'signal' && occasion !== 'end')) return;
     // Where many short processes have filled the folder, they take turns by lot, each as often as it adds to it.
     const isDrawn =
       (Number(process.hrtime.bigint() % 9973n) / 9973) * maxDiskBytes * UNCHECKED_SHARE < this.state.uncheckedBytes;

@@ -7,8 +7,11 @@ import type { JournalState } from './journal-sink.js';
 /** What a thread measured between two flushes. A reading is still to be turned into a recording. */
 export type Measured = { readonly recording: Recording } | { readonly reading: Reading };
 
-/** Why a thread waits for the watchdog: to find the files up to date, to die of a signal, or to end the recording. */
-export type Occasion = 'dump' | 'signal' | 'end';
+/**
+ * Why a thread waits for the watchdog: to know that what it sent has been dealt with, to find all files up to date, to
+ * die of a signal, or to end the recording.
+ */
+export type Occasion = 'receipt' | 'dump' | 'signal' | 'end';
 
 /** What threads send to the watchdog. */
 export type Message =

@@ -4,9 +4,7 @@ import { nowMs } from './identity.js';
 import { Visit } from './interrupt.js';
 import { HOLDS, OVERDUE, RECORDING, STAGE } from './messages.js';
 
-/** A little under a second, so that a process that is killed loses less than that. */
-const LONGEST_PAUSE_MS = 900;
-/** Rounds come sooner while a thread is young, so that even a short life that is cut off leaves a profile. */
+/** Rounds come sooner while the process is young, so that even a short life that is cut off leaves a profile. */
 const SHORTEST_PAUSE_MS = 100;
 const PAUSE_PER_AGE = 1 / 3;
 
@@ -22,14 +20,16 @@ export interface Watched {
 export class Rounds {
   readonly watched = new Set<Watched>();
   readonly #agentId: string;
+  readonly #longestPauseMs: number;
   readonly #untilMs: () => number | undefined;
   readonly #startMs = nowMs();
   #timer?: NodeJS.Timeout;
   #visit?: Visit;
 
   /** From `untilMs` on, threads are told to finish instead. */
-  constructor(agentId: string, untilMs: () => number | undefined) {
+  constructor(agentId: string, longestPauseMs: number, untilMs: () => number | undefined) {
     this.#agentId = agentId;
+    this.#longestPauseMs = longestPauseMs;
     this.#untilMs = untilMs;
   }
 
@@ -51,7 +51,10 @@ export class Rounds {
       warnOnce(`the profile is only saved when the program ends: ${messageOf(error)}`);
       return;
     }
-    const pauseMs = Math.min(Math.max((nowMs() - this.#startMs) * PAUSE_PER_AGE, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS);
+    const pauseMs = Math.min(
+      Math.max((nowMs() - this.#startMs) * PAUSE_PER_AGE, SHORTEST_PAUSE_MS),
+      this.#longestPauseMs,
+    );
     this.#timer = setTimeout(() => this.#run(), leftMs > 0 ? Math.min(pauseMs, leftMs) : pauseMs);
   }
 

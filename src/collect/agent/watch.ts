@@ -7,14 +7,27 @@ import type { WatchdogJob } from './messages.js';
 import { Rounds } from './rounds.js';
 import type { Sink } from './sink.js';
 
+/** A little under a second, so that a process that is killed loses less than that. */
+const LONGEST_PAUSE_MS = 900;
+
 /** Puts the watchdog's parts together. */
 export function watch({ agentId, settings, destination, port }: WatchdogJob): void {
-  const warn = destination.kind === 'journal' ? warnOnce : (text: string): void => port.postMessage(text);
-  const sink: Sink =
-    destination.kind === 'journal'
-      ? new JournalSink(settings, destination.state, pushingWindows())
-      : (undefined as never);
-  const rounds = new Rounds(agentId, () => (sink.isAbandoned ? 0 : settings.untilMs));
+  let warn: (text: string) => void = warnOnce;
+  let sink: Sink;
+  let longestPauseMs = LONGEST_PAUSE_MS;
+  if (destination.kind === 'journal') {
+    sink = new JournalSink(settings, destination.state, pushingWindows());
+  } else {
+    const { TotalsSink } = require('./totals-sink.js') as typeof import('./totals-sink.js');
+    const told = new Set<string>();
+    warn = (text) => {
+      if (!told.has(text)) port.postMessage(text);
+      told.add(text);
+    };
+    sink = new TotalsSink(settings.directory, destination.intervalMs, warn);
+    longestPauseMs = Math.min(longestPauseMs, destination.intervalMs / 2);
+  }
+  const rounds = new Rounds(agentId, longestPauseMs, () => (sink.isAbandoned ? 0 : settings.untilMs));
   new Inbox(sink, rounds, warn).listen(port);
   rounds.start();
 }

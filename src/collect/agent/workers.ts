@@ -73,7 +73,7 @@ export function startWorker(
   worker.once('exit', () => agent.workers.delete(threadId));
   beforeTerminate(worker, () => {
     agent.collectWorkers('finish', [threadId]);
-    if (destination === 'totals') agent.settle('dump');
+    if (destination === 'totals') agent.settle('receipt');
   });
   return worker;
 }
