@@ -3,11 +3,14 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { compileFunction } from 'node:vm';
 
+export type TokenProcessor = import('sucrase/dist/types/TokenProcessor.js').default;
+
 interface Dependencies {
   '@jridgewell/trace-mapping': typeof import('@jridgewell/trace-mapping');
   meriyah: typeof import('meriyah');
   picomatch: typeof import('picomatch');
   sucrase: typeof import('sucrase');
+  'sucrase/dist/TokenProcessor': { default: { prototype: TokenProcessor } };
 }
 
 const byName = new Map<string, unknown>();

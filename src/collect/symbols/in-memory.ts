@@ -23,6 +23,6 @@ export function inMemoryMaps(urls: Iterable<string>): Record<string, string> {
 }
 
 /** Asking stalls the thread while Node decodes the map. A package's JavaScript has its map on disk, if it has one. */
-function mayBeCompiled(url: string): boolean {
+export function mayBeCompiled(url: string): boolean {
   return !url.startsWith('node:') && !/[\\/]node_modules[\\/].*\.[cm]?js$/.test(url);
 }

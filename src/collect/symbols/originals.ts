@@ -2,8 +2,9 @@ import { type FunctionId, MODULE } from '../../model/functions.js';
 import { sha1 } from '../cache.js';
 import { type Head, headAfter, headAt, type Outline, uniqueName } from './outline.js';
 import type { Position } from './positions.js';
-import { outlineOf, readSource, withoutBom } from './source-file.js';
+import { readSource, withoutBom } from './read-source.js';
 import type { SourceMap } from './source-map.js';
+import { outlineOf } from './source-outline.js';
 
 interface Original {
   readonly outline: Outline;

@@ -1,20 +1,13 @@
 import { isAbsolute } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { ANONYMOUS, type FunctionId, MODULE } from '../../model/functions.js';
+import { fileOfUrl, type PositionResolver, unresolvedFunction } from '../../formats/v8-functions.js';
+import type { CallFrame } from '../../formats/v8-profile.js';
+import type { FunctionId } from '../../model/functions.js';
 import type { Position } from './positions.js';
 import { type Found, Script } from './script.js';
 import type { MapReference } from './source-map.js';
 
 /** A place as the inspector gives it. Both numbers start at 0. */
-export interface V8Location {
-  readonly url: string;
-  readonly lineNumber: number;
-  readonly columnNumber: number;
-}
-
-export interface V8Function extends V8Location {
-  readonly functionName: string;
-}
+export type V8Location = Pick<CallFrame, 'url' | 'lineNumber' | 'columnNumber'>;
 
 /** Both numbers start at 1. */
 export interface SourceLocation {
@@ -31,23 +24,8 @@ interface Answer extends Found {
   lines?: Map<number, number>;
 }
 
-/** The path of a script, or its name as it is if it has none. */
-export function fileOfUrl(url: string): string {
-  try {
-    return url.startsWith('file:') ? fileURLToPath(url) : url;
-  } catch {
-    return url;
-  }
-}
-
-/** A function's identity from what V8 says alone, with no file read. */
-export function unresolvedFunction({ url, lineNumber, columnNumber, functionName }: V8Function): FunctionId {
-  const name = functionName || (lineNumber === 0 && columnNumber === 0 ? MODULE : ANONYMOUS);
-  return { file: fileOfUrl(url), line: Math.max(0, lineNumber + 1), name };
-}
-
 /** Turns V8's positions into the identities that the tracer gives the same functions. */
-export class SymbolResolver {
+export class SymbolResolver implements PositionResolver {
   readonly #inMemoryMaps = new Map<string, MapReference>();
   readonly #answers = new Map<string, Answer>();
   readonly #digests = new Map<string, string | undefined>();
@@ -60,12 +38,12 @@ export class SymbolResolver {
     this.#inMemoryMaps.set(url, map);
   }
 
-  functionAt(frame: V8Function): FunctionId {
+  functionAt(frame: CallFrame): FunctionId {
     return this.#answer(frame).id;
   }
 
   /** The line in the function's own file for a 1-based line of the script, or 0 where that cannot be told. */
-  lineAt(frame: V8Function, line: number): number {
+  lineAt(frame: CallFrame, line: number): number {
     const answer = this.#answer(frame);
     answer.lines ??= new Map();
     let original = answer.lines.get(line);
@@ -89,7 +67,7 @@ export class SymbolResolver {
     return this.#digests.get(file);
   }
 
-  #answer(frame: V8Function): Answer {
+  #answer(frame: CallFrame): Answer {
     const key = `${frame.lineNumber}:${frame.columnNumber}:${frame.functionName}:${frame.url}`;
     let answer = this.#answers.get(key);
     if (!answer) {

@@ -1,10 +1,12 @@
 import { ANONYMOUS, type FunctionId } from '../../model/functions.js';
 import { sha1 } from '../cache.js';
+import { mapUrlIn } from './map-url.js';
 import { identityOf, moduleOf, Originals } from './originals.js';
 import { type Head, headAt, headNamed, type Outline } from './outline.js';
 import type { Position } from './positions.js';
-import { outlineOf, readSource, withoutBom } from './source-file.js';
-import { type MapReference, mapUrlIn, type OriginalPosition, SourceMap } from './source-map.js';
+import { readSource, withoutBom } from './read-source.js';
+import { type MapReference, type OriginalPosition, SourceMap } from './source-map.js';
+import { outlineOf } from './source-outline.js';
 
 /** A compiler may join a statement's lines. A minifier joins so many that the first tells nothing. */
 const MAX_JOINED_LINES = 10;

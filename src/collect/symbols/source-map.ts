@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import type { SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping';
 import { dependency } from '../dependencies.js';
+import { mapFileOf } from './map-url.js';
 import { countBefore, type Position } from './positions.js';
-import { readSource, withoutBom } from './source-file.js';
+import { readSource, withoutBom } from './read-source.js';
 
 /** A map as an object, as JSON, or by its URL, which may be relative to the script or hold the data. */
 export type MapReference = object | string;
@@ -13,28 +14,6 @@ export interface OriginalPosition extends Position {
   readonly file: string;
   /** What the identifier there was called. */
   readonly name?: string;
-}
-
-/** The URL in the comment that ends a script. Only comments may follow it, so that one inside a string is passed over. */
-export function mapUrlIn(code: string): string | undefined {
-  for (let end = code.length; end > 0; ) {
-    const start = code.lastIndexOf('\n', end - 1) + 1;
-    const line = code.slice(start, end).trim();
-    const url = /\/[/*][#@] ?sourceMappingURL=([^\s'"`*]+)\s*(?:\*\/)?$/.exec(line)?.[1];
-    // Jest and Vitest close a wrapper function after the comment.
-    if (url || !/^(?:\/[/*].*|[\s});]*)$/.test(line)) return url;
-    end = start - 1;
-  }
-  return undefined;
-}
-
-/** The file of a script's map. Maps are never fetched from a network. */
-export function mapFileOf(url: string, script: string): string | undefined {
-  try {
-    return url.startsWith('data:') ? undefined : fileURLToPath(new URL(url, pathToFileURL(script)));
-  } catch {
-    return undefined;
-  }
 }
 
 export class SourceMap {
@@ -52,7 +31,7 @@ export class SourceMap {
       const file = mapFileOf(reference, script);
       const json = file ? readSource(file)?.toString() : textOfDataUrl(reference);
       // The format allows a first line of `)]}'`.
-      return json ? new SourceMap(withoutBom(json).replace(/^\)\]\}.*\n/, ''), file ?? script) : undefined;
+      return json ? new SourceMap(withoutBom(json).replace(/^\)\]\}.*/, ''), file ?? script) : undefined;
     } catch {
       return undefined;
     }

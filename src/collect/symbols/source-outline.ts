@@ -1,4 +1,3 @@
-import { readFileSync, statSync } from 'node:fs';
 import { sha1, userCache, versionOf } from '../cache.js';
 import { headsOf, type Outline } from './outline.js';
 import { parseProgram } from './parse.js';
@@ -6,26 +5,11 @@ import { compare } from './positions.js';
 import { sitesOf } from './sites.js';
 import { isTypeScript, stripTypes } from './strip-types.js';
 
-const MAX_FILE_BYTES = 200e6;
 const MAX_PARSED_LENGTH = 30e6;
 /** About what the syntax tree of dense code takes while it is read. */
 const TREE_BYTES_PER_CHARACTER = 100;
 
 let version: string | undefined;
-
-/** A script's name may be that of anything: a pipe, a device, or nothing. */
-export function readSource(file: string): Buffer | undefined {
-  try {
-    const stats = statSync(file);
-    return stats.isFile() && stats.size <= MAX_FILE_BYTES ? readFileSync(file) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-export function withoutBom(text: string): string {
-  return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
-}
 
 /** The functions of a JavaScript, JSX or TypeScript text. Empty if it does not parse, or if there is no room to. */
 export function outlineOf(file: string, text: string): Outline {

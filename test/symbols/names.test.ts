@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import { headsOf, uniqueName } from '../../src/collect/symbols/outline.js';
+import { parseProgram } from '../../src/collect/symbols/parse.js';
+import { compare } from '../../src/collect/symbols/positions.js';
+import { sitesOf } from '../../src/collect/symbols/sites.js';
+import { stripTypes } from '../../src/collect/symbols/strip-types.js';
+
+const namesIn = (code: string) =>
+  headsOf(code, sitesOf(parseProgram(code)))
+    .sort(compare)
+    .map(uniqueName)
+    .join(', ');
+
+test.each([
+  ['function parse() {}', 'parse'],
+  ['const parse = () => 1, other = function own() {}', 'parse, own'],
+  ['class Lexer { constructor() {} next() {} static of() {} #peek() {} }', 'Lexer, Lexer.next, Lexer.of, Lexer.#peek'],
+  ['class Lexer { get size() {} set size(n) {} skip = () => 1 }', 'Lexer.get size, Lexer.set size, Lexer.skip'],
+  ['class Lexer { *[Symbol.iterator]() {} ["two words"]() {} }', 'Lexer[Symbol.iterator], Lexer.two words'],
+  ['const Lexer = class { next() {} }', 'Lexer.next'],
+  ['var Lexer = class _Lexer { next() {} }', 'Lexer.next'],
+  ['use(class { next() {} })', 'next'],
+  ['Lexer.prototype.next = function () {}; Lexer.prototype.peek = function peek() {}', 'Lexer.next, Lexer.peek'],
+  ['Lexer.prototype = { next() {} }', 'Lexer.next'],
+  ['const api = { parse() {}, print: () => 1 }', 'parse, print'],
+  ['exports.parse = () => 1; module.exports.print = () => 1; this.emit = () => 1', 'parse, print, emit'],
+  ['app.handle = function () {}', 'app.handle'],
+  ['function retry(onError = () => 1) {}', 'retry, onError'],
+  ['export default () => 1', 'default'],
+  ['run(() => 1)', '<anonymous>'],
+  ['run(() => 1, () => 2)', '<anonymous>:5, <anonymous>:14'],
+  ['run(() => 1,\n() => 2)', '<anonymous>, <anonymous>'],
+])('%s has %s', (code, names) => {
+  expect(namesIn(code)).toBe(names);
+});
+
+test('a long chain of operators does not overflow the stack', () => {
+  expect(namesIn(`x = ${'a + '.repeat(50_000)}(() => 1)`)).toBe('<anonymous>');
+});
+
+test('stripping types moves no token and changes no template', () => {
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: this is source text
+  const source = 'function f<T>(a: T, b?: number): string { return `${a as string} ${b!}` }';
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: this is source text
+  const result = 'function f   (a   , b         )         { return `${a          } ${b }` }';
+  expect(stripTypes(source, 'a.ts')).toBe(result);
+});

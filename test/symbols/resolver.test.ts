@@ -1,0 +1,102 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { transformSync } from 'esbuild';
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
+import { SymbolResolver } from '../../src/collect/symbols/resolver.js';
+import { project } from '../support/programs.js';
+
+vi.stubEnv('CALLTIME_MAX_CACHE', '0');
+
+const SOURCE = `type A = 1;
+type B = 2;
+class Lexer {
+  next(n: number) {
+    n += 1;
+    return n;
+  }
+}
+`;
+const compile = (minify = false) =>
+  transformSync(SOURCE, { loader: 'ts', sourcefile: 'lexer.ts', sourcemap: true, minify });
+
+/** The frame that V8 gives for `next`, and a resolver. */
+function setUp(code: string, files: Record<string, string> = {}) {
+  const folder = project({ 'out.js': code, ...files });
+  const before = code.slice(0, code.indexOf('next(') + 4).split('\n');
+  const frame = {
+    url: pathToFileURL(join(folder, 'out.js')).href,
+    functionName: 'next',
+    lineNumber: before.length - 1,
+    columnNumber: before.at(-1)?.length ?? 0,
+  };
+  return { folder, frame, symbols: new SymbolResolver() };
+}
+
+const withMap = (code: string, map: string, files = {}) =>
+  setUp(`${code}//# sourceMappingURL=out.js.map\n`, { 'out.js.map': map, ...files });
+
+test('line ticks and running positions go to the original', () => {
+  const { folder, frame, symbols } = withMap(compile().code, compile().map);
+  const file = join(folder, 'lexer.ts');
+  expect(symbols.functionAt(frame)).toEqual({ file, line: 4, name: 'Lexer.next' });
+  expect([3, 4].map((line) => symbols.lineAt(frame, line))).toEqual([5, 6]);
+  expect(symbols.locate({ ...frame, lineNumber: 3, columnNumber: 11 })).toEqual({ file, line: 6, column: 12 });
+});
+
+test('a tick on a minified line is not guessed at', () => {
+  const { frame, symbols } = withMap(compile(true).code, compile(true).map);
+  expect([symbols.functionAt(frame).name, symbols.lineAt(frame, 1)]).toEqual(['Lexer.next', 0]);
+});
+
+test.each<[string, (map: object) => string, string]>([
+  ['a byte-order mark', (map) => `\uFEFF${JSON.stringify(map)}`, 'lexer.ts'],
+  ['a guard against inclusion', (map) => `)]}'\r\n${JSON.stringify(map)}`, 'lexer.ts'],
+  ['a source root', (map) => JSON.stringify({ ...map, sourceRoot: 'src' }), 'src/lexer.ts'],
+  ['webpack URLs', (map) => JSON.stringify({ ...map, sources: ['webpack://app/./src/lexer.ts'] }), 'src/lexer.ts'],
+  [
+    'sections',
+    (map) => JSON.stringify({ version: 3, sections: [{ offset: { line: 0, column: 0 }, map }] }),
+    'lexer.ts',
+  ],
+  ['no source anywhere', (map) => JSON.stringify({ ...map, sourcesContent: undefined }), 'lexer.ts'],
+])('a map with %s', (_, write, file) => {
+  const { folder, frame, symbols } = withMap(compile().code, write(JSON.parse(compile().map)));
+  expect(symbols.functionAt(frame)).toEqual({ file: join(folder, file), line: 4, name: 'Lexer.next' });
+});
+
+test('a damaged map never throws', () => {
+  const { code, map } = compile();
+  const { frame } = setUp(code);
+  fc.assert(
+    fc.property(
+      fc.nat(map.length),
+      fc.nat(4),
+      fc.constantFrom('', '"', 'null', ';', 'z', '[]', '9'),
+      (at, cut, text) => {
+        const symbols = new SymbolResolver();
+        symbols.addSourceMap(frame.url, map.slice(0, at) + text + map.slice(at + cut));
+        const { file, line, name } = symbols.functionAt(frame);
+        expect([typeof file, typeof name, line >= 1, symbols.lineAt(frame, 3) >= 0]).toEqual([
+          'string',
+          'string',
+          true,
+          true,
+        ]);
+      },
+    ),
+    { seed: 1, numRuns: 300 },
+  );
+});
+
+test('a function that is not where V8 says is found by its name, and its ticks are dropped', () => {
+  const { frame, symbols } = setUp(compile().code);
+  const moved = { ...frame, lineNumber: 40 };
+  expect(symbols.functionAt(moved)).toMatchObject({ line: 2, name: 'Lexer.next' });
+  expect(symbols.lineAt(moved, 42)).toBe(0);
+});
+
+test.each(['node:fs', '/no/such/file.js', 'evalmachine.<anonymous>'])('%s is named as V8 names it', (url) => {
+  const frame = { url, functionName: 'read', lineNumber: 6, columnNumber: 3 };
+  expect(new SymbolResolver().functionAt(frame)).toEqual({ file: url, line: 7, name: 'read' });
+});
