@@ -1,3 +1,4 @@
+import type { CallGraphOptions } from './call-graph.js';
 import { type FunctionId, NO_FILE } from './functions.js';
 import type { Recording } from './recording.js';
 
@@ -12,6 +13,8 @@ export interface ProfilePageData {
   /** Paths are shown relative to it. */
   readonly folder: string;
   readonly recording: Omit<Recording, 'sourceDigests'>;
+  /** How the call graph is pruned until the reader says otherwise. Roots and leaves are indexes of functions. */
+  readonly graph: Omit<CallGraphOptions, 'root' | 'leaf'> & { readonly [End in 'root' | 'leaf']?: readonly number[] };
 }
 
 /** Why a page does not hold a file's text. */

@@ -60,7 +60,7 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
           {view === 'summary' && <SummaryView slice={slice} whole={whole} />}
           {view === 'flame' && <FlameView slice={slice} />}
           {view === 'table' && <TableView slice={slice} />}
-          {view === 'graph' && <GraphView slice={slice} />}
+          {view === 'graph' && <GraphView slice={slice} defaults={data.graph} />}
           {view === 'heatmap' && <HeatmapView slice={slice} />}
         </main>
         <SelectionBar facts={row ? functionFacts(row, slice) : []}>

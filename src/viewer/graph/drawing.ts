@@ -28,8 +28,9 @@ export interface DrawnNode extends Point {
 export interface DrawnEdge {
   readonly caller: FunctionStats;
   readonly callee: FunctionStats;
-  /** Of the whole, or `undefined` for a link through functions that were dropped. */
-  readonly share: number | undefined;
+  readonly share: number;
+  /** It leads through functions that were dropped. */
+  readonly isBridge: boolean;
   /** A chain of cubic curves. */
   readonly points: readonly Point[];
   readonly lines: readonly string[];
@@ -57,22 +58,21 @@ export async function draw(graph: CallGraph, whole: number, catalog: Catalog, si
     });
     return { row, lines, width, height: lines.length * LINE_PX + 12 };
   });
+  // Graphviz breaks cycles at the edges that it meets last, so the heavy ones come first.
   const edges = [
-    ...graph.edges.map((edge) => ({
-      ...edge,
-      share: clamp(edge.total / whole || 0, 0, 1),
-      lines: edgeLines(edge, whole),
-    })),
-    ...graph.bridges.map((bridge) => ({ ...bridge, share: undefined, lines: [''] })),
-  ];
+    ...graph.edges.map((edge) => ({ ...edge, isBridge: false, lines: edgeLines(edge, whole) })),
+    ...graph.bridges.map((bridge) => ({ ...bridge, isBridge: true, lines: [''] })),
+  ]
+    .sort((a, b) => b.total - a.total)
+    .map((edge) => ({ ...edge, share: clamp(edge.total / whole || 0, 0, 1) }));
   const indexOf = new Map(graph.nodes.map((row, index) => [row, index]));
   const endsOf = (edge: (typeof edges)[number]): string => `${indexOf.get(edge.caller)} -> ${indexOf.get(edge.callee)}`;
   const dot = [
-    'digraph { ranksep=0.15 nodesep=0.2 nslimit=8 node [shape=box fixedsize=true label=""] edge [fontsize=13]',
+    'digraph { ranksep=0.22 nodesep=0.2 nslimit=8 node [shape=box fixedsize=true label=""] edge [fontsize=13]',
     ...nodes.map(({ width, height }, at) => `${at} [width=${width / PX_PER_INCH} height=${height / PX_PER_INCH}]`),
     ...edges.map((edge) => {
       const label = edge.lines.map((line) => '0'.repeat(line.length + 2)).join('\\n');
-      return `${endsOf(edge)} [label="${label}" weight=${1 + Math.round(50 * (edge.share ?? 0))}]`;
+      return `${endsOf(edge)} [label="${label}" weight=${1 + Math.round(50 * edge.share)}]`;
     }),
     '}',
   ];

@@ -31,11 +31,15 @@ export function GraphCanvas({ drawing, whole, selected }: Props): JSX.Element {
   const cursor = drawing.nodes.find(({ row }) => row === selected);
   const fitScale = Math.min(1.1, size.width / drawing.width, size.height / drawing.height);
 
-  /** As near to a point as the camera goes without showing more than it must of what is beyond the drawing. */
+  /** As near to a point as the camera goes without leaving the drawing. */
   function cameraOn({ x, y }: Point, scale: number): Camera {
-    const within = (at: number, extent: number, screen: number): number =>
-      extent * scale <= screen ? extent / 2 : clamp(at, screen / scale / 2, extent - screen / scale / 2);
-    return { x: within(x, drawing.width, size.width), y: within(y, drawing.height, size.height), scale };
+    const within = (at: number, extent: number, screen: number, edgePx: number): number =>
+      extent * scale <= screen + 1 ? extent / 2 : clamp(at, edgePx / scale, extent - edgePx / scale);
+    return {
+      x: within(x, drawing.width, size.width, size.width / 4),
+      y: within(y, drawing.height, size.height, size.height / 2),
+      scale,
+    };
   }
   const camera = moved ?? cameraOn(cursor ?? drawing.nodes[0], fitScale >= READABLE_SCALE ? fitScale : 0.85);
   const moveTo = (point: Point, scale = camera.scale): void => setMoved(cameraOn(point, scale));

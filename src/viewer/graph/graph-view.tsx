@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { CALL_GRAPH_DEFAULTS, type CallGraph, callGraph } from '../../model/call-graph.js';
 import { messageOf } from '../../model/errors.js';
+import type { ProfilePageData } from '../../model/page-data.js';
 import type { FunctionStats } from '../../model/stats-table.js';
 import { Neighbours } from '../neighbours.js';
 import { usePage } from '../page.js';
@@ -12,18 +13,35 @@ import { GraphCanvas } from './graph-canvas.js';
 
 const THRESHOLDS = [0, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1];
 
-export function GraphView({ slice }: { readonly slice: Slice }): JSX.Element {
+interface Props {
+  readonly slice: Slice;
+  readonly defaults: ProfilePageData['graph'];
+}
+
+export function GraphView({ slice, defaults }: Props): JSX.Element {
   const { catalog, state, update, selected } = usePage();
-  const threshold = THRESHOLDS.find((value) => String(value) === state.threshold) ?? CALL_GRAPH_DEFAULTS.nodeThreshold;
+  const { nodeThreshold, edgeThreshold } = { ...CALL_GRAPH_DEFAULTS, ...defaults };
+  const thresholds = [...new Set([...THRESHOLDS, nodeThreshold])].sort((a, b) => a - b);
+  const threshold = thresholds.find((value) => String(value) === state.threshold) ?? nodeThreshold;
   // `focus` is `root` or `leaf`, and then a function.
   const [, end, focused = ''] = /^(root|leaf)(\d+)$/.exec(state.focus) ?? [];
   const focus = slice.rowOf(catalog.parse(focused));
   const graph = useMemo(() => {
-    const only = focus && { [end]: (row: FunctionStats) => row === focus };
-    // The threshold is a share of what is focused on, or a light function would be left alone.
-    const share = threshold * (focus ? focus.total / slice.table.total || 0 : 1);
-    const nodeThreshold = Number(share.toPrecision(2));
-    return callGraph(slice.table, { nodeThreshold, edgeThreshold: nodeThreshold / 5, ...only });
+    const ends: Props['defaults'] = focus ? { [end]: [Number(focused)] } : defaults;
+    const [root, leaf] = [ends.root, ends.leaf].map((functions) => {
+      const rows = new Set(functions?.map((func) => slice.rowOf(func)));
+      return functions && ((row: FunctionStats): boolean => rows.has(row));
+    });
+    // Thresholds are shares of what is focused on, or a light function would be left alone.
+    const scaled = (share: number): number =>
+      focus ? Number((share * (focus.total / slice.table.total || 0)).toPrecision(2)) : share;
+    return callGraph(slice.table, {
+      ...defaults,
+      nodeThreshold: scaled(threshold),
+      edgeThreshold: scaled(threshold === nodeThreshold ? edgeThreshold : threshold / 5),
+      root,
+      leaf,
+    });
   }, [slice, threshold, focus, end]);
   const drawing = useDrawing(graph, slice.table.total);
   const row = slice.rowOf(selected);
@@ -36,9 +54,9 @@ export function GraphView({ slice }: { readonly slice: Slice }): JSX.Element {
           value={threshold}
           onChange={(event) => update({ threshold: event.currentTarget.value })}
         >
-          {THRESHOLDS.map((value) => (
+          {thresholds.map((value) => (
             <option key={value} value={value}>
-              {value === 0 ? 'Any share' : `${value * 100}% and more`}
+              {value === 0 ? 'Any share' : `${Number((value * 100).toPrecision(6))}% and more`}
             </option>
           ))}
         </select>
@@ -60,7 +78,7 @@ export function GraphView({ slice }: { readonly slice: Slice }): JSX.Element {
       )}
       <div class="split">
         {graph.nodes.length === 0 ? (
-          <Empty>{slice.table.rows.length === 0 ? 'Nothing ran here.' : 'No function has that large a share.'}</Empty>
+          <Empty>{slice.table.rows.length === 0 ? 'Nothing ran here.' : 'Every function was dropped.'}</Empty>
         ) : typeof drawing === 'string' ? (
           <Empty>{drawing}</Empty>
         ) : (

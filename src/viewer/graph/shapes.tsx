@@ -48,13 +48,13 @@ export function EdgeShape({
   const [start, ...curves] = points.map(({ x, y }) => `${x},${y}`);
   const [before, end] = points.slice(-2);
   const degrees = (Math.atan2(end.y - before.y, end.x - before.x) * 180) / Math.PI;
-  const width = 1 + 3 * Math.sqrt(share ?? 0);
+  const width = 1 + 3 * Math.sqrt(share);
   return (
     <g class={edge.caller === selected || edge.callee === selected ? 'edge selected' : 'edge'}>
       <path
         d={`M${start}C${curves.join(' ')}`}
         stroke-width={width}
-        stroke-dasharray={share === undefined ? '4 4' : undefined}
+        stroke-dasharray={edge.isBridge ? '5 4' : undefined}
       />
       <polygon
         points={`0,${-2.5 - width} ${ARROW_PX},0 0,${2.5 + width}`}

@@ -1,0 +1,93 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { launchChromium } from '../../scripts/chromium.mjs';
+import { root } from '../../scripts/tools.mjs';
+import { CLI, interleave, ratios, scratchFolder, timeCommand } from '../measure.mjs';
+
+const SAMPLES = 1_000_000;
+const FUNCTIONS = 5000;
+const STACKS = 50_000;
+const SPEEDSCOPE = join(root, 'node_modules/speedscope/dist/release/index.html');
+const PRINT_PEAK_MEMORY = `process.on('exit', () => console.log(process.resourceUsage().maxRSS));`;
+
+/** A large program at 1 kHz: stacks about 30 deep, a few of them hot, and a focus that drifts with time. */
+function cpuProfile(sampleCount) {
+  let seed = 1;
+  const random = () => {
+    seed = (seed * 48_271) % 2_147_483_647;
+    return seed / 2_147_483_647;
+  };
+  const frame = (functionName, url, lineNumber) => ({ functionName, url, lineNumber, columnNumber: 0, scriptId: '1' });
+  const nodes = [{ id: 1, callFrame: frame('(root)', '', -1), children: [] }];
+  for (let id = 2; id <= STACKS; id++) {
+    const func = Math.floor(FUNCTIONS * random() ** 2);
+    nodes[Math.floor(nodes.length * random() ** 0.33)].children.push(id);
+    nodes.push({ id, callFrame: frame(`step${func}`, `file:///srv/app/module${func % 200}.js`, func), children: [] });
+  }
+  const drift = (sample) => Math.floor((20 * sample) / sampleCount) * 1009;
+  const samples = Array.from(
+    { length: sampleCount },
+    (_, at) => 2 + ((drift(at) + Math.floor(STACKS * random() ** 3)) % (STACKS - 1)),
+  );
+  const timeDeltas = samples.map(() => 950 + Math.floor(100 * random()));
+  const endTime = timeDeltas.reduce((sum, delta) => sum + delta, 1000);
+  return JSON.stringify({ nodes, startTime: 0, endTime, samples, timeDeltas });
+}
+
+/** Opens a page in a new tab, and gives the seconds until the frame after `open` has seen it ready. */
+async function timeInTab(browser, open) {
+  const page = await browser.newPage({ viewport: { width: 1360, height: 800 } });
+  page.setDefaultTimeout(300_000);
+  const startMs = performance.now();
+  await open(page);
+  await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
+  const seconds = (performance.now() - startMs) / 1000;
+  const session = await page.context().newCDPSession(page);
+  await session.send('HeapProfiler.collectGarbage');
+  const { usedSize, backingStorageSize = 0 } = await session.send('Runtime.getHeapUsage');
+  await page.close();
+  return { seconds, heapBytes: usedSize + backingStorageSize };
+}
+
+export default async function* viewer({ rounds }) {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, 'large.cpuprofile'), cpuProfile(SAMPLES));
+  writeFileSync(join(cwd, 'small.cpuprofile'), cpuProfile(SAMPLES / 10));
+  writeFileSync(join(cwd, 'peak.js'), PRINT_PEAK_MEMORY);
+  const browser = await launchChromium();
+
+  // Ours is the whole command that writes the page, and then the page. speedscope is handed the file directly.
+  const withCalltime = (name) => async () => {
+    const args = ['--require', './peak.js', CLI, 'report', `${name}.cpuprofile`, '-o', `${name}.html`];
+    const command = timeCommand(process.execPath, args, { cwd });
+    const tab = await timeInTab(browser, async (page) => {
+      await page.goto(pathToFileURL(join(cwd, `${name}.html`)).href);
+      await page.waitForFunction(() => document.querySelector('.flame canvas')?.width > 1000);
+    });
+    return { ...tab, seconds: command.seconds + tab.seconds, peakKilobytes: Number(command.stdout) };
+  };
+  const speedscope = () =>
+    timeInTab(browser, async (page) => {
+      await page.goto(pathToFileURL(SPEEDSCOPE).href);
+      await page.setInputFiles('input[type=file]', join(cwd, 'large.cpuprofile'));
+      await page.waitForFunction(() => document.title.startsWith('large.cpuprofile'));
+    });
+
+  const contenders = { large: withCalltime('large'), small: withCalltime('small'), speedscope };
+  const costs = await interleave(contenders, rounds).finally(() => browser.close());
+  const ratioOf = (figure, beside) =>
+    ratios(...[costs.large, costs[beside]].map((runs) => runs.map((run) => run[figure])));
+
+  const what = 'HTML page of 1,000,000 samples';
+  const beside = '100,000 samples';
+  yield {
+    what: `${what}: file to flame graph`,
+    beside: 'speedscope',
+    values: ratioOf('seconds', 'speedscope'),
+    atMost: 1,
+  };
+  yield { what: `${what}: file to flame graph`, beside, values: ratioOf('seconds', 'small'), atMost: 12 };
+  yield { what: `${what}: the command's peak memory`, beside, values: ratioOf('peakKilobytes', 'small'), atMost: 12 };
+  yield { what: `${what}: the tab's heap`, beside, values: ratioOf('heapBytes', 'small'), atMost: 12 };
+}
