@@ -15,7 +15,7 @@ export class Coverage {
     this.#isSampled = isSampled;
   }
 
-  started(section: Section, nowMs: number): void {
+  checkNesting(section: Section): void {
     const { enclosing } = this;
     if (enclosing === undefined) return;
     // Time cannot be given to one of several overlapping runs of the enclosing section.
@@ -24,7 +24,6 @@ export class Coverage {
       const isOnlyStep = this.open === 2;
       if (isOnlyStep !== (section.parent === enclosing)) this.sawIrregularNesting();
     }
-    this.changed(nowMs);
   }
 
   changed(nowMs: number): void {

@@ -29,7 +29,8 @@ export class Histogram {
   readonly #counts = new Float64Array(BUCKET_COUNT);
 
   add(ms: number, runs: number): void {
-    this.#counts[Math.max(0, Math.min(leadingBits(ms) - FIRST, BUCKET_COUNT - 1))] += runs;
+    const bucket = leadingBits(ms) - FIRST;
+    this.#counts[bucket < 0 ? 0 : Math.min(bucket, BUCKET_COUNT - 1)] += runs;
   }
 
   merge({ buckets, counts }: HistogramData): void {

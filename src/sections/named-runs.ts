@@ -1,4 +1,5 @@
 import { notOpen, type Section } from './section.js';
+import type { SectionTable } from './section-table.js';
 import { checkName } from './settings.js';
 
 /** The name is the user's, which for the overflow row is not the section's. */
@@ -8,24 +9,46 @@ interface Run {
   token: number;
 }
 
-/** The runs that `startSection` has opened, innermost last. Slots are reused, so that a loop allocates nothing. */
+/**
+ * The runs that `startSection` has opened, innermost last. Slots outlive their runs, so a loop allocates nothing,
+ * and a name that comes again at the same depth is not even looked up.
+ */
 export class NamedRuns {
+  readonly #sections: SectionTable;
   readonly #runs: Run[] = [];
   #depth = 0;
 
-  start(name: string, section: Section): void {
-    if (section.open > 0) this.#checkNotOpen(name);
-    if (this.#depth === this.#runs.length) this.#runs.push({ name, section, token: Number.NaN });
-    const run = this.#runs[this.#depth++];
-    run.name = name;
-    run.section = section;
-    run.token = section.start();
+  constructor(sections: SectionTable) {
+    this.#sections = sections;
+  }
+
+  start(name: string): void {
+    let run = this.#runs[this.#depth];
+    if (run === undefined || run.name !== name || run.section.open > 0) run = this.#fillSlot(name);
+    this.#depth++;
+    run.token = run.section.start();
   }
 
   end(name: string | undefined): void {
-    if (this.#depth === 0 || (name !== undefined && this.#runs[this.#depth - 1].name !== name)) this.#raise(name);
-    const run = this.#runs[--this.#depth];
+    let run = this.#depth > 0 ? this.#runs[this.#depth - 1] : undefined;
+    if (run === undefined || (name !== undefined && run.name !== name)) run = this.#raise(name);
+    this.#depth--;
     run.section.end(run.token);
+  }
+
+  /** Lets go of the sections that are not open, which a reset may have dropped. */
+  forgetEnded(): void {
+    this.#runs.length = this.#depth;
+  }
+
+  #fillSlot(name: string): Run {
+    const section = this.#sections.get(name);
+    if (section.open > 0) this.#checkNotOpen(name);
+    if (this.#depth === this.#runs.length) this.#runs.push({ name, section, token: Number.NaN });
+    const run = this.#runs[this.#depth];
+    run.name = name;
+    run.section = section;
+    return run;
   }
 
   #indexOf(name: string): number {
@@ -40,7 +63,7 @@ export class NamedRuns {
   }
 
   /** Makes a run the innermost. */
-  #raise(name: string | undefined): void {
+  #raise(name: string | undefined): Run {
     if (name === undefined) throw new Error('cannot end a section: none is open');
     checkName("a section's name", name);
     const index = this.#indexOf(name);
@@ -48,5 +71,6 @@ export class NamedRuns {
     const run = this.#runs[index];
     this.#runs.copyWithin(index, index + 1, this.#depth);
     this.#runs[this.#depth - 1] = run;
+    return run;
   }
 }

@@ -1,3 +1,4 @@
+import { systemClock } from './clock.js';
 import type { Coverage } from './coverage.js';
 import type { SectionHandle } from './profiler.js';
 import { demand, type Settings } from './settings.js';
@@ -5,7 +6,7 @@ import type { SavedSection, SectionSnapshot } from './snapshot.js';
 import { Tally } from './tally.js';
 
 /** The token of a run that is only counted. */
-const UNTIMED = -Infinity;
+const UNTIMED = Infinity;
 
 /** Sampling begins after this many runs, so that a section which runs rarely has times too. */
 const RUNS_ALWAYS_TIMED = 10;
@@ -33,9 +34,10 @@ export class Section implements SectionHandle {
   readonly #coverage: Coverage;
   readonly #clock: () => number;
   #tally: Tally;
-  #oneIn = 1;
-  #runsBetweenTimed = 1;
-  #runsUntilTimed = 1;
+  #isRoutine = false;
+  /** The untimed runs after the latest timed one, and how many of them are left. */
+  #gap = 0;
+  #runsToSkip = 0;
   #lastStartMs = -Infinity;
   #resetAtMs = -Infinity;
   #merged: { ms: number; openCount: number; openSeconds: number; within: readonly string[] } | undefined;
@@ -55,60 +57,57 @@ export class Section implements SectionHandle {
   start(): number {
     this.open++;
     this.#coverage.open++;
-    return --this.#runsUntilTimed > 0 ? UNTIMED : this.#startTimed();
+    if (this.#runsToSkip > 0) {
+      this.#runsToSkip--;
+      return UNTIMED;
+    }
+    const startMs = this.#isRoutine && this.parent?.open !== 0 ? this.#clock() : this.#startWithCare();
+    this.#lastStartMs = startMs;
+    this.#coverage.changed(startMs);
+    return startMs;
   }
 
   end(token: number): void {
-    if (token === UNTIMED && this.open > 0) this.#close();
-    else this.#endTimed(token);
-  }
-
-  #close(): void {
+    // A token that is no number fails the comparison too.
+    if (this.open === 0 || !(token >= this.#resetAtMs)) this.#checkUnusualEnd(token);
     this.open--;
-    this.#coverage.open--;
-    this.#tally.count++;
+    const coverage = this.#coverage;
+    const tally = this.#tally;
+    coverage.open--;
+    tally.count++;
+    if (token === UNTIMED) return;
+    const nowMs = this.#clock();
+    tally.addTimed(nowMs - token);
+    coverage.changed(nowMs);
+    if (this.parent?.open === 0) this.#leaveClosedAncestors();
   }
 
-  #startTimed(): number {
+  #checkUnusualEnd(token: number): void {
+    if (this.open === 0) throw notOpen(this.name);
+    demand(Number.isFinite(token), `the token that ends "${this.name}"`, 'the result of start()', token);
+    this.#tally.discount(this.#resetAtMs - token);
+  }
+
+  /** A first start, one that changes the nesting, one of the enclosing section, or a sampled one. */
+  #startWithCare(): number {
+    const { sampleEvery } = this.#surroundings.settings;
     if (this.#ancestors === undefined) this.#nestIn(this.#surroundings.place(this));
     else if (this.parent?.open === 0) this.#leaveClosedAncestors();
-    this.#runsUntilTimed = 1;
-    const clock = this.#clock;
-    const nowMs = this.#oneIn === 1 ? clock() : this.#startSample();
-    this.#lastStartMs = nowMs;
-    this.#coverage.started(this, nowMs);
-    return nowMs;
+    this.#isRoutine = sampleEvery === 1 && this !== this.#coverage.enclosing;
+    this.#coverage.checkNesting(this);
+    return sampleEvery > 1 && this.count >= RUNS_ALWAYS_TIMED ? this.#startSample(sampleEvery) : this.#clock();
   }
 
-  #startSample(): number {
+  #startSample(oneIn: number): number {
+    this.#tally.sampleOneIn(oneIn);
     // A geometric gap gives every run the same chance, whatever the rhythm of the workload.
-    this.#runsBetweenTimed = 1 + Math.floor(Math.log(1 - Math.random()) / Math.log1p(-1 / this.#oneIn));
-    this.#runsUntilTimed = this.#runsBetweenTimed;
-    const clock = this.#clock;
-    if (this.#surroundings.settings.hasCustomClock) return clock();
+    this.#gap = Math.floor(Math.log(1 - Math.random()) / Math.log1p(-1 / oneIn)) | 0;
+    this.#runsToSkip = this.#gap;
+    if (this.#clock !== systemClock) return this.#clock();
     // A timed run includes one clock read, which the untimed runs that it stands for do not pay. Take it off.
-    const firstMs = clock();
-    const secondMs = clock();
+    const firstMs = systemClock();
+    const secondMs = systemClock();
     return secondMs + (secondMs - firstMs);
-  }
-
-  #endTimed(startMs: number): void {
-    const clock = this.#clock;
-    const nowMs = clock();
-    if (this.open === 0 || typeof startMs !== 'number') this.#refuseEnd(startMs);
-    this.#close();
-    // A clock that steps back gives 0.
-    const ms = nowMs > startMs ? nowMs - startMs : 0;
-    const tally = this.#tally;
-    tally.addTimed(ms, startMs < this.#resetAtMs ? this.#msSince(startMs, nowMs) : ms, this.#oneIn);
-    if (this.#oneIn === 1 && tally.count >= RUNS_ALWAYS_TIMED) this.#oneIn = this.#surroundings.settings.sampleEvery;
-    if (this.parent?.open === 0) this.#leaveClosedAncestors();
-    this.#coverage.changed(nowMs);
-  }
-
-  #refuseEnd(token: unknown): void {
-    demand(typeof token === 'number', `the token that ends "${this.name}"`, 'the result of start()', token);
-    throw notOpen(this.name);
   }
 
   #nestIn(ancestors: Section[] | undefined): void {
@@ -121,14 +120,10 @@ export class Section implements SectionHandle {
     this.#coverage.sawIrregularNesting();
   }
 
-  #msSince(startMs: number, nowMs: number): number {
-    return Math.max(0, nowMs - Math.max(startMs, this.#resetAtMs)) || 0;
-  }
-
   /** Counts from the latest start only: exact for one open run, and a token that was lost cannot inflate it. */
   #openMs(nowMs: number): number {
-    const latestIsTimed = this.#runsUntilTimed === this.#runsBetweenTimed;
-    return this.open > 0 && latestIsTimed ? this.#msSince(this.#lastStartMs, nowMs) : 0;
+    const latestIsTimed = this.#runsToSkip === this.#gap;
+    return this.open > 0 && latestIsTimed ? Math.max(0, nowMs - Math.max(this.#lastStartMs, this.#resetAtMs)) : 0;
   }
 
   /** The time so far in this profiler, without what was merged. */
@@ -162,7 +157,9 @@ export class Section implements SectionHandle {
     this.#tally = new Tally(this.#surroundings.settings.resetAfterSampleCount);
     this.#merged = undefined;
     this.#resetAtMs = nowMs;
-    this.#oneIn = this.#runsBetweenTimed = this.#runsUntilTimed = 1;
+    this.#isRoutine = false;
+    this.#gap = 0;
+    this.#runsToSkip = 0;
     if (this.open > 0) this.#leaveClosedAncestors();
     else this.#nestIn(undefined);
   }

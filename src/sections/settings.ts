@@ -1,3 +1,5 @@
+import { systemClock } from './clock.js';
+
 export interface SimpleProfilerOptions {
   /** The section that shares are taken of. Default: `'total'`. */
   readonly enclosingSection?: string;
@@ -7,15 +9,13 @@ export interface SimpleProfilerOptions {
   readonly printer?: (text: string) => unknown;
   /** The period of `report()`. Default: 30. */
   readonly reportSeconds?: number;
-  /** Gives the time in milliseconds. Default: `performance.now`. */
+  /** Gives the time in milliseconds. Default: the system's monotonic clock. */
   readonly clock?: () => number;
   /** Count every run, but time only a random one in this many. Default: 1. */
   readonly sampleEvery?: number;
 }
 
-export interface Settings extends Required<SimpleProfilerOptions> {
-  readonly hasCustomClock: boolean;
-}
+export type Settings = Required<SimpleProfilerOptions>;
 
 export function demand(holds: boolean, what: string, expected: string, value: unknown): void {
   if (holds) return;
@@ -41,8 +41,7 @@ export function settingsFrom(options: SimpleProfilerOptions): Settings {
     resetAfterSampleCount = 0,
     printer = (text: string): void => console.log(text),
     reportSeconds = 30,
-    // Bound now, so that fake timers installed later do not stop it.
-    clock = performance.now.bind(performance),
+    clock = systemClock,
     sampleEvery = 1,
   } = options;
   checkName('enclosingSection', enclosingSection);
@@ -51,8 +50,7 @@ export function settingsFrom(options: SimpleProfilerOptions): Settings {
   checkSeconds('reportSeconds', reportSeconds);
   demand(typeof printer === 'function', 'printer', 'a function', printer);
   demand(typeof clock === 'function', 'clock', 'a function', clock);
-  const hasCustomClock = options.clock !== undefined;
-  return { enclosingSection, resetAfterSampleCount, printer, reportSeconds, clock, sampleEvery, hasCustomClock };
+  return { enclosingSection, resetAfterSampleCount, printer, reportSeconds, clock, sampleEvery };
 }
 
 /** The first reading of a clock shows whether it is of any use. */

@@ -11,7 +11,7 @@ export class SimpleProfiler implements Profiler {
   readonly #settings: Settings;
   readonly #clock: () => number;
   readonly #sections: SectionTable;
-  readonly #namedRuns = new NamedRuns();
+  readonly #namedRuns: NamedRuns;
   #reportedAtMs: number;
   #printerHasFailed = false;
 
@@ -19,11 +19,12 @@ export class SimpleProfiler implements Profiler {
     this.#settings = settingsFrom(options);
     this.#clock = this.#settings.clock;
     this.#sections = new SectionTable(this.#settings, (message) => this.#print(`calltime: ${printable(message)}`));
+    this.#namedRuns = new NamedRuns(this.#sections);
     this.#reportedAtMs = checkedTimeMs(this.#clock);
   }
 
   startSection(name: string): void {
-    this.#namedRuns.start(name, this.#sections.get(name));
+    this.#namedRuns.start(name);
   }
 
   endSection(name?: string): void {
@@ -66,6 +67,7 @@ export class SimpleProfiler implements Profiler {
 
   reset(): void {
     this.#sections.reset(this.#clock());
+    this.#namedRuns.forgetEnded();
   }
 
   #print(text: string): boolean {

@@ -2,11 +2,16 @@ import { Histogram, percentileMs } from './histogram.js';
 import { RecentRuns } from './recent-runs.js';
 import { rates, type SavedSection, type SectionSnapshot } from './snapshot.js';
 
+const BUFFERED_RUNS = 128;
+
 export type Figures = Omit<SectionSnapshot, 'name' | 'within' | 'openCount' | 'openSeconds'>;
 
 /** The figures of a section's ended runs, its own and merged ones. */
 export class Tally {
   count = 0;
+  readonly #waiting = new Float64Array(BUFFERED_RUNS);
+  #waitingCount = 0;
+  #oneIn = 1;
   #timedCount = 0;
   // Runs whose time is known count as they are. The mean of the random sample stands for all the others.
   #knownCount = 0;
@@ -22,23 +27,52 @@ export class Tally {
     this.#recent = recentRuns > 0 ? new RecentRuns(recentRuns) : undefined;
   }
 
-  /** A run that was timed with a chance of 1 in `oneIn`. `bookedMs` leaves out its time before a reset. */
-  addTimed(ms: number, bookedMs: number, oneIn: number): void {
-    this.#timedCount++;
-    if (oneIn === 1) {
-      this.#knownCount++;
-      this.#knownMs += bookedMs;
-    } else {
-      this.#sampleCount++;
-      this.#sampleMs += bookedMs;
+  /** Runs wait in a buffer: booking them together takes a fraction of the time that it takes between clock reads. */
+  addTimed(ms: number): void {
+    this.#waiting[this.#waitingCount++] = ms;
+    if (this.#waitingCount === BUFFERED_RUNS) this.#book();
+  }
+
+  /** From now on, each timed run stands for this many. */
+  sampleOneIn(runs: number): void {
+    if (runs !== this.#oneIn) this.#book();
+    this.#oneIn = runs;
+  }
+
+  /** Takes time out of the total, but not out of the percentiles. */
+  discount(ms: number): void {
+    this.#knownMs -= ms;
+  }
+
+  #book(): void {
+    const count = this.#waitingCount;
+    const oneIn = this.#oneIn;
+    const histogram = this.#histogram;
+    const recent = this.#recent;
+    const waiting = this.#waiting;
+    let sumMs = 0;
+    for (let run = 0; run < count; run++) {
+      // A clock that stepped back gives 0.
+      const ms = waiting[run] > 0 ? waiting[run] : 0;
+      sumMs += ms;
+      if (ms < this.#minMs) this.#minMs = ms;
+      if (ms > this.#maxMs) this.#maxMs = ms;
+      histogram.add(ms, oneIn);
+      recent?.add(oneIn, ms * oneIn);
     }
-    if (ms < this.#minMs) this.#minMs = ms;
-    if (ms > this.#maxMs) this.#maxMs = ms;
-    this.#histogram.add(ms, oneIn);
-    this.#recent?.add(oneIn, ms * oneIn);
+    this.#waitingCount = 0;
+    this.#timedCount += count;
+    if (oneIn === 1) {
+      this.#knownCount += count;
+      this.#knownMs += sumMs;
+    } else {
+      this.#sampleCount += count;
+      this.#sampleMs += sumMs;
+    }
   }
 
   merge({ count, totalSeconds, timedCount = count, minMs, maxMs, histogram, recent }: SavedSection): void {
+    this.#book();
     this.count += count;
     this.#timedCount += timedCount;
     this.#knownCount += count;
@@ -51,11 +85,13 @@ export class Tally {
   }
 
   totalMs(): number {
+    this.#book();
     const meanMs = this.#sampleCount > 0 ? this.#sampleMs / this.#sampleCount : this.#knownMs / (this.#knownCount || 1);
-    return this.#knownMs + (this.count - this.#knownCount) * meanMs;
+    return Math.max(0, this.#knownMs + (this.count - this.#knownCount) * meanMs);
   }
 
   figures(): Figures {
+    this.#book();
     const histogram = this.#histogram.data();
     const maxMs = this.#maxMs;
     const minMs = Math.min(this.#minMs, maxMs);
