@@ -52,8 +52,9 @@ export class Tally {
     const waiting = this.#waiting;
     let sumMs = 0;
     for (let run = 0; run < count; run++) {
-      // A clock that stepped back gives 0.
-      const ms = waiting[run] > 0 ? waiting[run] : 0;
+      let ms = waiting[run];
+      // A clock that stepped back, or gave no number.
+      if (!(ms > 0)) ms = 0;
       sumMs += ms;
       if (ms < this.#minMs) this.#minMs = ms;
       if (ms > this.#maxMs) this.#maxMs = ms;

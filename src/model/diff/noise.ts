@@ -1,0 +1,69 @@
+import type { Recording } from '../recording.js';
+
+export interface Change {
+  readonly before: number;
+  readonly after: number;
+}
+
+export interface WeightChange extends Change {
+  /** How far apart chance alone could put the two. */
+  readonly margin: number;
+  /** They differ, but by no more than chance explains. */
+  readonly noise: boolean;
+}
+
+export function growthOf({ before, after }: Change): number {
+  return after - before;
+}
+
+/** The chance that sampling error alone makes any figure of a comparison look changed. */
+const FALSE_ALARM_CHANCE = 0.01;
+
+/** Tells changes from noise. docs/diff.md gives the method. */
+export class NoiseTest {
+  readonly #deviations: number;
+  readonly #drift: number;
+  readonly #intervalsMs: Change | undefined;
+
+  /** `drift` is the fraction by which the machine's speed may differ between the runs. */
+  constructor(before: Recording, after: Recording, figureCount: number, drift: number) {
+    // A normal error passes z deviations with a chance below exp(-z²/2), and each figure gets its part of the whole.
+    this.#deviations = Math.sqrt(2 * Math.log(figureCount / FALSE_ALARM_CHANCE));
+    this.#drift = after.unit === 'seconds' ? drift : 0;
+    const [beforeMs, afterMs] = [before, after].map(wallIntervalMs);
+    this.#intervalsMs = beforeMs && afterMs ? { before: beforeMs, after: afterMs } : undefined;
+  }
+
+  judge(weights: Change, samples: Change): WeightChange {
+    const growth = growthOf(weights);
+    const margin = this.#marginOf(weights, samples);
+    const isReal = Math.abs(growth) > margin && this.#samplesAgree(Math.sign(growth), samples);
+    return { ...weights, margin, noise: growth !== 0 && !isReal };
+  }
+
+  #marginOf(weights: Change, samples: Change): number {
+    // N samples are a Poisson count, so their sum has a relative error of 1/sqrt(N).
+    const errorOf = (side: keyof Change): number => (samples[side] > 0 ? weights[side] / Math.sqrt(samples[side]) : 0);
+    const samplingError = this.#deviations * Math.hypot(errorOf('before'), errorOf('after'));
+    return Math.hypot(samplingError, this.#drift * Math.min(weights.before, weights.after));
+  }
+
+  /** While other processes have the processor, the time between samples grows, but their number does not. */
+  #samplesAgree(sign: number, samples: Change): boolean {
+    const intervalsMs = this.#intervalsMs;
+    if (intervalsMs === undefined) return true;
+    const sampledMs = { before: samples.before * intervalsMs.before, after: samples.after * intervalsMs.after };
+    return sign * growthOf(sampledMs) > this.#marginOf(sampledMs, samples);
+  }
+}
+
+/** The time between samples, if all threads were sampled by the wall clock at one rate. */
+function wallIntervalMs({ threads }: Recording): number | undefined {
+  const intervals = new Set(
+    threads.map(({ measurement: { method, clock, intervalMs } }) => {
+      const isSampled = clock === 'stack' || (method !== 'trace' && (clock === 'wall' || clock === 'busy'));
+      return isSampled ? intervalMs : undefined;
+    }),
+  );
+  return intervals.size === 1 ? [...intervals][0] : undefined;
+}
