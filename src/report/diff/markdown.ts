@@ -1,0 +1,61 @@
+import type { ProfileDiff } from '../../model/diff/diff.js';
+import type { Gate } from '../../model/diff/gates.js';
+import { failuresInWords, flagOf, placeOf } from '../../model/diff/words.js';
+import { printable } from '../../model/display.js';
+import type { FunctionId } from '../../model/functions.js';
+import { type DiffReportOptions, type DiffTable, diffTable, statusMark } from './rows.js';
+
+type Label = (func: FunctionId) => string;
+
+/** For a pull request, in GitHub's Markdown. */
+export function diffAsMarkdown(diff: ProfileDiff, options: DiffReportOptions): string {
+  const { names, gates = [], cwd } = options;
+  const table = diffTable(diff, options);
+  const label: Label = (func) => [func.name, placeOf(func, diff, cwd)].filter(Boolean).map(code).join(' ');
+  const blocks = [
+    `### Profile: ${code(names.before)} -> ${code(names.after)}`,
+    [
+      ...table.summary.map(([title, text]) => `- **${title}:** ${text}`),
+      ...diff.notes.map((note) => `- **note:** ${code(note)}`),
+    ].join('\n'),
+    ...gates.map((gate) => verdict(gate, failuresInWords(gate, diff.unit, label))),
+    ...(table.rows.length > 0 ? [tableLines(table, label).join('\n')] : []),
+    ...table.footnotes.map(withoutStrike),
+  ];
+  return `${blocks.join('\n\n')}\n`;
+}
+
+function verdict(gate: Gate, failures: readonly string[]): string {
+  if (failures.length === 0) return `**Passed** ${code(flagOf(gate))}`;
+  return [`**Failed** ${code(flagOf(gate))}\n`, ...failures.map((sentence) => `- ${sentence}`)].join('\n');
+}
+
+function tableLines({ titles, rows }: DiffTable, label: Label): string[] {
+  // A table is cut into cells before its code spans are read, so a bar needs its backslash even there.
+  const line = (cells: readonly string[]): string =>
+    `| ${cells.map((cell) => cell.replace(/\\*\|/g, (bar) => `${bar.slice(0, -1).repeat(2)}\\|`)).join(' | ')} |`;
+  return [
+    line(['function', ...titles.flatMap((title) => [title, 'change'])]),
+    line(['---', ...titles.flatMap(() => ['---:', '---:'])]),
+    ...rows.map(({ row, cells }) => {
+      const mark = statusMark(row);
+      const figures = cells.flatMap(({ value, change, trend }) => [
+        value,
+        trend > 0 ? `**${change}**` : withoutStrike(change),
+      ]);
+      return line([label(row.func) + (mark && ` (${mark})`), ...figures]);
+    }),
+  ];
+}
+
+function withoutStrike(text: string): string {
+  return text.replaceAll('~', '\\~');
+}
+
+/** Text from a profile goes in a code span, where it can be neither a link, HTML nor a mention. */
+function code(text: string): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
+  const fence = '`'.repeat(longest + 1);
+  const space = longest > 0 ? ' ' : '';
+  return `${fence}${space}${printable(text)}${space}${fence}`;
+}
