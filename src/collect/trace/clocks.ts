@@ -1,0 +1,107 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { performance } from 'node:perf_hooks';
+import { CalltimeError } from '../../model/errors.js';
+import { sharedStack as stack } from './call-stack.js';
+import { BOTTOM, DEPTH, OWN_WORK } from './stack-layout.js';
+
+type Reading = number | bigint;
+export type Timer = () => Reading | readonly Reading[];
+
+export interface Clock {
+  readonly now: () => number;
+  readonly secondsPerTick: number;
+  /** What a reader must know about it. */
+  readonly note?: string;
+  close?(): void;
+}
+
+// Taken now, since fake timers replace them.
+const { cpuUsage, threadCpuUsage } = process;
+export const WALL_CLOCK: Clock = { now: performance.now.bind(performance), secondsPerTick: 1e-3 };
+const { timeOrigin } = performance;
+
+export function epochMs(): number {
+  return timeOrigin + WALL_CLOCK.now();
+}
+
+export function cpuClock(): Clock {
+  if (threadCpuUsage) return usageClock(threadCpuUsage);
+  try {
+    return schedulerClock();
+  } catch {
+    const note = 'CPU times are those of the whole process: this system needs Node 22.19 to tell threads apart';
+    return { ...usageClock(cpuUsage), note };
+  }
+}
+
+function usageClock(usage: () => NodeJS.CpuUsage): Clock {
+  function now(): number {
+    const { user, system } = usage();
+    return user + system;
+  }
+  return { now, secondsPerTick: 1e-6 };
+}
+
+/** Linux gives a thread's CPU time in nanoseconds as the first figure of this file. */
+function schedulerClock(): Clock {
+  const descriptor = openSync('/proc/thread-self/schedstat', 'r');
+  const text = new Uint8Array(24);
+  const now = unobserved(() => {
+    readSync(descriptor, text, 0, text.length, 0);
+    let nanoseconds = 0;
+    for (let index = 0; text[index] >= 0x30; index++) nanoseconds = 10 * nanoseconds + text[index] - 0x30;
+    return nanoseconds;
+  });
+  return { now, secondsPerTick: 1e-9, close: () => closeSync(descriptor) };
+}
+
+export function customClock(timer: Timer, secondsPerTick: number): Clock {
+  // Bigints count from the first reading, since a large one would lose its last digits as a number.
+  const origins: bigint[] = [];
+  function ticksOf(reading: Reading, index: number): number {
+    if (typeof reading === 'number') return reading;
+    if (typeof reading !== 'bigint') return Number.NaN;
+    origins[index] ??= reading;
+    return Number(reading - origins[index]);
+  }
+  function read(): number {
+    const reading = timer();
+    if (!Array.isArray(reading)) return ticksOf(reading as Reading, 0);
+    return reading.reduce((sum: number, part: Reading, index) => sum + ticksOf(part, index), 0);
+  }
+
+  let last: number | undefined;
+  const clock = {
+    secondsPerTick,
+    note: undefined as string | undefined,
+    now: unobserved((): number => {
+      let cause: unknown;
+      try {
+        const ticks = read();
+        if (Number.isFinite(ticks)) last = ticks;
+        else cause = 'it must return a number, a bigint or an array of them';
+      } catch (error) {
+        cause = error;
+      }
+      // The first reading is taken as the tracer starts. Later ones are inside the program, which must go on.
+      if (last === undefined) throw new CalltimeError(`the timer failed: ${cause}`);
+      if (cause !== undefined) clock.note ??= `times are incomplete, since the timer failed: ${cause}`;
+      return last;
+    }),
+  };
+  return clock;
+}
+
+/** For a clock that may itself run probes. While our own work is on top, they do nothing. */
+function unobserved(read: () => number): () => number {
+  return () => {
+    const depth = stack[DEPTH];
+    const top = stack[BOTTOM + depth];
+    stack[BOTTOM + depth] = OWN_WORK;
+    try {
+      return read();
+    } finally {
+      stack[BOTTOM + depth] = top;
+    }
+  };
+}

@@ -1,0 +1,76 @@
+import { type Activation, pause, wait, wake } from './activations.js';
+
+type Method = (...args: unknown[]) => unknown;
+
+const { apply } = Reflect;
+const { asyncIterator, iterator } = Symbol;
+
+/**
+ * `yield*` and `for await` call an iterator between suspensions, where no probe can be written. This stands in for
+ * the iterable and then for its iterator, and puts the function on the stack around each such call. It reads the same
+ * properties at the same moments as the engine would, and hands on the very same results, so it adds no promise.
+ */
+class Forwarder {
+  readonly #activation: Activation;
+  /** The `for await`, or 0 for a `yield*`. */
+  readonly #at: number;
+  readonly #target: Record<PropertyKey, unknown>;
+
+  constructor(activation: Activation, at: number, target: unknown) {
+    this.#activation = activation;
+    this.#at = at;
+    this.#target = target as Record<PropertyKey, unknown>;
+  }
+
+  get [asyncIterator](): unknown {
+    return this.#opener(this.#target[asyncIterator]);
+  }
+
+  get [iterator](): unknown {
+    return this.#opener(this.#target[iterator]);
+  }
+
+  get next(): unknown {
+    return this.#step(this.#target.next);
+  }
+
+  get throw(): unknown {
+    return this.#step(this.#target.throw);
+  }
+
+  get return(): unknown {
+    // Even where there is no such method, the engine may await.
+    this.#suspend();
+    return this.#step(this.#target.return);
+  }
+
+  #opener(method: unknown): unknown {
+    if (typeof method !== 'function') return method;
+    return (): unknown => {
+      const opened = apply(method, this.#target, []);
+      const isObject = (typeof opened === 'object' && opened !== null) || typeof opened === 'function';
+      return isObject ? new Forwarder(this.#activation, this.#at, opened) : opened;
+    };
+  }
+
+  #step(method: unknown): unknown {
+    if (typeof method !== 'function') return method;
+    return (...args: unknown[]): unknown => {
+      wake(this.#activation, undefined, this.#at);
+      try {
+        return apply(method as Method, this.#target, args);
+      } finally {
+        this.#suspend();
+      }
+    };
+  }
+
+  #suspend(): void {
+    if (this.#at === 0) pause(this.#activation);
+    else wait(this.#activation, this.#at);
+  }
+}
+
+export function iterate(activation: Activation, at: number, iterable: unknown): unknown {
+  return iterable === undefined || iterable === null ? iterable : new Forwarder(activation, at, iterable);
+}
