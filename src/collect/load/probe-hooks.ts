@@ -1,0 +1,20 @@
+import { syncBuiltinESMExports } from 'node:module';
+import { isMainThread } from 'node:worker_threads';
+import { probeCommonJs } from './commonjs.js';
+import { probeEsm } from './esm.js';
+import { createFilter, type Globs } from './filter.js';
+import { probeWhere } from './registry.js';
+import { prepareThread } from './thread.js';
+import { hideProbesFromUncaughtErrors } from './uncaught.js';
+import { probeVm } from './vm.js';
+
+/** Puts probes into every module that this thread loads from now on. Call it once on each thread. */
+export function installProbeHooks(globs: Globs): void {
+  const addProbes = probeWhere(createFilter(globs));
+  prepareThread();
+  probeCommonJs(addProbes);
+  probeEsm(addProbes, globs);
+  probeVm(addProbes);
+  if (isMainThread) hideProbesFromUncaughtErrors();
+  syncBuiltinESMExports();
+}
