@@ -26,6 +26,5 @@ export function calibrate(calls: number, options: TracerOptions): number {
     timing.leave(depth);
     least = Math.min(least, timing.take(edgeOf(OUTSIDE, id)).total / (calls + 0.5));
   }
-  clock.close?.();
   return least * clock.secondsPerTick;
 }

@@ -90,6 +90,7 @@ export const counting: StackKeeper = {
 
 /** Forgets all calls so far, and hides the frames that are on the stack now. */
 export function reset(): void {
+  stack[layout.CHAIN] = 0;
   for (let depth = 1; depth <= stack[DEPTH]; depth++) {
     if (stack[BOTTOM + depth] !== OWN_WORK) stack[BOTTOM + depth] = OUTSIDE;
   }

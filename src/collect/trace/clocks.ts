@@ -1,4 +1,3 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { performance } from 'node:perf_hooks';
 import { CalltimeError } from '../../model/errors.js';
 import { sharedStack as stack } from './call-stack.js';
@@ -12,47 +11,14 @@ export interface Clock {
   readonly secondsPerTick: number;
   /** What a reader must know about it. */
   readonly note?: string;
-  close?(): void;
 }
 
-// Taken now, since fake timers replace them.
-const { cpuUsage, threadCpuUsage } = process;
+// Taken now, since fake timers replace it.
 export const WALL_CLOCK: Clock = { now: performance.now.bind(performance), secondsPerTick: 1e-3 };
 const { timeOrigin } = performance;
 
 export function epochMs(): number {
   return timeOrigin + WALL_CLOCK.now();
-}
-
-export function cpuClock(): Clock {
-  if (threadCpuUsage) return usageClock(threadCpuUsage);
-  try {
-    return schedulerClock();
-  } catch {
-    const note = 'CPU times are those of the whole process: this system needs Node 22.19 to tell threads apart';
-    return { ...usageClock(cpuUsage), note };
-  }
-}
-
-function usageClock(usage: () => NodeJS.CpuUsage): Clock {
-  function now(): number {
-    const { user, system } = usage();
-    return user + system;
-  }
-  return { now, secondsPerTick: 1e-6 };
-}
-
-/** Linux gives a thread's CPU time in nanoseconds as the first figure of this file. */
-function schedulerClock(): Clock {
-  const descriptor = openSync('/proc/thread-self/schedstat', 'r');
-  const text = new Uint8Array(24);
-  const now = unobserved(() => {
-    readSync(descriptor, text, 0, text.length, 0);
-    let nanoseconds = 0;
-    for (let index = 0; text[index] >= 0x30; index++) nanoseconds = 10 * nanoseconds + text[index] - 0x30;
-    return nanoseconds;
-  });
-  return { now, secondsPerTick: 1e-9, close: () => closeSync(descriptor) };
 }
 
 export function customClock(timer: Timer, secondsPerTick: number): Clock {
@@ -93,7 +59,7 @@ export function customClock(timer: Timer, secondsPerTick: number): Clock {
 }
 
 /** For a clock that may itself run probes. While our own work is on top, they do nothing. */
-function unobserved(read: () => number): () => number {
+export function unobserved(read: () => number): () => number {
   return () => {
     const depth = stack[DEPTH];
     const top = stack[BOTTOM + depth];

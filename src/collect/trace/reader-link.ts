@@ -73,7 +73,9 @@ export class ReaderLink {
     if (!this.#isLost) {
       const replyCount = Atomics.load(this.#replies, 0);
       send({ kind: 'report', name: this.#name, isLast });
-      this.#isLost = Atomics.wait(this.#replies, 0, replyCount, PATIENCE_MS) === 'timed-out';
+      // This may interrupt an `Atomics.wait`, and a second one inside it aborts Node 20 and ends the first on others.
+      const deadlineMs = epochMs() + PATIENCE_MS;
+      while (Atomics.load(this.#replies, 0) === replyCount && !this.#isLost) this.#isLost = epochMs() > deadlineMs;
       readings = receiveMessageOnPort(this.#channel as never)?.message;
     }
     if (isLast) this.#channel.close();

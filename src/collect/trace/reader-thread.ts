@@ -27,7 +27,6 @@ function answer(letter: Letter): void {
     thread.channel.postMessage(thread.log.readings());
     thread.log = new StackLog(thread.stack, nowMs());
     Atomics.add(thread.replies, 0, 1);
-    Atomics.notify(thread.replies, 0);
     if (letter.isLast) forget(thread);
   }
 }

@@ -3,11 +3,14 @@ import { CalltimeError, messageOf } from '../../model/errors.js';
 import { type Measurement, NO_STACK, type Recording } from '../../model/recording.js';
 import type { Collector, ThreadIdentity } from '../collector.js';
 import { warnOnce } from '../warn.js';
+import { setObserver } from './activations.js';
+import type { AwaitTracker } from './awaits.js';
 import { bookCalls } from './book-calls.js';
 import { bookReadings } from './book-readings.js';
 import { countBuiltins } from './builtin-rows.js';
 import { counting, reset } from './call-stack.js';
-import { type Clock, cpuClock, customClock, epochMs, WALL_CLOCK } from './clocks.js';
+import { type Clock, customClock, epochMs, WALL_CLOCK } from './clocks.js';
+import { cpuClock } from './cpu-clock.js';
 import { isEdgeTableFull, MAX_EDGES } from './edges.js';
 import { untraced, useKeeper } from './live-probes.js';
 import { ReaderLink } from './reader-link.js';
@@ -52,6 +55,7 @@ class Session implements Collector {
   readonly #reader: ReaderLink | undefined;
   readonly #clock: Clock | undefined;
   readonly #timing: Timing | undefined;
+  readonly #awaits: AwaitTracker | undefined;
   #drainedMs = epochMs();
   #idleMs = nodeTiming.idleTime;
 
@@ -76,6 +80,12 @@ class Session implements Collector {
       this.#timing = startTiming(clock.now, bias / 2 / clock.secondsPerTick);
       useKeeper(this.#timing);
     }
+    if (options.async) {
+      const awaits: typeof import('./awaits.js') = require('./awaits.js');
+      // No CPU time passes in a wait.
+      this.#awaits = new awaits.AwaitTracker(options.timer && asked ? asked : WALL_CLOCK);
+      setObserver(this.#awaits);
+    }
   }
 
   drain(thread: ThreadIdentity): Recording {
@@ -95,8 +105,8 @@ class Session implements Collector {
   #end(): void {
     current = undefined;
     useKeeper(counting);
+    setObserver(undefined);
     countBuiltins(false);
-    this.#clock?.close?.();
   }
 
   #take(thread: ThreadIdentity, isLast: boolean): Recording {
@@ -107,10 +117,11 @@ class Session implements Collector {
 
     const readings = this.#reader?.take(isLast);
     bookCalls(slice, { subcalls: this.#subcalls, timing: this.#timing, secondsPerTick: this.#clock?.secondsPerTick });
+    const stackOfChain = this.#awaits?.book(slice) ?? (() => NO_STACK);
     if (readings) {
       const idleMs = nodeTiming.idleTime - this.#idleMs;
       this.#idleMs += idleMs;
-      bookReadings(slice, readings, { idleMs, stackOfChain: () => NO_STACK });
+      bookReadings(slice, readings, { idleMs, stackOfChain });
     } else if (this.#reader) {
       builder.addNote('times are incomplete: the thread that reads the stack stopped answering');
     }
