@@ -62,14 +62,18 @@ function currentProfile(file: Fields): CpuProfile {
 function legacyProfile(file: Fields): CpuProfile {
   const tree = flatten([fieldsOf(file.head)], (node) => listAt(node.children, "a node's children").map(fieldsOf));
   const nodes = tree.nodes.map(nodeAt);
+  const samples = numbersAt(file.samples, 'samples');
   const timestamps = numbersAt(file.timestamps, 'timestamps');
   const startTime = timestamps[0] ?? numberAt(file.startTime, 'startTime') * 1e6;
   return {
     nodes: nodes.map((node, index) => ({ ...node, parent: nodes[tree.parents[index]]?.id })),
     startTime,
-    endTime: numberAt(file.endTime ?? 0, 'endTime') * 1e6,
-    samples: numbersAt(file.samples, 'samples'),
-    timeDeltas: timestamps.map((timeUs, index) => timeUs - (timestamps[index - 1] ?? startTime)),
+    // One timestamp more than there are samples marks the end.
+    endTime: timestamps[samples.length] ?? numberAt(file.endTime ?? 0, 'endTime') * 1e6,
+    samples,
+    timeDeltas: timestamps
+      .slice(0, samples.length)
+      .map((timeUs, index) => timeUs - (timestamps[index - 1] ?? startTime)),
   };
 }
 

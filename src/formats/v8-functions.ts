@@ -15,7 +15,9 @@ const EVAL_FILE = '<eval>';
 const NATIVE_PREFIX = `${NATIVE.name} `;
 
 export function functionOfFrame(frame: CallFrame, resolver: Pick<PositionResolver, 'functionAt'>): FunctionId {
-  if (frame.url) return resolver.functionAt(frame);
+  // The top level of a script that was compiled before the sampler started has no position.
+  const isTopLevel = !frame.functionName && frame.lineNumber < 0;
+  if (frame.url) return resolver.functionAt(isTopLevel ? { ...frame, lineNumber: 0, columnNumber: 0 } : frame);
   if (frame.lineNumber >= 0) return { ...unresolvedFunction(frame), file: EVAL_FILE };
   const name = frame.functionName;
   // A slow regular expression is the program's own doing, so it keeps a row that is never folded away.

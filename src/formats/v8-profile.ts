@@ -80,3 +80,12 @@ export function flatten<Node>(roots: readonly Node[], childrenOf: (node: Node) =
   }
   return { nodes, parents };
 }
+
+export function heapTree({ head }: HeapProfile): NodeTree<HeapNode> {
+  return flatten([head], (node) => node.children ?? []);
+}
+
+/** The URL of each node, with repeats. */
+export function urlsIn(profile: CpuProfile | HeapProfile): string[] {
+  return ('head' in profile ? heapTree(profile) : profile).nodes.map((node) => node.callFrame.url);
+}

@@ -8,6 +8,8 @@ export interface StackOptions {
   readonly resolver?: PositionResolver;
   /** Tells the profiler's own scripts. Their frames are left out, and so is the work that they do. */
   readonly isOwnUrl?: (url: string) => boolean;
+  /** Tells those of them that only pass the program's calls on, so that the work under them is the program's. */
+  readonly isRelayUrl?: (url: string) => boolean;
   /** V8 keeps only the innermost frames of a deep stack. One with this many is taken to have lost its callers. */
   readonly cutDepth?: number;
 }
@@ -39,12 +41,18 @@ export class V8Stacks {
     this.#resolver = options.resolver ?? plainResolver(this.#frames);
     this.#cutDepth = options.cutDepth ?? Number.POSITIVE_INFINITY;
     this.#depths = new Int32Array(this.#frames.length);
+    const isOwnNode = this.#frames.map(({ url }) => options.isOwnUrl?.(url) ?? false);
+    for (const [node, parent] of this.#parents.entries()) {
+      // The inspector reaches the profiler's code through a script with no name.
+      if (isOwnNode[node] && parent !== -1 && isNamelessScript(this.#frames[parent])) isOwnNode[parent] = true;
+    }
     for (const [node, frame] of this.#frames.entries()) {
       const parent = this.#parents[node];
-      const isOwn = options.isOwnUrl?.(frame.url) ?? false;
+      const isOwn = isOwnNode[node];
       this.#depths[node] = parent === -1 ? 0 : this.#depths[parent] + 1;
       this.#isLeftOut.push(isOwn || isGrouping(frame));
-      this.#isOwnWork.push(isOwn || (parent !== -1 && this.#isOwnWork[parent] && isRuntime(frame)));
+      const worksForCaller = isOwn ? (options.isRelayUrl?.(frame.url) ?? false) : isRuntime(frame);
+      this.#isOwnWork.push(worksForCaller ? parent !== -1 && this.#isOwnWork[parent] : isOwn);
     }
   }
 
@@ -70,7 +78,8 @@ export class V8Stacks {
   /** The frame of a line that the node ran, unless the line has no known source. */
   lineFrameOf(node: number, line: number): FrameIndex | undefined {
     const frame = this.#frames[node];
-    const original = frame.url && !frame.url.startsWith('node:') ? this.#resolver.lineAt(frame, line) : 0;
+    const hasLines = frame.url && !isRuntime(frame) && !this.#isLeftOut[node];
+    const original = hasLines ? this.#resolver.lineAt(frame, line) : 0;
     return original > 0 ? this.#builder.frame(this.#functionOf(node), original) : undefined;
   }
 
@@ -95,6 +104,10 @@ export class V8Stacks {
 /** Node's own code, or native code. */
 export function isRuntime({ url, lineNumber }: CallFrame): boolean {
   return url ? url.startsWith('node:') : lineNumber < 0;
+}
+
+function isNamelessScript({ url, functionName, lineNumber, columnNumber }: CallFrame): boolean {
+  return !url && !functionName && lineNumber === 0 && columnNumber === 0;
 }
 
 function isGrouping({ url, functionName }: CallFrame): boolean {

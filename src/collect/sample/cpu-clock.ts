@@ -25,7 +25,7 @@ export function hasCpuClock(): boolean {
 /** Follows the calling thread. Start it just before the sampler. */
 export function startCpuClock(): CpuClock {
   if (!hasCpuClock()) throw new CalltimeError(NO_CPU_CLOCK);
-  if (existsSync(OWN_TASK_FOLDER)) return startPolledClock();
+  if (existsSync(OWN_TASK_FOLDER)) return startPolledClock(OWN_TASK_FOLDER);
   const readUs = (): number => {
     const { user, system } = process.threadCpuUsage();
     return user + system;
@@ -49,8 +49,9 @@ export function readingsAround({ startTime, endTime }: CpuProfile, usedUs: numbe
   ];
 }
 
-function startPolledClock(): CpuClock {
-  const source = openCpuSource(OWN_TASK_FOLDER);
+/** Follows the thread with this folder in /proc, from a thread of its own. */
+export function startPolledClock(taskFolder: string): CpuClock {
+  const source = openCpuSource(taskFolder);
   const log = new CpuLog();
   const workerData = { source, memory: log.memory };
   const poller = startHelperThread('CPU clock', join(__dirname, 'cpu-poller.js'), { workerData });

@@ -1,4 +1,4 @@
-import type { Measurement } from '../../model/recording.js';
+import type { Measurement, Unit } from '../../model/recording.js';
 import type { Settings } from '../settings.js';
 
 export interface Sampling {
@@ -35,6 +35,10 @@ export function samplerRequests({ mode, rateHz }: Sampling): SamplerRequests {
     start: ['Profiler.start'],
     stop: ['Profiler.stop'],
   };
+}
+
+export function unitOf({ mode }: Sampling): Unit {
+  return mode === 'alloc' ? 'bytes' : 'seconds';
 }
 
 export function measurementOf({ mode, rateHz }: Sampling): Measurement {

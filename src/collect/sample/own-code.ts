@@ -13,3 +13,8 @@ export function isOwnUrl(url: string): boolean {
   if (!OWN_PREFIXES.some((prefix) => url.startsWith(prefix))) return false;
   return !IS_PROFILING_CLI || /[\\/](collect[\\/].*|register\.js)$/.test(url);
 }
+
+/** The agent wraps a few of Node's functions, such as `spawnSync`. Calling them is the program's doing. */
+export function isRelayUrl(url: string): boolean {
+  return /[\\/]agent[\\/]intercept\.js$/.test(url);
+}

@@ -1,13 +1,13 @@
 import { addCpuSamples, type Spans, ticksOf } from '../../formats/v8-cpu.js';
 import type { PositionResolver } from '../../formats/v8-functions.js';
 import { addAllocations } from '../../formats/v8-heap.js';
-import { type CpuProfile, flatten, type HeapProfile, IDLE_NAME } from '../../formats/v8-profile.js';
+import { type CpuProfile, type HeapProfile, heapTree, IDLE_NAME } from '../../formats/v8-profile.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import type { Recording } from '../../model/recording.js';
 import type { ThreadIdentity } from '../collector.js';
 import { type CpuReading, cpuWeightsUs } from './cpu-weights.js';
-import { measurementOf, type Sampling } from './modes.js';
-import { isOwnUrl } from './own-code.js';
+import { measurementOf, type Sampling, unitOf } from './modes.js';
+import { isOwnUrl, isRelayUrl } from './own-code.js';
 
 /** What one thread's sampler gathered between a start and a stop. It is plain data. */
 export interface Slice {
@@ -27,13 +27,12 @@ export function recordingOfSlice(
   identity: ThreadIdentity,
   resolver?: PositionResolver,
 ): Recording {
-  const builder = new RecordingBuilder('head' in profile ? 'bytes' : 'seconds');
+  const builder = new RecordingBuilder(unitOf(sampling));
   const thread = builder.thread({ ...identity, measurement: measurementOf(sampling) });
-  const shared = { thread, resolver, isOwnUrl };
+  const shared = { thread, resolver, isOwnUrl, isRelayUrl };
   if ('head' in profile) {
     const timeMs = Math.max(identity.startMs, identity.endMs - 1);
-    const tree = flatten([profile.head], (node) => node.children ?? []);
-    addAllocations(builder, tree, profile.samples, { ...shared, cutDepth: HEAP_CUT_DEPTH, timeMs });
+    addAllocations(builder, heapTree(profile), profile.samples, { ...shared, cutDepth: HEAP_CUT_DEPTH, timeMs });
     return builder.build();
   }
   const spans = spansOf(profile);

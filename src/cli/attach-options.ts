@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { attachToPid, type OpenOptions } from '../collect/attach/open.js';
+import { attachToUrl, type Target } from '../collect/attach/target.js';
+import { UsageError } from '../model/errors.js';
+import { expected } from './values.js';
+
+export interface TargetOptions {
+  readonly url?: string;
+  readonly allowPublicInspector?: boolean;
+}
+
+/** The argument and the flags with which `attach` and `dump` name a process. */
+export function addTargetOptions(command: Command): void {
+  command
+    .usage('[options] (PID | --url URL)')
+    .argument('[PID]', 'a Node process of this machine', parsePid)
+    .option('--url <URL>', 'instead of a PID, an open inspector: ws://HOST:PORT/ID, or HOST:PORT')
+    .option(
+      '--allow-public-inspector',
+      "open the inspector even if the process's flags make it listen beyond loopback",
+    );
+}
+
+/** Signals give 0 and negative numbers other meanings. */
+function parsePid(text: string): number {
+  return /^[1-9]\d{0,9}$/.test(text) && Number(text) < 2 ** 31 ? Number(text) : expected('a process id');
+}
+
+export function checkTarget(pid: number | undefined, { url }: TargetOptions): void {
+  if (pid === undefined && url === undefined) throw new UsageError('give the PID of a Node process, or --url');
+  if (pid !== undefined && url !== undefined) throw new UsageError('give a PID or --url, not both');
+}
+
+export function openOptionsOf(options: TargetOptions): OpenOptions {
+  return { allowsPublic: options.allowPublicInspector ?? false };
+}
+
+export function attachTo(pid: number | undefined, options: TargetOptions): Promise<Target> {
+  return pid === undefined ? attachToUrl(options.url as string) : attachToPid(pid, openOptionsOf(options));
+}

@@ -1,0 +1,90 @@
+import type { Command } from 'commander';
+import { type Recorder, recordFamily, recordProcess } from '../../collect/attach/record.js';
+import { unitOf } from '../../collect/sample/modes.js';
+import { RecordingBuilder } from '../../model/builder.js';
+import { copyInto } from '../../model/copy.js';
+import { CalltimeError, UsageError } from '../../model/errors.js';
+import { withNotes } from '../../model/transforms.js';
+import { addTargetOptions, attachTo, checkTarget, openOptionsOf, type TargetOptions } from '../attach-options.js';
+import { startWatching, type Watcher } from '../live/watch.js';
+import { notice } from '../notice.js';
+import { addOutputOptions, type OutputOptions } from '../output/options.js';
+import { prepareOutput } from '../output/output.js';
+import { addSamplingOptions, type SamplingOptions } from '../sampling-options.js';
+import { parseDurationMs } from '../values.js';
+
+interface AttachOptions extends TargetOptions, SamplingOptions, OutputOptions {
+  readonly duration?: number;
+  readonly subprocesses?: boolean;
+}
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export function define(command: Command): void {
+  command.description(
+    'Sample a running Node process until Ctrl-C, -d or its end. This opens its inspector, through which any local ' +
+      'user can run code in it, and closes it again afterwards.',
+  );
+  addTargetOptions(command);
+  addSamplingOptions(command);
+  command
+    .option('-d, --duration <DURATION>', 'record only this long', parseDurationMs)
+    .option('--subprocesses', 'also sample its Node descendants, now and as they start');
+  addOutputOptions(command);
+  command.action(attach);
+}
+
+async function attach(pid: number | undefined, options: AttachOptions): Promise<void> {
+  checkTarget(pid, options);
+  if (options.subprocesses && pid === undefined) throw new UsageError('--subprocesses needs a PID; leave out --url');
+  const emit = prepareOutput(options, pid === undefined ? 'remote' : 'local');
+  const sampling = { mode: options.mode, rateHz: options.rate };
+  const builder = new RecordingBuilder(unitOf(sampling));
+  const { stop, stopNow, stopListening } = listenForStop();
+
+  let watcher: Watcher | undefined;
+  const recorder: Recorder = {
+    sampling,
+    stop,
+    onStart({ process }) {
+      notice(`sampling process ${process.pid}: ${process.command}`);
+      watcher ??= startWatching(options, { target: `${process.pid} ${process.command}`, onQuit: stopNow });
+    },
+    onUnderWay() {
+      if (options.duration) setTimeout(stopNow, Math.min(options.duration, LONGEST_TIMER_MS)).unref();
+    },
+    onSlice(slice) {
+      copyInto(builder, slice);
+      watcher?.add(slice);
+    },
+  };
+  let notes: string[];
+  try {
+    notes = options.subprocesses
+      ? await recordFamily(pid as number, openOptionsOf(options), recorder)
+      : await recordProcess(await attachTo(pid, options), recorder);
+  } finally {
+    watcher?.stop();
+    stopListening();
+  }
+  if (!watcher) throw new CalltimeError(notes[0] ?? `process ${pid} is not Node, and started no Node process`);
+  await emit(withNotes(builder.build(), notes));
+}
+
+/** The first signal ends the recording in good order. A second one ends calltime. */
+function listenForStop(): { stop: Promise<void>; stopNow(): void; stopListening(): void } {
+  let resolveStop = (): void => {};
+  const stop = new Promise<void>((resolve) => {
+    resolveStop = resolve;
+  });
+  function stopListening(): void {
+    for (const signal of STOP_SIGNALS) process.off(signal, stopNow);
+  }
+  function stopNow(): void {
+    stopListening();
+    resolveStop();
+  }
+  for (const signal of STOP_SIGNALS) process.on(signal, stopNow);
+  return { stop, stopNow, stopListening };
+}

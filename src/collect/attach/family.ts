@@ -1,0 +1,46 @@
+import { CalltimeError } from '../../model/errors.js';
+import { lookIfAllowed } from './refusals.js';
+import { system } from './system.js';
+
+/** A process and its descendants. One whose parent ends stays in the family. */
+export class Family {
+  readonly #living: Set<number>;
+  readonly #seen = new Set<number>();
+
+  constructor(rootPid: number) {
+    this.#living = new Set([rootPid]);
+  }
+
+  get isAlive(): boolean {
+    return this.#living.size > 0;
+  }
+
+  /** The members that have become Node since the last call, parents first. */
+  newNodes(): number[] {
+    const parents = system.parents();
+    const children = new Map<number, number[]>();
+    for (const [pid, parent] of parents) children.set(parent, [...(children.get(parent) ?? []), pid]);
+    const fresh: number[] = [];
+    // The loop also visits what it adds.
+    for (const pid of this.#living) {
+      for (const child of children.get(pid) ?? []) if (child !== process.pid) this.#living.add(child);
+      const kind = kindOfProcess(pid);
+      if (kind === 'gone') for (const pids of [this.#living, this.#seen]) pids.delete(pid);
+      if (kind !== 'node' || this.#seen.has(pid)) continue;
+      this.#seen.add(pid);
+      fresh.push(pid);
+    }
+    return fresh;
+  }
+}
+
+export function kindOfProcess(pid: number): 'node' | 'other' | 'gone' {
+  try {
+    const look = lookIfAllowed(pid);
+    return look ? (look.isNode ? 'node' : 'other') : 'gone';
+  } catch (error) {
+    // Another user's, such as one started through sudo.
+    if (error instanceof CalltimeError) return 'other';
+    throw error;
+  }
+}

@@ -1,0 +1,95 @@
+import { CalltimeError } from '../../model/errors.js';
+import { call } from './evaluate.js';
+import { type Inspector, InspectorFinder } from './finder.js';
+import { type Closer, postGuard, startCloser } from './guard.js';
+import { moveInspector } from './in-target-guard.js';
+import { inspectorFlags, isLoopback } from './node-flags.js';
+import { blocked, checkSignal, lookAtNode, ownListener, portTaken, publicInspector, unanswered } from './refusals.js';
+import { ignoreClosed } from './session.js';
+import { system } from './system.js';
+import { type Connection, greet, Target } from './target.js';
+import { ANSWER_LIMIT_MS, poll, within } from './waiting.js';
+
+export interface OpenOptions {
+  /** Open the inspector even where it would listen on more than loopback. */
+  readonly allowsPublic: boolean;
+  /** Move an inspector that we open to a port of the system's choice, as other processes will want the same one. */
+  readonly freesPort?: boolean;
+}
+
+/** By then a process that has not answered the signal for a known reason never will. */
+const SIGNAL_LIMIT_MS = 1500;
+
+/** Attaches to a process of this machine, opening its inspector if need be. */
+export async function attachToPid(pid: number, options: OpenOptions): Promise<Target> {
+  const { words, ownPid } = lookAtNode(pid);
+  const flags = inspectorFlags(words);
+  const finder = new InspectorFinder(pid, flags.address.port);
+  async function connectTo({ url }: Inspector): Promise<Connection> {
+    const connection = await greet(url, `process ${pid}`);
+    if (connection.facts.pid === ownPid) return connection;
+    connection.session.close();
+    throw new CalltimeError(`the inspector on a port of process ${pid} is that of process ${connection.facts.pid}`);
+  }
+  async function takeCharge(inspector: Inspector, isOpener: boolean): Promise<Target> {
+    const connection = await connectTo(inspector);
+    try {
+      const posted = await within(2 * ANSWER_LIMIT_MS, Promise.all([postGuard(connection.session, isOpener)]));
+      if (!posted) throw blocked(`process ${pid}`);
+      return new Target(connection, { pid, guard: posted[0] });
+    } catch (error) {
+      connection.session.close();
+      throw error;
+    }
+  }
+
+  const open = await finder.findOpen();
+  if (open) return takeCharge(open, false);
+
+  await checkSignal(pid, flags, options.allowsPublic);
+  const closer = startCloser({ pid, flaggedPort: flags.address.port, passedOver: finder.passedOver });
+  try {
+    const inspector = await signalAndWait(pid, flags.address.port, finder, closer);
+    const target = await takeCharge(inspector, true);
+    closer.dismiss();
+    if (!options.allowsPublic && !isLoopback(inspector.address.host)) {
+      await target.detach();
+      throw publicInspector(pid, 'opened', inspector.address);
+    }
+    if (!options.freesPort || flags.address.port === 0) return target;
+    return await target.reconnect(async ({ session }) => {
+      await within(ANSWER_LIMIT_MS, call(session, moveInspector).catch(ignoreClosed));
+      const mover = new InspectorFinder(pid, 0, [...finder.passedOver, inspector.address.port]);
+      const moved = await poll(ANSWER_LIMIT_MS, () => lookAtNode(pid) && mover.findNew());
+      if (!moved) throw blocked(`process ${pid}`);
+      return connectTo(moved);
+    });
+  } finally {
+    closer.handOver();
+  }
+}
+
+async function signalAndWait(pid: number, port: number, finder: InspectorFinder, closer: Closer): Promise<Inspector> {
+  const handledBefore = system.handledSignals(pid);
+  const wasTaken = system.isTaken(port);
+  const find = (): Promise<Inspector | undefined> => {
+    if (!system.look(pid)) throw new CalltimeError(`process ${pid} ended before its inspector opened`);
+    return finder.findNew();
+  };
+  system.requestInspector(pid);
+  const prompt = await poll(SIGNAL_LIMIT_MS, find);
+  if (prompt) return prompt;
+
+  const wasHandled = (): boolean => system.handledSignals(pid) !== handledBefore;
+  if (handledBefore !== undefined && !(await poll(SIGNAL_LIMIT_MS, wasHandled))) {
+    closer.dismiss();
+    throw ownListener(pid);
+  }
+  const late = await poll(ANSWER_LIMIT_MS - SIGNAL_LIMIT_MS, find);
+  if (late) return late;
+  if (wasTaken || system.isTaken(port)) {
+    closer.dismiss();
+    throw portTaken(pid, port);
+  }
+  throw handledBefore === undefined ? unanswered(pid) : blocked(`process ${pid}`);
+}

@@ -1,0 +1,63 @@
+import { CalltimeError } from '../../model/errors.js';
+import type { Recording } from '../../model/recording.js';
+import type { Sampling } from '../sample/modes.js';
+import { Family, kindOfProcess } from './family.js';
+import { attachToPid, type OpenOptions } from './open.js';
+import { ProcessSampler } from './process-sampler.js';
+import { lookAtAny } from './refusals.js';
+import type { Target } from './target.js';
+import { within } from './waiting.js';
+
+export interface Recorder {
+  readonly sampling: Sampling;
+  /** Resolves when the user has had enough. */
+  readonly stop: Promise<void>;
+  /** A process is being sampled from now on. */
+  onStart(target: Target): void;
+  /** So are all that were there to begin with. */
+  onUnderWay(): void;
+  onSlice(slice: Recording): void;
+}
+
+const FAMILY_POLL_MS = process.platform === 'linux' ? 200 : 2000;
+
+/** Samples a process to its end or the recorder's, and gives what a reader of the slices must be told. */
+export function recordProcess(target: Target, recorder: Recorder): Promise<string[]> {
+  return new ProcessSampler(target, recorder.sampling, recorder.onSlice).run(recorder.stop, () => {
+    recorder.onStart(target);
+    recorder.onUnderWay();
+  });
+}
+
+/** The same for every Node process among a process and its descendants, also those that start later. */
+export async function recordFamily(rootPid: number, options: OpenOptions, recorder: Recorder): Promise<string[]> {
+  const rootIsNode = lookAtAny(rootPid).isNode;
+  const family = new Family(rootPid);
+  const recordings: Promise<string[]>[] = [];
+  let isStopped = false;
+  const stop = recorder.stop.then(() => {
+    isStopped = true;
+  });
+  function missed(pid: number, error: unknown): string[] {
+    if (!(error instanceof CalltimeError)) throw error;
+    if (kindOfProcess(pid) === 'gone') return [`process ${pid} ended before it could be sampled`];
+    return [`left out: ${error.message}`];
+  }
+
+  for (let round = 0; family.isAlive && !isStopped; round++) {
+    // One after another, because each may need the port that the one before had.
+    for (const pid of family.newNodes()) {
+      if (isStopped) break;
+      try {
+        const target = await attachToPid(pid, { ...options, freesPort: true });
+        recordings.push(recordProcess(target, { ...recorder, onUnderWay() {} }).catch((error) => missed(pid, error)));
+      } catch (error) {
+        if (pid === rootPid && rootIsNode) throw error;
+        recordings.push(Promise.resolve(missed(pid, error)));
+      }
+    }
+    if (round === 0) recorder.onUnderWay();
+    await within(FAMILY_POLL_MS, stop);
+  }
+  return (await Promise.all(recordings)).flat();
+}

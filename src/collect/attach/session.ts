@@ -1,0 +1,106 @@
+import { EventEmitter } from 'node:events';
+import { WebSocket } from 'ws';
+import { CalltimeError } from '../../model/errors.js';
+import type { Request } from '../sample/modes.js';
+import { ANSWER_LIMIT_MS } from './waiting.js';
+
+/** The thread has ended, or the connection to its process has. */
+export class SessionClosedError extends CalltimeError {
+  constructor() {
+    super('the inspector closed the connection; the process may have ended');
+  }
+}
+
+/** For a `catch` that expects the thread to end at any moment. */
+export function ignoreClosed(error: unknown): undefined {
+  if (error instanceof SessionClosedError) return undefined;
+  throw error;
+}
+
+interface Message {
+  readonly id?: number;
+  readonly result?: unknown;
+  readonly error?: { readonly message: string };
+  readonly method?: string;
+  readonly params?: unknown;
+}
+
+interface Transport {
+  write(text: string): void;
+  close(): void;
+}
+
+/** A conversation in the inspector protocol with one thread. */
+export class Session {
+  readonly closed: Promise<void>;
+  readonly #transport: Transport;
+  readonly #events = new EventEmitter().setMaxListeners(0);
+  readonly #pending = new Map<number | undefined, (answer: Message | undefined) => void>();
+  #lastId = 0;
+  #isClosed = false;
+
+  constructor(transport: Transport) {
+    this.#transport = transport;
+    this.closed = new Promise((resolve) => this.#events.once('closed', resolve));
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed;
+  }
+
+  /** Requests are served in the order sent. */
+  async send<Result = unknown>(...[method, params]: Request): Promise<Result> {
+    if (this.#isClosed) throw new SessionClosedError();
+    const id = ++this.#lastId;
+    const answer = await new Promise<Message | undefined>((resolve) => {
+      this.#pending.set(id, resolve);
+      this.#transport.write(JSON.stringify({ id, method, params }));
+    });
+    if (!answer) throw new SessionClosedError();
+    if (answer.error) throw new CalltimeError(`the inspector refused ${method}: ${answer.error.message}`);
+    return answer.result as Result;
+  }
+
+  on<Params>(method: string, listener: (params: Params) => void): void {
+    this.#events.on(`event ${method}`, listener);
+  }
+
+  receive(text: string): void {
+    const message = parseMessage(text);
+    if (!message) return void this.close();
+    if (message.method) this.#events.emit(`event ${message.method}`, message.params);
+    this.#pending.get(message.id)?.(message);
+    this.#pending.delete(message.id);
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.#transport.close();
+    for (const settle of this.#pending.values()) settle(undefined);
+    this.#pending.clear();
+    this.#events.emit('closed');
+  }
+}
+
+function parseMessage(text: string): Message | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Connects to a process's main thread. */
+export function connect(url: string): Promise<Session> {
+  return new Promise((resolve, reject) => {
+    const socket = new WebSocket(url, { handshakeTimeout: ANSWER_LIMIT_MS, maxPayload: 0, perMessageDeflate: false });
+    const session = new Session({ write: (text) => socket.send(text), close: () => socket.terminate() });
+    socket.on('open', () => resolve(session));
+    socket.on('message', (data) => session.receive(String(data)));
+    socket.on('close', () => session.close());
+    socket.on('error', (error) =>
+      reject(new CalltimeError(`cannot connect to ${url}: ${error.message || error.name}`)),
+    );
+  });
+}

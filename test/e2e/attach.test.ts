@@ -1,0 +1,220 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import type { Recording } from '../../src/model/recording.js';
+import { statsTable } from '../../src/model/stats-table.js';
+import { tidy } from '../../src/model/tidy.js';
+import { selectThreads } from '../../src/model/transforms.js';
+import { calltime, ROOT, start, until } from '../support/programs.js';
+import { statsByName } from '../support/recordings.js';
+import { freePort, portsOf, startAttach, startTarget, TOOLS } from '../support/targets.js';
+
+/** Works when told to, and says when it is done. */
+const ON_DEMAND = `
+function work() { spinFor(150); }
+onLine((line) => { work(); say('worked'); eval(line); });
+say('ready');`;
+
+const namesOn = (recording: Recording, thread: string) =>
+  Object.keys(statsByName(selectThreads(recording, ({ name }) => name === thread)));
+
+describe.skipIf(process.platform !== 'linux')('attach', () => {
+  test('names the function that is stuck in a loop, optimized long before, and closes the port after', async () => {
+    const target = await startTarget(`
+      class Job {
+        spin() { for (let i = 0, x = 0; ; i++) { x = (x + i) % 7; if (i === 2e7) say('ready'); } }
+      }
+      function main() { new Job().spin(); }
+      main();`);
+    const args = ['attach', '-d', '600ms', '-o', 'out.json', '-o', 'out.html', '-o', '-', `${target.pid}`];
+    const { stdout, code } = await calltime(args, { cwd: target.cwd });
+
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/\(function\)\n.*app\.js:3\(Job\.spin\)\n/);
+    expect(readFileSync(join(target.cwd, 'out.json'), 'utf8')).toContain('Job.spin');
+    await until(() => target.ports().length === 0);
+    expect(target.child.exitCode).toBeNull();
+  });
+
+  test("saves on Ctrl-C, and never asks the program's own server anything", async () => {
+    const target = await startTarget(`
+      require('net').createServer(() => say('visited')).listen(0, '127.0.0.1', () => { ${ON_DEMAND} });`);
+    const before = target.ports();
+    const attach = await startAttach(target);
+    expect(target.ports()).toHaveLength(2);
+    target.tell('');
+    await target.says('worked');
+    const recording = await attach.stop();
+
+    expect(statsByName(recording).work.total).toBeGreaterThan(0.05);
+    expect(recording.threads).toMatchObject([{ name: 'main', process: { pid: target.pid } }]);
+    expect(recording.functions.filter(({ file }) => file.includes('calltime:'))).toEqual([]);
+    await until(() => `${target.ports()}` === `${before}`);
+    expect(target.output.stdout).toBe('ready\nworked\n');
+  });
+
+  test.each([
+    ['process.exit(3)', 3],
+    ['process.stdin.destroy()', 0],
+    ['throw new Error()', 1],
+  ])('lets a target with a worker end by %s, and saves all', async (ending, code) => {
+    const target = await startTarget(`
+      new (require('worker_threads').Worker)('setInterval(() => {}, 1000)', { eval: true })
+        .on('online', function () { this.unref(); ${ON_DEMAND} });`);
+    const attach = await startAttach(target);
+    target.tell(ending);
+
+    expect((await target.ended).code).toBe(code);
+    const recording = await attach.result();
+    expect(statsByName(recording).work.total).toBeGreaterThan(0.05);
+    expect(recording.threads).toHaveLength(2);
+  });
+
+  test('keeps the earlier slices of a target that is killed, and says that the end is missing', async () => {
+    const target = await startTarget(`(function forever() { say('ready'); for (;;) spinFor(5); })();`);
+    const attach = await startAttach(target, '--live');
+    await until(() => attach.output.stderr.includes('forever') || attach.output.stderr.includes('spinFor'));
+    target.child.kill('SIGKILL');
+    const recording = await attach.result();
+
+    expect(statsByName(recording).forever.total).toBeGreaterThan(0);
+    expect(recording.notes.join()).toContain('1 thread ended abruptly');
+  });
+
+  test('samples workers that are stuck, that start later, and that end at once', async () => {
+    const target = await startTarget(
+      `const { Worker } = require('worker_threads');
+      new Worker('./stuck.js', { name: 'stuck' });
+      onLine(() => new Worker('./brief.js').on('exit', () => say('ended')));`,
+      {
+        files: {
+          'stuck.js': `${TOOLS} (function stuck() { say('ready'); for (;;) spinFor(5); })();`,
+          // The listener is calltime's, and shows that it has reached this thread.
+          'brief.js': `${TOOLS} const listeners = process.listeners.bind(process, 'exit');
+            while (!listeners().some(({ name }) => name === 'hold')) spinFor(1);
+            (function brief() { spinFor(100); })();`,
+        },
+      },
+    );
+    const attach = await startAttach(target);
+    target.tell('');
+    await target.says('ended');
+    const recording = await attach.stop();
+
+    expect(recording.threads.map(({ name }) => name).sort()).toEqual(['main', 'stuck', 'worker 3']);
+    expect(namesOn(recording, 'stuck')).toContain('spinFor');
+    expect(namesOn(recording, 'worker 3')).toContain('brief');
+  });
+
+  test('lets busy workers be started and terminated', async () => {
+    const target = await startTarget(`
+      const { Worker } = require('worker_threads');
+      onLine(async () => {
+        for (let i = 0; i < 20; i++) {
+          const worker = new Worker('for (;;);', { eval: true });
+          await new Promise((resolve) => (i % 2 ? worker.on('online', resolve) : setTimeout(resolve, i)));
+          await worker.terminate();
+        }
+        process.exit();
+      });
+      say('ready');`);
+    const attach = await startAttach(target);
+    target.tell('');
+
+    expect(await target.ended).toMatchObject({ code: 0 });
+    expect((await attach.result()).threads.length).toBeGreaterThan(5);
+  });
+
+  test('has a stuck target close its inspector when calltime is killed', async () => {
+    const target = await startTarget(`say('ready'); for (;;);`);
+    const attach = await startAttach(target);
+    expect(target.ports()).toHaveLength(1);
+    attach.child.kill('SIGKILL');
+
+    await until(() => target.ports().length === 0);
+    expect(target.child.exitCode).toBeNull();
+  });
+
+  test('keeps the inspector open until the last of two calltimes has left', async () => {
+    const target = await startTarget(ON_DEMAND);
+    const first = await startAttach(target);
+    const second = await startAttach(target);
+    await first.stop();
+    target.tell('');
+    await target.says('worked');
+
+    expect(statsByName(await second.stop())).toHaveProperty('work');
+    await until(() => target.ports().length === 0);
+  });
+
+  test('uses an inspector that the program opened, by pid or by URL, and leaves it open', async () => {
+    const target = await startTarget(`require('inspector').open(0); ${ON_DEMAND}`);
+    const [url, address] = await until(() => /ws:\/\/([^/]+)\/\S+/.exec(target.output.stderr));
+    const attaches = [
+      await startAttach(target),
+      await startAttach(target, '--url', url),
+      await startAttach(target, '--url', address),
+    ];
+    target.tell('');
+    await target.says('worked');
+
+    for (const attach of attaches) expect(statsByName(await attach.stop())).toHaveProperty('work');
+    expect(target.ports()).toEqual([Number(new URL(url).port)]);
+  });
+
+  test('gives original names and lines for a program that tsx compiled in memory', async () => {
+    const target = await startTarget(
+      `
+      interface Unit { size: number }
+      class Mill {
+        grind(unit: Unit): void { for (const end = Date.now() + unit.size; Date.now() < end; ); }
+      }
+      onLine(() => { new Mill().grind({ size: 150 }); say('worked'); });
+      say('ready');`,
+      { entry: 'app.ts', flags: ['--inspect-port=0', '--import', join(ROOT, 'node_modules/tsx/dist/loader.mjs')] },
+    );
+    const attach = await startAttach(target);
+    target.tell('');
+    await target.says('worked');
+
+    const { func } = statsByName(await attach.stop())['Mill.grind'];
+    expect(func).toEqual({ file: join(target.cwd, 'app.ts'), line: 4, name: 'Mill.grind' });
+  });
+
+  test('shows a process that was idle all along as idle', async () => {
+    const target = await startTarget(ON_DEMAND);
+    const { idle, total } = statsTable(tidy(await (await startAttach(target, '-d', '700ms')).result()));
+
+    expect(idle).toBeGreaterThan(3 * total);
+  });
+
+  test('takes descendants that all want one port, behind a shell, also one that starts later', async () => {
+    const env = { NODE_OPTIONS: `--inspect-port=${await freePort()}` };
+    const child = `${TOOLS} process.on('message', () => { (function inChild() { spinFor(100); })(); process.send('done'); });
+      process.send('up');`;
+    const parent = `${TOOLS} const children = [];
+      const fork = () => children.push(require('child_process').fork('child.js').on('message', say));
+      onLine((line) => (line === 'fork' ? fork() : children.forEach((child) => child.send(''))));
+      process.stdin.on('end', () => process.exit());
+      fork();`;
+    const { cwd } = await startTarget(`say('ready')`, { files: { 'parent.js': parent, 'child.js': child } });
+    const shell = start('sh', ['-c', `"${process.execPath}" parent.js; true`], { cwd, env });
+    onTestFinished(() => void shell.child.stdin?.end());
+    await until(() => shell.output.stdout === 'up\n');
+
+    const attach = await startAttach({ cwd, pid: shell.child.pid as number }, '--subprocesses');
+    const sampled = () => [...attach.output.stderr.matchAll(/sampling process (\d+)/g)].map(([, pid]) => Number(pid));
+    await until(() => sampled().length === 2);
+    shell.child.stdin?.write('fork\n');
+    await until(() => sampled().length === 3);
+    shell.child.stdin?.write('work\n');
+    await until(() => shell.output.stdout.match(/done/g)?.length === 2);
+    const recording = await attach.stop();
+
+    const worked = sampled().map(
+      (pid) => 'inChild' in statsByName(selectThreads(recording, (it) => it.process.pid === pid)),
+    );
+    expect(worked).toEqual([false, true, true]);
+    await until(() => sampled().flatMap(portsOf).length === 0);
+  });
+});
