@@ -11,7 +11,7 @@ export interface PositionResolver {
 }
 
 /** The file of code that has no name, such as what `eval` and `new Function` make. */
-const EVAL_FILE = '<eval>';
+export const EVAL_FILE = '<eval>';
 const NATIVE_PREFIX = `${NATIVE.name} `;
 
 export function functionOfFrame(frame: CallFrame, resolver: Pick<PositionResolver, 'functionAt'>): FunctionId {
