@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { compileFunction } from 'node:vm';
+import { OWN_SCRIPT_PREFIX } from './sample/own-code.js';
 
 export type TokenProcessor = import('sucrase/dist/types/TokenProcessor.js').default;
 
@@ -33,7 +34,9 @@ function load(specifier: string, parent: string): unknown {
   const file = specifier === 'meriyah' ? join(dirname(resolved), 'meriyah.cjs') : resolved;
   let module = byFile.get(file);
   if (!module) {
-    const run = compileFunction(readFileSync(file, 'utf8'), ['exports', 'require', 'module'], { filename: file });
+    const run = compileFunction(readFileSync(file, 'utf8'), ['exports', 'require', 'module'], {
+      filename: OWN_SCRIPT_PREFIX + file,
+    });
     module = { exports: {} };
     byFile.set(file, module);
     run.call(module.exports, module.exports, (next: string) => load(next, file), module);

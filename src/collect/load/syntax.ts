@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { compileFunction } from 'node:vm';
+import { OWN_SCRIPT_PREFIX } from '../sample/own-code.js';
 
 const typeOfFolder = new Map<string, string | undefined>();
 
@@ -21,7 +22,9 @@ export function packageTypeOf(file: string): string | undefined {
 /** Asks V8, as Node does for a file whose package has no `type`. */
 export function compilesAsCommonJs(code: string): boolean {
   try {
-    compileFunction(code, ['exports', 'require', 'module', '__filename', '__dirname']);
+    compileFunction(code, ['exports', 'require', 'module', '__filename', '__dirname'], {
+      filename: `${OWN_SCRIPT_PREFIX}syntax`,
+    });
     return true;
   } catch {
     return false;

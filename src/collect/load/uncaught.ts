@@ -3,6 +3,7 @@ import type { Runtime, Session } from 'node:inspector';
 import { findSourceMap } from 'node:module';
 import { runInNewContext } from 'node:vm';
 import { fileOfUrl } from '../../formats/v8-functions.js';
+import { OWN_SCRIPT_PREFIX } from '../sample/own-code.js';
 import type { Position } from '../symbols/positions.js';
 import { readSource } from '../symbols/read-source.js';
 import { untraced } from '../trace/runtime.js';
@@ -14,7 +15,7 @@ interface Place extends Position {
   readonly text: string;
 }
 
-const OUR_THROW = 'calltime-throw';
+const OUR_THROW = `${OWN_SCRIPT_PREFIX}throw`;
 
 /**
  * Above an uncaught error, Node prints the line that threw, from the text that ran. To print it without probes, we

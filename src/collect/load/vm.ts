@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import vm from 'node:vm';
 import { fileOfUrl } from '../../formats/v8-functions.js';
+import { OWN_SCRIPT_PREFIX } from '../sample/own-code.js';
 import type { Goal } from '../symbols/parse.js';
 import { installProbes, untraced } from '../trace/runtime.js';
 import { type AddProbes, noteUntraced } from './registry.js';
@@ -105,6 +106,7 @@ function fileToTrace(code: string, { filename, identifier, cachedData }: Options
   // Tools that ship bytecode pass it with a text of blanks.
   if (cachedData && !hasFunctions) return undefined;
   const file = fileOfUrl(String(filename ?? identifier ?? ''));
+  if (file.startsWith(OWN_SCRIPT_PREFIX)) return undefined;
   if (isAbsolute(file) && existsSync(file)) return file;
   if (hasFunctions) noteUntraced('some code that was run through node:vm', 'it was not given the path of a file');
   return undefined;
