@@ -20,6 +20,9 @@ export interface Targets {
 
 type Handlers = Map<string, (order: Order) => void>;
 
+// Taken now, before the tracer wraps it to count the program's calls.
+const { stringify } = JSON;
+
 const HANDLERS_KEY = 'calltime.agents';
 
 /** This thread's agents by their ids. It is global, so that an expression can reach it. */
@@ -41,7 +44,7 @@ export class Visit {
   constructor(agentId: string, order: Order, targets: Targets) {
     const { main, workers } = targets;
     const handler = `this[Symbol.for('${HANDLERS_KEY}')]?.get('${agentId}')`;
-    const params = { expression: `${handler}?.(${JSON.stringify(order)})\n//# sourceURL=calltime:order`, silent: true };
+    const params = { expression: `${handler}?.(${stringify(order)})\n//# sourceURL=calltime:order`, silent: true };
     if (isMainThread) this.#session.connect();
     else this.#session.connectToMainThread();
     if (workers === 'all' || workers.length > 0) this.#visitWorkers(targets, params);
@@ -66,7 +69,7 @@ export class Visit {
   }
 
   #visitWorkers({ workers: threadIds, awaitsWorkers }: Targets, params: object): void {
-    const message = JSON.stringify({ id: 1, method: 'Runtime.evaluate', params });
+    const message = stringify({ id: 1, method: 'Runtime.evaluate', params });
     const asked = new Set<string>();
     const onAnswer = ({ params }: { params: { sessionId: string } }): void => {
       if (asked.delete(params.sessionId)) this.#answered();

@@ -1,8 +1,9 @@
 // The worker's side of a profiled worker.
 import { threadId } from 'node:worker_threads';
-import { claimThread } from './claim.js';
 import { atThreadEnd } from './exit.js';
 import { type Handoff, takeHandoffs, WORKER_PRELOAD } from './handoff.js';
+import { installHooks } from './hooks.js';
+import { registration } from './registration.js';
 import { ThreadAgent } from './thread-agent.js';
 import { profileAllWorkers } from './workers.js';
 
@@ -10,7 +11,8 @@ import { profileAllWorkers } from './workers.js';
 export function joinParent(): void {
   const handoffs = takeHandoffs();
   hidePreload(handoffs);
-  for (const handoff of handoffs) join(handoff);
+  // The journal's comes last, and must have the first claim on the tracer.
+  for (const handoff of handoffs.toReversed()) join(handoff);
 }
 
 /** The program finds the options that it gave. */
@@ -25,7 +27,7 @@ function hidePreload(handoffs: readonly Handoff[]): void {
 function join({ agentId, destination, ancestors, settings, thread, status, port }: Handoff): void {
   const agent = new ThreadAgent(agentId, port, ancestors);
   if (destination === 'journal') {
-    claimThread();
+    registration().isRegistered = true;
     profileAllWorkers({ agent, settings, destination, isPreloaded: true }, status);
   }
   atThreadEnd(() => {
@@ -33,5 +35,6 @@ function join({ agentId, destination, ancestors, settings, thread, status, port 
     // Whoever hears of the worker's exit expects to find its file.
     if (destination === 'totals') agent.settle('receipt');
   });
+  installHooks(settings);
   agent.record(settings, { ...thread, threadId }, status);
 }

@@ -1,13 +1,14 @@
 import workerThreads, { isMainThread, parentPort } from 'node:worker_threads';
 import { LAUNCH_VARIABLE, readSettings, type Settings } from '../settings.js';
 import { warnOnce } from '../warn.js';
-import { claimThread } from './claim.js';
 import { atThreadEnd, beforeOwnSignal } from './exit.js';
-import { ANCESTOR_VARIABLE, describeThread, identify, nowMs, processStartMs } from './identity.js';
+import { installHooks } from './hooks.js';
+import { ANCESTOR_VARIABLE, describeThread, identify, isOver, processStartMs } from './identity.js';
 import { joinParent } from './join.js';
 import { JournalSink } from './journal-sink.js';
 import { STATUS_CELLS, sharedCells } from './messages.js';
 import { recordingOfNote, recordingOfPart } from './parts.js';
+import { registration } from './registration.js';
 import { RootAgent } from './root-agent.js';
 import { profileAllWorkers } from './workers.js';
 
@@ -15,10 +16,12 @@ import { profileAllWorkers } from './workers.js';
 export function preload(isPreloaded: boolean): void {
   if (isLoaderThread()) return;
   if (!isMainThread) joinParent();
-  if (!claimThread()) return;
+  if (registration().isRegistered) return;
+  registration().isRegistered = true;
   const settings = readSettings();
-  if (settings.mode === 'off' || settings.mode === 'manual') return;
-  if (nowMs() < (settings.untilMs ?? Number.POSITIVE_INFINITY)) startAgent(settings, isPreloaded);
+  if (isOver(settings)) installHooks({ ...settings, mode: 'off' });
+  else if (settings.mode === 'off' || settings.mode === 'manual') installHooks(settings);
+  else startAgent(settings, isPreloaded);
 }
 
 /** Node runs preloads on the thread of `module.register` too. */
@@ -34,6 +37,7 @@ function startAgent(settings: Settings, isPreloaded: boolean): void {
   // Written at once, so that a process that is killed before its first flush is at least listed.
   const sink = new JournalSink(settings);
   sink.add(recordingOfNote(thread));
+  installHooks(sink.isAbandoned ? { ...settings, mode: 'off' } : settings);
   if (sink.isAbandoned) return;
 
   const agent = new RootAgent(settings, { kind: 'journal', state: sink.state });

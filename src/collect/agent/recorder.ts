@@ -19,7 +19,7 @@ export class Recorder {
     this.#status = status;
     this.#send = send;
     try {
-      this.#source = startSource(settings);
+      this.#source = startSource(settings, () => this.flush());
       Atomics.store(status, STAGE, RECORDING);
     } catch (error) {
       this.#giveUp(error);

@@ -1,8 +1,9 @@
 // The collectors as the agent uses them. Each is loaded only when its mode asks for it.
-import type { Thread } from '../../model/recording.js';
+import type { Recording, Thread } from '../../model/recording.js';
 import { restAfterSliceMs } from '../sample/modes.js';
 import { type Settings, samplingOf } from '../settings.js';
 import type { Measured } from './messages.js';
+import { registration } from './registration.js';
 
 export interface Source {
   /** What was measured since the last call, which ends at `thread.endMs`. */
@@ -11,16 +12,43 @@ export interface Source {
   restMs(tookMs: number): number;
 }
 
-export function startSource(settings: Settings): Source {
-  return startSampling(settings);
+/** `flush` makes the caller take what there is. */
+export function startSource(settings: Settings, flush: () => void): Source {
+  return settings.mode === 'trace' ? startTracing(settings, flush) : startSampling(settings);
 }
 
 function startSampling(settings: Settings): Source {
-  const { Sampler } = require('../sample/sampler.js') as typeof import('../sample/sampler.js');
+  const { Sampler }: typeof import('../sample/sampler.js') = require('../sample/sampler.js');
   const sampling = samplingOf(settings);
   const sampler = new Sampler(sampling);
   return {
     take: (_, isLast) => ({ reading: isLast ? sampler.readLast() : sampler.read() }),
     restMs: (tookMs) => restAfterSliceMs(sampling, tookMs),
+  };
+}
+
+function startTracing({ clock, builtins, async }: Settings, flush: () => void): Source {
+  const { withLoadFacts }: typeof import('../load/registry.js') = require('../load/registry.js');
+  const { untraced }: typeof import('../trace/runtime.js') = require('../trace/runtime.js');
+  const { startTracer }: typeof import('../trace/tracer.js') = require('../trace/tracer.js');
+  const tracer = startTracer({ clock, builtins, async });
+  const listeners = new Set<(slice: Recording) => void>();
+  registration().listenToTracer = (listener) => {
+    flush();
+    listeners.add(listener);
+    return () => {
+      flush();
+      listeners.delete(listener);
+    };
+  };
+  return {
+    take: (thread, isLast) =>
+      untraced(() => {
+        if (isLast) registration().listenToTracer = undefined;
+        const recording = withLoadFacts(isLast ? tracer.stop(thread) : tracer.drain(thread));
+        for (const listener of listeners) listener(recording);
+        return { recording };
+      }),
+    restMs: () => 0,
   };
 }

@@ -7,7 +7,7 @@ import { codeOf } from '../../model/errors.js';
 import { HELPER_NAME_PREFIX } from '../helper-thread.js';
 import { type Settings, withPreload } from '../settings.js';
 import { type Handoff, handingOver, WORKER_PRELOAD } from './handoff.js';
-import { describeThread, identify, nowMs } from './identity.js';
+import { describeThread, identify, isOver } from './identity.js';
 import { HAS_WORKERS, STATUS_CELLS, sharedCells } from './messages.js';
 import type { ThreadAgent } from './thread-agent.js';
 
@@ -24,11 +24,10 @@ export interface Parent {
 
 /** Makes every worker that this thread starts join its agent. */
 export function profileAllWorkers(parent: Parent, status: Int32Array): void {
-  const { untilMs = Number.POSITIVE_INFINITY } = parent.settings;
   const profiled = new Proxy(workerThreads.Worker, {
     construct(target, [file, options = {}], newTarget) {
       const construct = (changed: WorkerOptions): Worker => Reflect.construct(target, [file, changed], newTarget);
-      if (!isProgramsOwn(options) || nowMs() >= untilMs) return construct(options);
+      if (!isProgramsOwn(options) || isOver(parent.settings)) return construct(options);
       Atomics.store(status, HAS_WORKERS, 1);
       return startWorker(parent, file, options, construct);
     },
