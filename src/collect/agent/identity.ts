@@ -1,7 +1,7 @@
-import { basename, sep } from 'node:path';
 import { getEnvironmentData, threadId as ownThreadId, setEnvironmentData } from 'node:worker_threads';
 import type { Measurement, Process, Thread } from '../../model/recording.js';
 import type { ThreadIdentity } from '../collector.js';
+import { commandLine } from '../command-line.js';
 import { measurementOf } from '../sample/modes.js';
 import { type Settings, samplingOf, workingFolder } from '../settings.js';
 
@@ -13,7 +13,6 @@ const monotonicNs = process.hrtime.bigint;
 export const ANCESTOR_VARIABLE = 'CALLTIME_ANCESTOR';
 
 const PROCESS_KEY = 'calltime.process';
-const MAX_COMMAND_LENGTH = 1000;
 
 export const processStartMs: number = nowMs() - process.uptime() * 1000;
 
@@ -37,21 +36,12 @@ export function thisProcess(): Process {
     id: `${process.pid}-${uniqueName()}`,
     pid: process.pid,
     parentPid: ancestorPid > 0 && ancestorPid !== process.pid ? ancestorPid : process.ppid,
-    command: commandLine(cwd),
+    command: commandLine([process.argv0, ...process.execArgv, ...process.argv.slice(1)], cwd),
     cwd,
     runtime: `node ${process.versions.node}`,
   };
   setEnvironmentData(PROCESS_KEY, described);
   return described;
-}
-
-function commandLine(cwd: string): string {
-  const words = [basename(process.argv0), ...process.execArgv, ...process.argv.slice(1)];
-  const command = words
-    .map((word) => (word.startsWith(cwd + sep) ? word.slice(cwd.length + 1) : word))
-    .map((word) => (word === '' || word.includes(' ') ? `"${word}"` : word))
-    .join(' ');
-  return command.length > MAX_COMMAND_LENGTH ? `${command.slice(0, MAX_COMMAND_LENGTH)}...` : command;
 }
 
 /** A thread from now on, by default the calling one. Each call gives another id. */

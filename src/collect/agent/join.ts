@@ -1,5 +1,6 @@
 // The worker's side of a profiled worker.
 import { threadId } from 'node:worker_threads';
+import { reachNodeChildren } from './descendants.js';
 import { atThreadEnd } from './exit.js';
 import { type Handoff, takeHandoffs, WORKER_PRELOAD } from './handoff.js';
 import { installHooks } from './hooks.js';
@@ -28,6 +29,7 @@ function join({ agentId, destination, ancestors, settings, thread, status, port 
   const agent = new ThreadAgent(agentId, port, ancestors);
   if (destination === 'journal') {
     registration().isRegistered = true;
+    reachNodeChildren(settings);
     profileAllWorkers({ agent, settings, destination, isPreloaded: true }, status);
   }
   atThreadEnd(() => {

@@ -1,9 +1,10 @@
 import workerThreads, { isMainThread, parentPort } from 'node:worker_threads';
-import { LAUNCH_VARIABLE, readSettings, type Settings } from '../settings.js';
+import { readSettings, type Settings } from '../settings.js';
 import { warnOnce } from '../warn.js';
+import { informDescendants, reachNodeChildren } from './descendants.js';
 import { atThreadEnd, beforeOwnSignal } from './exit.js';
 import { installHooks } from './hooks.js';
-import { ANCESTOR_VARIABLE, describeThread, identify, isOver, processStartMs } from './identity.js';
+import { describeThread, identify, isOver, processStartMs } from './identity.js';
 import { joinParent } from './join.js';
 import { JournalSink } from './journal-sink.js';
 import { STATUS_CELLS, sharedCells } from './messages.js';
@@ -42,6 +43,7 @@ function startAgent(settings: Settings, isPreloaded: boolean): void {
 
   const agent = new RootAgent(settings, { kind: 'journal', state: sink.state });
   agent.send({ kind: 'thread', thread, status });
+  reachNodeChildren(settings);
   profileAllWorkers({ agent, settings, destination: 'journal', isPreloaded }, status);
   atThreadEnd(() => {
     const writesItself = agent.takeOver((message) => {
@@ -56,11 +58,4 @@ function startAgent(settings: Settings, isPreloaded: boolean): void {
     agent.settle('signal');
   });
   agent.record(settings, thread, status);
-}
-
-function informDescendants(settings: Settings): void {
-  process.env[ANCESTOR_VARIABLE] = String(process.pid);
-  if (!settings.subprocesses) process.env[LAUNCH_VARIABLE] = JSON.stringify({ ...settings, mode: 'off' });
-  // A relative folder would be another one for a child that starts elsewhere.
-  if (!settings.isLaunched) process.env.CALLTIME_DIR = settings.directory;
 }

@@ -4,12 +4,14 @@ import type { Settings } from '../settings.js';
 import { nowMs } from './identity.js';
 import { FINISHED, HOLDS, type Message, OVERDUE, RECORDING, STAGE } from './messages.js';
 import { type Source, startSource } from './sources.js';
+import { holdForStoppableScripts } from './unnoticed.js';
 
 /** Measures the calling thread, and sends on what it has at each flush. It never throws into the program. */
 export class Recorder {
   readonly #thread: Thread;
   readonly #status: Int32Array;
   readonly #send: (message: Message) => void;
+  readonly #stopHolding = holdForStoppableScripts(this);
   #source?: Source;
   #isTaking = false;
   #restsUntilMs = 0;
@@ -83,6 +85,7 @@ export class Recorder {
 
   #end(): void {
     this.#source = undefined;
+    this.#stopHolding();
     Atomics.store(this.#status, STAGE, FINISHED);
   }
 }

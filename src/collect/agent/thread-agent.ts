@@ -4,7 +4,7 @@ import type { Settings } from '../settings.js';
 import { type Order, orderHandlers, Visit } from './interrupt.js';
 import { HAS_WORKERS, type Message, type Occasion, RECORDING, STAGE, sharedCells } from './messages.js';
 import { Recorder } from './recorder.js';
-import { aroundStoppableScripts, hasStackRoom, keepingLastMatch } from './unnoticed.js';
+import { hasStackRoom, keepingLastMatch } from './unnoticed.js';
 
 /** How long a worker has to hand in its data. Only one that is blocked in native code comes near it. */
 const WORKER_LIMIT_MS = 1000;
@@ -35,7 +35,6 @@ export class ThreadAgent {
   /** Starts to measure this thread, which the watchdog must have been told of. */
   record(settings: Settings, thread: Thread, status: Int32Array): Recorder {
     const recorder = new Recorder(settings, thread, status, (message) => this.send(message));
-    holdDuringStoppableScripts(recorder);
     for (const old of this.#recorders) if (!old.isRecording) this.#recorders.delete(old);
     this.#recorders.add(recorder);
     return recorder;
@@ -71,21 +70,4 @@ export class ThreadAgent {
       for (const recorder of this.#recorders) recorder[step]();
     });
   }
-}
-
-let guarded: Recorder[] | undefined;
-
-function holdDuringStoppableScripts(recorder: Recorder): void {
-  if (!guarded) {
-    aroundStoppableScripts((run) => {
-      const held = guarded ?? [];
-      for (const each of held) each.hold();
-      try {
-        return run();
-      } finally {
-        for (const each of held) each.release();
-      }
-    });
-  }
-  guarded = [...(guarded ?? []).filter((each) => each.isRecording), recorder];
 }

@@ -1,5 +1,6 @@
 // An interrupt runs our code between any two steps of the program. These keep the program from noticing.
 import { Script } from 'node:vm';
+import { intercept } from './intercept.js';
 
 const STACK_ROOM_FRAMES = 400;
 const GROUPS = ['$1', '$2', '$3', '$4', '$5', '$6', '$7', '$8', '$9'] as const;
@@ -31,18 +32,29 @@ export function keepingLastMatch(work: () => void): void {
   }
 }
 
-type RunScript = (...args: unknown[]) => unknown;
+interface Holdable {
+  hold(): void;
+  release(): void;
+}
+
+let holdables: Set<Holdable> | undefined;
 
 /**
- * Calls `around` for each run of a `vm` script that has a `timeout` or `breakOnSigint`. V8 loses a request to
- * terminate that arrives during an interrupt, and such a script could then run for ever.
+ * Holds a recorder while a `vm` script with a `timeout` or `breakOnSigint` runs, until the returned function is called.
+ * V8 loses a request to terminate that arrives during an interrupt, and such a script could then run for ever.
  */
-export function aroundStoppableScripts(around: (run: () => unknown) => unknown): void {
-  const native: { runInContext: RunScript } = Object.getPrototypeOf(Script.prototype);
-  const { runInContext } = native;
-  native.runInContext = function (this: Script, ...args: unknown[]): unknown {
-    const [, timeoutMs, , breaksOnSigint] = args;
-    if (timeoutMs === -1 && !breaksOnSigint) return runInContext.apply(this, args);
-    return around(() => runInContext.apply(this, args));
-  };
+export function holdForStoppableScripts(holdable: Holdable): () => void {
+  const all = holdables ?? new Set();
+  if (!holdables) {
+    intercept(Object.getPrototypeOf(Script.prototype), 'runInContext', ([, timeoutMs, , breaksOnSigint]) => {
+      if (timeoutMs === -1 && !breaksOnSigint) return undefined;
+      const held = [...all];
+      for (const each of held) each.hold();
+      return () => {
+        for (const each of held) each.release();
+      };
+    });
+  }
+  holdables = all.add(holdable);
+  return () => all.delete(holdable);
 }

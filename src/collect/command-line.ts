@@ -1,0 +1,13 @@
+import { basename, sep } from 'node:path';
+
+/** It is repeated in every chunk, and `node -e` can make it very long. */
+const MAX_LENGTH = 1000;
+
+/** A process's command as it was most likely typed. */
+export function commandLine([program, ...args]: readonly string[], cwd?: string): string {
+  const command = [basename(program), ...args]
+    .map((word) => (cwd && word.startsWith(cwd + sep) ? word.slice(cwd.length + 1) : word))
+    .map((word) => (word === '' || word.includes(' ') ? `"${word}"` : word))
+    .join(' ');
+  return command.length > MAX_LENGTH ? `${command.slice(0, MAX_LENGTH)}...` : command;
+}
