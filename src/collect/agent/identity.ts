@@ -54,7 +54,8 @@ export function identify(threadId: number = ownThreadId, name?: string): ThreadI
 
 /** The thread as it will be recorded under these settings. */
 export function describeThread(settings: Settings, identity: ThreadIdentity): Thread {
-  const measurement: Measurement =
-    settings.mode === 'trace' ? { method: 'trace', clock: settings.clock } : measurementOf(samplingOf(settings));
+  const { mode, clock } = settings;
+  const traced: Measurement = { method: 'trace', clock, ...(clock === 'stack' && { intervalMs: 1 }) };
+  const measurement = mode === 'trace' ? traced : measurementOf(samplingOf(settings));
   return { ...identity, tag: settings.tag, measurement };
 }

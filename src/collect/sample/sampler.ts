@@ -99,18 +99,22 @@ export class Sampler implements Collector {
 
 function mapsOf(profile: Slice['profile']): Reading['maps'] {
   if (!process.sourceMapsEnabled) return {};
-  const { flatten } = require('../../formats/v8-profile.js') as typeof import('../../formats/v8-profile.js');
-  const { inMemoryMaps } = require('../symbols/in-memory.js') as typeof import('../symbols/in-memory.js');
-  const { nodes } = 'nodes' in profile ? profile : flatten([profile.head], (node) => node.children ?? []);
-  return inMemoryMaps(nodes.map((node) => node.callFrame.url));
+  const { urlsIn }: typeof import('../../formats/v8-profile.js') = require('../../formats/v8-profile.js');
+  const { inMemoryMaps }: typeof import('../symbols/in-memory.js') = require('../symbols/in-memory.js');
+  return inMemoryMaps(urlsIn(profile));
 }
 
 let resolver: SymbolResolver | undefined;
 
-/** Reads and parses sources to name the functions, which is slow: do it off the program's thread where possible. */
-export function recordingOfReading({ slice, sampling, maps }: Reading, thread: ThreadIdentity): Recording {
-  const { recordingOfSlice } = require('./slices.js') as typeof import('./slices.js');
+/** This thread's one resolver, which keeps what it has parsed. */
+export function resolverWith(maps: Reading['maps']): SymbolResolver {
   resolver ??= new (require('../symbols/resolver.js') as typeof import('../symbols/resolver.js')).SymbolResolver();
   for (const [url, map] of Object.entries(maps)) resolver.addSourceMap(url, map);
-  return recordingOfSlice(slice, sampling, thread, resolver);
+  return resolver;
+}
+
+/** Reads and parses sources to name the functions, which is slow: do it off the program's thread where possible. */
+export function recordingOfReading({ slice, sampling, maps }: Reading, thread: ThreadIdentity): Recording {
+  const { recordingOfSlice }: typeof import('./slices.js') = require('./slices.js');
+  return recordingOfSlice(slice, sampling, thread, resolverWith(maps));
 }
