@@ -46,6 +46,11 @@ export function writeCpuProfile(source: Recording): string {
       }
     }
   }
+  if (samples.length > 0) {
+    // Some viewers ignore `endTime`, and would give the last sample no length.
+    samples.push(tree.idle().id);
+    timeDeltas.push(lastLengthUs);
+  }
   tree.addLineTicks();
   const { nodes } = tree;
   return JSON.stringify({ nodes, startTime: 0, endTime: totalUs, samples, timeDeltas, calltime: { unit, notes } });

@@ -7,7 +7,16 @@ import { poll } from './waiting.js';
 /** The name that the functions we send have in the target's stacks. */
 export const SCRIPT_URL = `${OWN_SCRIPT_PREFIX}attach`;
 
-const LOAD = '(process.getBuiltinModule ?? require)';
+const READY_POLL_MS = 5;
+
+/** Node sets `execArgv` when its own start-up is over. It touches nothing, so it is safe at any moment. */
+const IS_READY = `typeof process === 'object' && !!process.execArgv && process.moduleLoadList.includes('NativeModule vm')`;
+
+/**
+ * Sessions with a Node before 20.16, where only the inspector's command-line API gives `require`. Others avoid that
+ * API: setting it up runs code of Node's on every request, which crashes a thread that is starting or ending.
+ */
+const needsCommandLineApi = new WeakSet<Session>();
 
 interface Evaluation<Value> {
   readonly result: { readonly value: Value; readonly description?: string };
@@ -22,17 +31,26 @@ export function call<Args extends unknown[], Result>(
 ): Promise<Result> {
   const texts = args.map((arg) => (typeof arg === 'function' ? String(arg) : JSON.stringify(arg)));
   const script = JSON.stringify(`(load) => (${func})(${['load', ...texts].join(', ')})`);
-  return evaluate(session, `${LOAD}('node:vm').runInThisContext(${script}, '${SCRIPT_URL}')(${LOAD})`);
+  const load = needsCommandLineApi.has(session) ? 'require' : 'process.getBuiltinModule';
+  return evaluate(session, `${load}('node:vm').runInThisContext(${script}, '${SCRIPT_URL}')(${load})`);
 }
 
 /** A thread answers even while Node is still setting it up. `call` must wait until that is over. */
 export async function untilReady(session: Session): Promise<void> {
-  await poll(Number.POSITIVE_INFINITY, () => evaluate<boolean>(session, 'typeof require === "function"'), 2);
-  await poll(Number.POSITIVE_INFINITY, () => call(session, loadModules, captureStack), 2);
+  const askForLoader = (): Promise<string | false> =>
+    evaluate(session, `${IS_READY} && typeof process.getBuiltinModule`);
+  if ((await poll(Number.POSITIVE_INFINITY, askForLoader, READY_POLL_MS)) !== 'function')
+    needsCommandLineApi.add(session);
+  await poll(Number.POSITIVE_INFINITY, () => call(session, loadModules, captureStack), READY_POLL_MS);
 }
 
 async function evaluate<Value>(session: Session, expression: string): Promise<Value> {
-  const params = { expression, includeCommandLineAPI: true, returnByValue: true, silent: true };
+  const params = {
+    expression,
+    includeCommandLineAPI: needsCommandLineApi.has(session),
+    returnByValue: true,
+    silent: true,
+  };
   const { result, exceptionDetails } = await session.send<Evaluation<Value>>('Runtime.evaluate', params);
   if (!exceptionDetails) return result.value;
   throw new CalltimeError(`calltime's code failed in the target: ${result.description?.split('\n')[0]}`);

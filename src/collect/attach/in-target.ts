@@ -33,7 +33,8 @@ export function captureStack(load: Load): CallSite[] {
 /** Loads what the other functions need, unless the thread was interrupted with one of Node's modules half loaded. */
 export function loadModules(load: Load, capture: typeof captureStack): boolean {
   if (capture(load).some(({ url }) => url === 'node:internal/bootstrap/realm')) return false;
-  for (const name of ['fs', 'inspector', 'module', 'os', 'worker_threads']) load(name);
+  for (const name of ['inspector', 'os', 'worker_threads']) load(name);
+  if (process.sourceMapsEnabled) load('module');
   return true;
 }
 
@@ -41,7 +42,6 @@ export interface ProcessFacts {
   readonly pid: number;
   readonly parentPid: number;
   readonly hostname: string;
-  readonly startMs: number;
   readonly words: readonly string[];
   readonly cwd?: string;
   readonly version: string;
@@ -53,7 +53,6 @@ export function describeProcess(load: Load): ProcessFacts {
     pid,
     parentPid: ppid,
     hostname: load('node:os').hostname(),
-    startMs: load('node:perf_hooks').performance.timeOrigin,
     words: [argv0, ...execArgv, ...argv.slice(1)],
     version: versions.node,
   };

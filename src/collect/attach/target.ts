@@ -41,7 +41,7 @@ export class Target {
     const [program, ...args] = facts.words;
     this.session = session;
     this.process = {
-      id: `${facts.hostname}:${facts.pid}:${facts.startMs}`,
+      id: `${facts.hostname}:${facts.pid}:${Date.now()}`,
       pid: local?.pid ?? facts.pid,
       parentPid: facts.parentPid,
       command: [basename(program), ...args].join(' '),
