@@ -1,8 +1,9 @@
 import { hostname } from 'node:os';
-import { basename, isAbsolute } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { fileOfUrl } from '../../formats/v8-functions.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import type { Process } from '../../model/recording.js';
+import { commandLine } from '../command-line.js';
 import { mayBeCompiled } from '../symbols/in-memory.js';
 import { SymbolResolver } from '../symbols/resolver.js';
 import { call, ignoreRefusal, untilReady } from './evaluate.js';
@@ -38,13 +39,12 @@ export class Target {
 
   constructor(connection: Connection, local?: Local) {
     const { session, facts } = connection;
-    const [program, ...args] = facts.words;
     this.session = session;
     this.process = {
       id: `${facts.hostname}:${facts.pid}:${Date.now()}`,
       pid: local?.pid ?? facts.pid,
       parentPid: facts.parentPid,
-      command: [basename(program), ...args].join(' '),
+      command: commandLine(facts.words, facts.cwd),
       cwd: facts.cwd,
       runtime: `node ${facts.version}`,
     };
