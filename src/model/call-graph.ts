@@ -54,6 +54,9 @@ export function callGraph(table: StatsTable, options: CallGraphOptions = {}): Ca
   const isNamed = (row: FunctionStats): boolean => Boolean(options.root?.(row) || options.leaf?.(row));
 
   const selected = keep(select(table.rows, options), table.rows, 'function', 'outside the selection');
+  if (selected.length === 0 && table.rows.length > 0) {
+    return { nodes: [], edges: [], bridges: [], legend: ['No function matches the root and leaf.'] };
+  }
   const isHeavy = (row: FunctionStats): boolean => row.total >= nodeThreshold * table.total || isNamed(row);
   const heavy = keep(selected.filter(isHeavy), selected, 'function', `below ${percent(nodeThreshold)}`);
   const capped = mostTelling(heavy, maxNodes || heavy.length, isNamed);
@@ -94,11 +97,14 @@ const calleesOf = (row: FunctionStats): FunctionStats[] => row.callees.map((edge
 const callersOf = (row: FunctionStats): FunctionStats[] => row.callers.map((edge) => edge.caller);
 
 function select(rows: readonly FunctionStats[], { root, leaf, depth }: CallGraphOptions): FunctionStats[] {
-  const isOutermost = (row: FunctionStats): boolean => callersOf(row).every((caller) => caller === row);
-  const top = root ?? (leaf || depth === undefined ? undefined : isOutermost);
-  const below = top && reachable(rows.filter(top), calleesOf, depth);
+  const tops = root ? rows.filter(root) : leaf || depth === undefined ? undefined : outermost(rows);
+  const below = tops && reachable(tops, calleesOf, depth);
   const above = leaf && reachable(rows.filter(leaf), callersOf, depth);
   return rows.filter((row) => (below?.has(row) ?? true) && (above?.has(row) ?? true));
+}
+
+function outermost(rows: readonly FunctionStats[]): FunctionStats[] {
+  return [...heaviestWays(rows)].flatMap(([row, edge]) => (edge ? [] : [row]));
 }
 
 function reachable(

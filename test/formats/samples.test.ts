@@ -1,0 +1,56 @@
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { readPaths } from '../../src/formats/read.js';
+import { statsTable } from '../../src/model/stats-table.js';
+import { selectThreads } from '../../src/model/transforms.js';
+import { weightsByName } from './support.js';
+
+// CALLTIME_SAMPLES names a folder of profiles from sample/profiles in github.com/jlfwong/speedscope.
+const folder = process.env.CALLTIME_SAMPLES;
+const read = (name: string) => readPaths([join(folder as string, name)]);
+const sum = (values: readonly number[]) => values.reduce((a, b) => a + b, 0);
+const ABCD = { a: '0/14', b: '5/14', c: '5/5', d: '4/4' };
+
+describe.skipIf(!folder)('profiles that other tools wrote', () => {
+  it('Chrome 65', () => {
+    const { samples } = read('chrome-65.cpuprofile');
+    expect(sum(samples.count)).toBe(17_138);
+    expect(sum(samples.weight)).toBeCloseTo(22.0, 1);
+  });
+
+  it('the old shape of a CPU profile', () => {
+    expect(sum(read('legacy-head.cpuprofile').samples.count)).toBe(29);
+  });
+
+  it('a heap profile of Node 10', () => {
+    expect(statsTable(read('node-10.heapprofile'))).toMatchObject({ unit: 'bytes', total: 525_704 });
+  });
+
+  it("Go's gzipped pprof, with the ending of pstats", () => {
+    const recording = read('go-cpu.prof');
+    expect(statsTable(recording)).toMatchObject({ unit: 'seconds', samples: 150, total: expect.closeTo(1.5, 9) });
+    expect(recording.threads[0].measurement).toEqual({ method: 'sample', clock: 'cpu', intervalMs: 10 });
+    expect(sum(recording.lines.weight)).toBeCloseTo(1.5, 9);
+  });
+
+  it('evented speedscope', () => {
+    const recording = read('evented.speedscope.json');
+    expect([recording.unit, weightsByName(recording)]).toEqual(['count', ABCD]);
+  });
+
+  it.each(['one', 'two'])('thread %s of sampled speedscope', (name) => {
+    const recording = selectThreads(read('two-threads.speedscope.json'), (thread) => thread.name === name);
+    expect([recording.unit, weightsByName(recording)]).toEqual(['seconds', ABCD]);
+  });
+
+  it.each(['folded', 'folded-crlf', 'folded-utf16le', 'folded-utf16be'])('%s', (name) => {
+    const recording = read(`${name}.txt`);
+    expect([weightsByName(recording), recording.notes]).toEqual([ABCD, []]);
+  });
+
+  it('folded stacks among other lines', () => {
+    const recording = read('folded-stray-lines.txt');
+    expect(weightsByName(recording)).toEqual(ABCD);
+    expect(recording.notes).toEqual([expect.stringMatching(/line 8 .*: invalid line$/)]);
+  });
+});
