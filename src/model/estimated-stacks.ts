@@ -3,7 +3,7 @@ import { copyInto } from './copy.js';
 import { fitTotals } from './fit-totals.js';
 import { heaviestWays } from './heaviest-ways.js';
 import { type CountTable, type FrameIndex, NO_STACK, type Recording, type StackIndex } from './recording.js';
-import { type EdgeStats, type FunctionStats, statsTable } from './stats-table.js';
+import { type Figures, type FunctionStats, statsTable } from './stats-table.js';
 
 export const ESTIMATE_NOTE = 'the stacks are an estimate: only totals for each function and caller were recorded';
 
@@ -33,7 +33,8 @@ export function withEstimatedStacks(recording: Recording): Recording {
   const nothing = new RecordingBuilder(recording.unit).build();
 
   recording.threads.forEach((described, index) => {
-    const table = { ...nothing, functions: recording.functions, totals: totals[index], edges: edges[index] };
+    const { functions, threads } = recording;
+    const table = { ...nothing, functions, threads, totals: totals[index], edges: edges[index] };
     if (!needsEstimatedStacks(table)) return;
     const { rows } = statsTable(table);
     const draft = new RecordingBuilder(recording.unit);
@@ -131,14 +132,26 @@ function divide({ path, weight }: Piece, smallest: number): Part[] {
 }
 
 function callerShares(row: FunctionStats, isInnermost: boolean): Part[] {
+  const isRecursive = row.calls > row.primitiveCalls;
   // Python's `profile` gives an edge only a count.
   const isTimed = row.callers.some((edge) => edge.total > 0);
-  const isRecursive = row.calls > row.primitiveCalls;
-  const figure = !isTimed ? 'calls' : isInnermost && !isRecursive ? 'self' : 'total';
-  const sumOf = (name: 'calls' | 'self' | 'total'): number => row.callers.reduce((sum, edge) => sum + edge[name], 0);
-  const outsideCalls = row.calls - sumOf('calls');
+  function weigh(figures: Figures): number {
+    if (!isTimed) return countOf(figures);
+    if (isRecursive) return figures.total;
+    return isInnermost ? figures.self : figures.total - figures.self;
+  }
+  const parts = row.callers.map((edge): Part => [edge.caller, weigh(edge)]);
+
+  const outsideCount = row.callers.reduce((rest, edge) => rest - countOf(edge), countOf(row));
+  if (outsideCount <= 0) return parts;
   // The edges of a recursive function overlap, so what they leave over says nothing.
-  const outsideShare = Math.min(outsideCalls / Math.max(row.primitiveCalls, 1), 1);
-  const outside = outsideCalls <= 0 ? 0 : isRecursive ? row[figure] * outsideShare : row[figure] - sumOf(figure);
-  return [[undefined, outside], ...row.callers.map((edge: EdgeStats): Part => [edge.caller, edge[figure]])];
+  const outside = isRecursive
+    ? weigh(row) * Math.min(outsideCount / Math.max(row.primitiveCalls, 1), 1)
+    : parts.reduce((rest, [, share]) => rest - share, weigh(row));
+  return [[undefined, outside], ...parts];
+}
+
+/** A table counts either calls or samples. */
+function countOf({ calls, totalSamples }: Figures): number {
+  return calls + totalSamples;
 }

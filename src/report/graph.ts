@@ -2,14 +2,7 @@ import { type Bridge, type CallGraph, type CallGraphOptions, callGraph } from '.
 import { formatCount, formatShare, formatWeight, locationOf, plural, printable } from '../model/display.js';
 import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
-import {
-  countsCalls,
-  type EdgeStats,
-  type Figures,
-  type FunctionStats,
-  type StatsTable,
-  statsTable,
-} from '../model/stats-table.js';
+import { type EdgeStats, type Figures, type FunctionStats, type StatsTable, statsTable } from '../model/stats-table.js';
 import { attributes, htmlText, type Markup, textLines } from './dot.js';
 import { fillColor, INK, QUIET_INK, strokeColor } from './graph-colors.js';
 import { matches } from './table-options.js';
@@ -38,7 +31,6 @@ export function graphDot(recording: Recording, options: GraphOptions = {}): stri
   const drawing: Drawing = {
     table,
     cwd: options.cwd,
-    hasCalls: recording.threads.some(countsCalls),
     mostSelf: graph.nodes.reduce((most, row) => Math.max(most, row.self), 0),
   };
   const ids = new Map(graph.nodes.map((row, index) => [row, `n${index}`]));
@@ -47,7 +39,7 @@ export function graphDot(recording: Recording, options: GraphOptions = {}): stri
     line: `  ${ids.get(caller)} -> ${ids.get(callee)} ${look};`,
   });
   const links = [
-    ...graph.edges.map((edge) => link(edge, edgeAttributes(edge, drawing))),
+    ...graph.edges.map((edge) => link(edge, edgeAttributes(edge, table))),
     ...graph.bridges.map((bridge) => link(bridge, attributes({ ...strokeOf(bridge, table), style: 'dashed' }))),
   ];
   const page = { fontname: FONT, labelloc: 't', labeljust: 'l', pad: 0.3, nodesep: 0.25, ranksep: 0.3 };
@@ -68,7 +60,6 @@ export function graphDot(recording: Recording, options: GraphOptions = {}): stri
 interface Drawing {
   readonly table: StatsTable;
   readonly cwd: string | undefined;
-  readonly hasCalls: boolean;
   readonly mostSelf: number;
 }
 
@@ -85,7 +76,7 @@ function nodeAttributes(row: FunctionStats, drawing: Drawing): string {
       { text: clipStart(location.replace(/^.*node_modules[\\/]/, ''), 36), size: 9, color: QUIET_INK },
       { text: figure('total', row.total), size: 10, color: INK },
       { text: figure('self', row.self), size: 10, color: INK },
-      { text: countOf(row, drawing), size: 10, color: INK },
+      { text: countOf(row), size: 10, color: INK },
     ]),
     tooltip: clipEnd(`${row.func.name} ${location}`.trimEnd(), 1000),
     fillcolor: fillColor(fraction),
@@ -93,10 +84,9 @@ function nodeAttributes(row: FunctionStats, drawing: Drawing): string {
   });
 }
 
-function edgeAttributes(edge: EdgeStats, drawing: Drawing): string {
-  const { table } = drawing;
+function edgeAttributes(edge: EdgeStats, table: StatsTable): string {
   const share = edge.total > 0 || edge.callee.total === 0 ? formatShare(edge.total, table.total) : '';
-  const calls = drawing.hasCalls && edge.calls > 0 ? `${formatCount(edge.calls)}×` : '';
+  const calls = edge.calls > 0 ? `${formatCount(edge.calls)}×` : '';
   const tooltip = `${clipEnd(edge.caller.func.name, 80)} → ${clipEnd(edge.callee.func.name, 80)}`;
   return attributes({
     label: { html: [share, calls].flatMap((text) => (text ? [htmlText(`  ${text}`)] : [])).join('<br/>') || ' ' },
@@ -118,9 +108,9 @@ function strokeOf({ total }: Bridge, table: StatsTable): Record<string, string |
   };
 }
 
-function countOf({ calls, totalSamples }: Figures, { hasCalls }: Drawing): string {
-  if (hasCalls && calls > 0) return plural(calls, 'call');
-  return totalSamples + calls > 0 ? plural(totalSamples + calls, 'sample') : '';
+function countOf({ calls, totalSamples }: Figures): string {
+  if (calls > 0) return plural(calls, 'call');
+  return totalSamples > 0 ? plural(totalSamples, 'sample') : '';
 }
 
 function legendOf({ threads, notes }: Recording, table: StatsTable, graph: CallGraph): Markup {

@@ -19,6 +19,7 @@ const STACKS = `
 const WEIGHTS = { main: '0/6', parse: '1/4', next: '3/3', emit: '0/2', '<GC>': '2/2' };
 const DEPTH = 50_000;
 const deep = chain(DEPTH);
+const deepAndHeavy = chain(DEPTH, { atEveryLevel: true });
 
 const all = [...formats()];
 const namesOf = (keeps: (format: (typeof all)[number]) => unknown) => all.filter(keeps).map(({ name }) => name);
@@ -145,7 +146,7 @@ describe.each(namesOf((format) => format.write))('writing %s', (name) => {
   });
 
   it('takes a tree 50,000 deep with weight at every level, or refuses it with the limit', () => {
-    const writeDeep = () => write(name, chain(DEPTH, { atEveryLevel: true }));
+    const writeDeep = () => write(name, deepAndHeavy);
     if (name === 'folded' || name === 'pprof') expect(writeDeep).toThrow(/over the limit of 500 MB/);
     else expect(writeDeep().length).toBeGreaterThan(DEPTH);
   });

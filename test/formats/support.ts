@@ -20,14 +20,15 @@ export function weightsByName(recording: Recording): Record<string, string> {
   return Object.fromEntries(rows.map((row) => [row.func.name, `${round(row.self)}/${round(row.total)}`]));
 }
 
-/** One chain of different functions, with a sample of weight 1 at its end, or at every level. */
+/** One chain of different functions, with a second at its end, or a millisecond at every level. */
 export function chain(depth: number, { atEveryLevel = false } = {}): Recording {
   const builder = new RecordingBuilder('seconds');
   const thread = builder.thread(testThread());
   let stack = NO_STACK;
   for (let level = 1; level <= depth; level++) {
     stack = builder.stack(stack, builder.frame(builder.func({ file: '/a.js', line: level, name: `f${level}` })));
-    if (atEveryLevel || level === depth) builder.addSample(thread, atEveryLevel ? level * 1000 : 0, stack, 1);
+    if (atEveryLevel || level === depth)
+      builder.addSample(thread, atEveryLevel ? level : 0, stack, atEveryLevel ? 1e-3 : 1);
   }
   return builder.build();
 }

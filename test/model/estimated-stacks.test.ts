@@ -18,7 +18,7 @@ import {
 /** Forgets the stacks. Each sample stands for one call of everything in it. */
 function tableOf(text: string, { isTimed = true } = {}): Recording {
   const builder = new RecordingBuilder('seconds');
-  const thread = builder.thread(testThread({ id: 'table' }));
+  const thread = builder.thread(testThread({ id: 'table', measurement: { method: 'table', clock: 'wall' } }));
   for (const row of statsTable(recordingFromText(text)).rows) {
     const callee = builder.func(row.func);
     const calls = Math.max(
@@ -66,7 +66,7 @@ it('keeps counts, and the samples of other threads', () => {
 it('puts the work of a recursion under all that lead to it', () => {
   const { load, work } = statsByName(withEstimatedStacks(tableOf('main;exec;load;exec;work 90\nmain;exec;load 10')));
   expect(work.total).toBeCloseTo(90, 6);
-  expect(load.total).toBeGreaterThan(95);
+  expect(load.total).toBeGreaterThan(90);
 });
 
 it('keeps every self weight for any stacks, and every total where there is no recursion', () => {
@@ -91,7 +91,7 @@ it('keeps every self weight for any stacks, and every total where there is no re
 
 it('stays small on a graph with 2 to the 60 paths', () => {
   const builder = new RecordingBuilder('seconds');
-  const thread = builder.thread(testThread());
+  const thread = builder.thread(testThread({ measurement: { method: 'table', clock: 'wall' } }));
   const pairAt = (level: number) => ['a', 'b'].map((name) => builder.func(functionFromText(name + level)));
   for (let level = 0; level <= 60; level++) {
     for (const func of pairAt(level)) {

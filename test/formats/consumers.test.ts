@@ -1,0 +1,100 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+import { describe, expect, it } from 'vitest';
+import { newestNode } from '../support/nodes.js';
+import { findOracle } from '../support/oracles.js';
+import { project, ROOT, start } from '../support/programs.js';
+import { recordingFromText } from '../support/recordings.js';
+import { HOSTILE_NAMES, recordingOfNames, write } from './support.js';
+
+// Each writer's output goes to the program that it is written for, which must find these figures.
+const RECORDING = recordingFromText(`
+  main;parse@/app/app.js:5;parse@/app/app.js:5;next@/app/lexer.js:9  5
+  <idle>                                                            30
+  main;parse@/app/app.js:5                                           2
+  main;<anonymous>@/app/app.js:20;<GC>                               3
+`);
+const SELF_AND_TOTAL = { main: [0, 10], parse: [2, 7], next: [5, 5], '<anonymous>': [0, 3], '<GC>': [3, 3] };
+
+const fileAs = (format: string, recording = RECORDING) => join(project({ file: write(format, recording) }), 'file');
+
+async function outputOf(command: string | undefined, args: string[], env = {}): Promise<string> {
+  const { stdout, stderr, code } = await start(command as string, args, { env }).ended;
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+  return stdout;
+}
+
+const python = findOracle('python3');
+it.skipIf(!python)("Python's pstats loads pstats", async () => {
+  const script = `import json, pstats, sys
+print(json.dumps({key[2]: row[2:4] for key, row in pstats.Stats(sys.argv[1]).stats.items()}))`;
+  expect(JSON.parse(await outputOf(python, ['-c', script, fileAs('pstats')]))).toEqual(SELF_AND_TOTAL);
+});
+
+const annotate = findOracle('callgrind_annotate');
+describe.skipIf(!annotate)('callgrind_annotate', () => {
+  async function secondsByName(path: string, inclusive: string): Promise<Record<string, number>> {
+    const text = await outputOf(annotate, ['--auto=no', '--threshold=100', `--inclusive=${inclusive}`, path]);
+    const rows = [...text.matchAll(/^ *([\d,]+) +(?:\( *[\d.]+%\) +)?[^:\n]+:(.*)$/gm)];
+    return Object.fromEntries(rows.map(([, cost, name]) => [name, Number(cost.replaceAll(',', '')) / 1e9]));
+  }
+
+  it('loads callgrind', async () => {
+    const path = fileAs('callgrind');
+    const [self, total] = await Promise.all([secondsByName(path, 'no'), secondsByName(path, 'yes')]);
+    expect(Object.fromEntries(Object.keys(total).map((name) => [name, [self[name] ?? 0, total[name]]]))).toEqual(
+      SELF_AND_TOTAL,
+    );
+  });
+
+  it('keeps odd names and namesakes apart', async () => {
+    const seconds = await secondsByName(fileAs('callgrind', recordingOfNames([...HOSTILE_NAMES, 'f', 'f'])), 'no');
+    expect(Object.values(seconds)).toEqual(Array(HOSTILE_NAMES.length + 2).fill(1));
+  });
+});
+
+const go = findOracle('go');
+it.skipIf(!go)("Go's pprof loads pprof", async () => {
+  const text = await outputOf(go, ['tool', 'pprof', '-top', '-unit=s', fileAs('pprof')]);
+  const rows = [...text.matchAll(/^ *(\d+)s? +\S+% +\S+% +(\d+)s +\S+% +(\S+)/gm)];
+  expect(Object.fromEntries(rows.map(([, self, total, name]) => [name, [+self, +total]]))).toEqual(SELF_AND_TOTAL);
+});
+
+const node = newestNode();
+it.skipIf(!node)("the Firefox Profiler's importer loads Gecko", async () => {
+  const path = fileAs('gecko');
+  const cli = join(ROOT, 'node_modules/@firefox-devtools/profiler-cli/dist/profiler-cli.js');
+  const env = { PROFILER_CLI_SESSION_DIR: project(), PROFILER_CLI_NO_SYMBOLICATE: '1' };
+  const profiler = (...args: string[]) => outputOf(node, [cli, ...args], env);
+  try {
+    await profiler('load', path);
+    const { functions } = JSON.parse(await profiler('thread', 'functions', '--json'));
+    const { interval } = JSON.parse(readFileSync(path, 'utf8')).meta;
+    const found: Record<string, number[]> = {};
+    for (const row of functions)
+      found[row.name] = [row.selfSamples, row.totalSamples].map((n) => (n * interval) / 1000);
+    expect(found).toEqual(SELF_AND_TOTAL);
+  } finally {
+    await profiler('stop');
+  }
+});
+
+const executablePath = findOracle('chromium', 'chromium-browser', 'google-chrome');
+it.skipIf(!executablePath)('speedscope loads speedscope, folded, pprof and cpuprofile', async () => {
+  const browser = await chromium.launch({ executablePath, args: ['--disable-gpu'] });
+  try {
+    for (const format of ['speedscope', 'folded', 'pprof', 'cpuprofile']) {
+      const page = await browser.newPage();
+      await page.goto(pathToFileURL(join(ROOT, 'node_modules/speedscope/dist/release/index.html')).href);
+      await page.setInputFiles('input[type=file]', fileAs(format));
+      await page.getByText('Sandwich').click();
+      await page.locator('tbody tr').first().waitFor();
+      const rows = await page.locator('tbody tr').allInnerTexts();
+      console.log(format, rows);
+    }
+  } finally {
+    await browser.close();
+  }
+});
