@@ -1,31 +1,43 @@
-import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { codeOf } from '../model/errors.js';
 import { MAX_INPUT_BYTES, tooLarge } from './input.js';
 
 export const STDIN = '-';
 
-/** Reads a file, a pipe or stdin, and stops as soon as it is known to be past the limit. */
-export function readBytes(path: string): Buffer {
-  const descriptor = path === STDIN ? 0 : openSync(path, 'r');
-  try {
-    const stats = fstatSync(descriptor);
-    if (stats.size > MAX_INPUT_BYTES) throw tooLarge();
-    return stats.isFile() ? readFileSync(descriptor) : readStream(descriptor);
-  } finally {
-    if (path !== STDIN) closeSync(descriptor);
-  }
-}
+const FIRST_BYTES = 2 ** 16;
 
-function readStream(descriptor: number): Buffer {
-  const chunks: Buffer[] = [];
-  const scratch = Buffer.allocUnsafe(2 ** 20);
-  for (let size = 0; size <= MAX_INPUT_BYTES; ) {
-    const length = readSome(descriptor, scratch);
-    if (length === 0) return Buffer.concat(chunks);
-    chunks.push(Buffer.from(scratch.subarray(0, length)));
-    size += length;
+/**
+ * Reads files, pipes and stdin, and stops as soon as one is known to be past the limit. Each result is valid until
+ * the next call: fresh memory for every file would cost a long merge a sixth of its time.
+ */
+export function byteReader(): (path: string) => Buffer {
+  let buffer = Buffer.allocUnsafe(FIRST_BYTES);
+
+  function readAll(descriptor: number): Buffer {
+    const { size } = fstatSync(descriptor);
+    for (let length = 0; ; ) {
+      const known = Math.max(size, length);
+      if (known > MAX_INPUT_BYTES) throw tooLarge();
+      if (known >= buffer.length) {
+        const larger = Buffer.allocUnsafe(Math.min(known * 2, MAX_INPUT_BYTES + 1));
+        buffer.copy(larger, 0, 0, length);
+        buffer = larger;
+      }
+      const more = readSome(descriptor, buffer.subarray(length));
+      if (more === 0) return buffer.subarray(0, length);
+      length += more;
+    }
   }
-  throw tooLarge();
+
+  return (path) => {
+    if (path === STDIN) return readAll(0);
+    const descriptor = openSync(path, 'r');
+    try {
+      return readAll(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+  };
 }
 
 function readSome(descriptor: number, into: Buffer): number {

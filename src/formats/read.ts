@@ -6,7 +6,7 @@ import type { Recording, Unit } from '../model/recording.js';
 import { merge, withNotes } from '../model/transforms.js';
 import { DamagedError, type Format } from './format.js';
 import { openInput } from './input.js';
-import { readBytes, STDIN } from './read-bytes.js';
+import { byteReader, STDIN } from './read-bytes.js';
 import { formats } from './registry.js';
 
 export interface NamedRecording {
@@ -33,6 +33,7 @@ export function readPaths(paths: readonly string[], { onProgress, readFirst }: R
   const listings = paths.map((path) => (isFolder(path) ? naming(path, () => filesIn(path)) : undefined));
   const total = listings.reduce((sum, files) => sum + (files?.length ?? 1), 0);
   const notes: string[] = [];
+  const readBytes = byteReader();
   let done = 0;
 
   function read(path: string): NamedRecording {

@@ -2,8 +2,8 @@ import type { Format } from './format.js';
 
 /** Readers are tried in this order: exact signatures first, and folded stacks, which are any text, last. */
 const ROWS: readonly (() => Format)[] = [
-  () => require('./journal.js').journal,
   () => require('./pstats.js').pstats,
+  () => require('./journal.js').journal,
   () => require('./cpuprofile.js').cpuprofile,
   () => require('./heapprofile.js').heapprofile,
   () => require('./pprof.js').pprof,

@@ -42,6 +42,12 @@ it('posts a window as pprof, with its service, labels, times, token and tenant',
   expect([totalOf(requests[0].body), warnings()]).toEqual([3, []]);
 });
 
+it('dates a window by its samples, however old the thread is', async () => {
+  const { url, requests } = await ingestServer();
+  await impatient({ CALLTIME_PUSH_URL: url }).push({ ...WINDOW, threads: [{ ...WINDOW.threads[0], startMs: 1e12 }] });
+  expect(requests).toMatchObject([{ query: { from: '1800000000' } }]);
+});
+
 it('sends nothing for a window that was all idle', async () => {
   const { url, requests } = await ingestServer();
   await impatient({ CALLTIME_PUSH_URL: url }).push(recordingFromText('<idle> 5', { thread }));
@@ -49,8 +55,8 @@ it('sends nothing for a window that was all idle', async () => {
 });
 
 it.each([
-  ['many stacks', 20_000, 1],
-  ['long names', 3000, 1000],
+  ['many stacks', 16_500, 1],
+  ['long names', 120, 10_000],
 ])("splits a window with %s to fit the server's limits", async (_, count, nameLength) => {
   const { url, requests } = await ingestServer();
   const stacks = Array.from({ length: count }, (_, index) => `${'f'.repeat(nameLength)}${index} 1`);

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
 import { describe, expect, it } from 'vitest';
+import { chromiumPath, launchChromium } from '../../scripts/chromium.mjs';
 import { newestNode } from '../support/nodes.js';
-import { findOracle } from '../support/oracles.js';
-import { project, ROOT, start } from '../support/programs.js';
+import { findOracle, hasOracle } from '../support/oracles.js';
+import { project, ROOT, start, until } from '../support/programs.js';
 import { recordingFromText } from '../support/recordings.js';
 import { HOSTILE_NAMES, recordingOfNames, write } from './support.js';
 
@@ -67,32 +67,48 @@ it.skipIf(!node)("the Firefox Profiler's importer loads Gecko", async () => {
   const path = fileAs('gecko');
   const cli = join(ROOT, 'node_modules/@firefox-devtools/profiler-cli/dist/profiler-cli.js');
   const env = { PROFILER_CLI_SESSION_DIR: project(), PROFILER_CLI_NO_SYMBOLICATE: '1' };
-  const profiler = (...args: string[]) => outputOf(node, [cli, ...args], env);
+  const profiler = (...args: string[]) => start(node as string, [cli, ...args, '--session', 'test'], { env }).ended;
   try {
-    await profiler('load', path);
-    const { functions } = JSON.parse(await profiler('thread', 'functions', '--json'));
+    // It waits only half a second for its daemon, which on a busy machine gets ready later.
+    const { stderr } = await profiler('load', path);
+    expect(stderr).toMatch(/^$|did not become ready/);
+    const { functions } = JSON.parse(
+      await until(async () => (await profiler('thread', 'functions', '--json')).stdout.match(/.*"functions".*/s)?.[0]),
+    );
     const { interval } = JSON.parse(readFileSync(path, 'utf8')).meta;
     const found: Record<string, number[]> = {};
     for (const row of functions)
       found[row.name] = [row.selfSamples, row.totalSamples].map((n) => (n * interval) / 1000);
     expect(found).toEqual(SELF_AND_TOTAL);
   } finally {
-    await profiler('stop');
+    await outputOf(node, [cli, 'stop', 'test'], env);
   }
 });
 
-const executablePath = findOracle('chromium', 'chromium-browser', 'google-chrome');
-it.skipIf(!executablePath)('speedscope loads speedscope, folded, pprof and cpuprofile', async () => {
-  const browser = await chromium.launch({ executablePath, args: ['--disable-gpu'] });
+it.skipIf(!hasOracle('chromium', chromiumPath))('speedscope loads speedscope and folded', async () => {
+  const browser = await launchChromium();
   try {
-    for (const format of ['speedscope', 'folded', 'pprof', 'cpuprofile']) {
-      const page = await browser.newPage();
+    for (const [format, second] of [
+      ['speedscope', 1],
+      ['folded', 1e6],
+    ] as const) {
+      const page = await browser.newPage({ viewport: { width: 640, height: 320 } });
+      page.setDefaultTimeout(0);
       await page.goto(pathToFileURL(join(ROOT, 'node_modules/speedscope/dist/release/index.html')).href);
       await page.setInputFiles('input[type=file]', fileAs(format));
-      await page.getByText('Sandwich').click();
-      await page.locator('tbody tr').first().waitFor();
-      const rows = await page.locator('tbody tr').allInnerTexts();
-      console.log(format, rows);
+      await page.waitForFunction("document.title.endsWith(' - speedscope')", undefined, { polling: 50 });
+      await page.keyboard.press('3');
+      const rows = page.locator('tr', { hasText: '%' });
+      await rows.first().waitFor();
+      const found: Record<string, number[]> = {};
+      for (const row of await rows.allInnerTexts()) {
+        const [total, self, name] = row.trim().split(/\s*\t/);
+        found[name.replace(/ \(.*/, '')] = [self, total].map(
+          (text) => Number.parseFloat(text.replaceAll(',', '')) / second,
+        );
+      }
+      expect(found, format).toEqual(SELF_AND_TOTAL);
+      await page.close();
     }
   } finally {
     await browser.close();

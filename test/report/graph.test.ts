@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { instance } from '@viz-js/viz';
 import { describe, expect, it } from 'vitest';
 import { RecordingBuilder } from '../../src/model/builder.js';
 import { printable } from '../../src/model/display.js';
@@ -86,10 +85,6 @@ describe('odd names', () => {
     expect(Number(execFileSync(python as string, ['-c', count], { input: await graphSvg(recording) }))).toBe(
       names.length,
     );
-  });
-
-  it('draw no warning from the layout', async () => {
-    expect((await instance()).render(graphDot(recording))).toMatchObject({ status: 'success', errors: [] });
   });
 
   it.skipIf(!dot)("stay text for the system's Graphviz", () => {

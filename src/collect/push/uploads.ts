@@ -21,7 +21,9 @@ const MAX_BYTES = 1.5 * 2 ** 20;
 /** A window as requests that Pyroscope's default limits accept. One that was all idle makes none. */
 export function uploadsOf(window: Recording): Upload[] {
   const recording = withEstimatedStacks(window);
-  const { startMs, endMs } = spanOf(recording.threads);
+  const { endMs } = spanOf(window.threads);
+  // The threads themselves may have started long before.
+  const startMs = [...window.samples.timeMs, ...window.totals.timeMs].reduce((a, b) => Math.min(a, b), endMs);
   const { process, measurement } = recording.threads[0] ?? {};
   const query = {
     format: 'pprof',
