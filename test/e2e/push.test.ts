@@ -87,11 +87,18 @@ it("sends the same request as Pyroscope's own client", async () => {
   expect(code, stderr).toBe(0);
 
   const shapeOf = async ({ requests }: typeof ours) => {
-    const { method, path, query, headers, types, periodType, profile } = await until(() => requests[0]);
+    const { method, path, query, headers, types, periodType } = await until(() => requests[0]);
     return {
       request: [method, path, headers.authorization, headers['x-scope-orgid'], headers['content-type']],
-      query: { ...query, from: query.from.length, until: query.until.length },
-      profile: [types, periodType, Number(profile.period)],
+      // The client has a rate of its own, and adds labels about itself.
+      query: {
+        ...query,
+        name: query.name.replace(/(otel|process)\.[^,]*,/g, ''),
+        sampleRate: /^\d+$/.test(query.sampleRate),
+        from: query.from.length,
+        until: query.until.length,
+      },
+      profile: [types, periodType],
     };
   };
   expect(await shapeOf(ours)).toEqual(await shapeOf(theirs));
