@@ -1,0 +1,74 @@
+import { compileFunction } from 'node:vm';
+import { instrument } from '../../src/collect/trace/instrument.js';
+import { installProbes, type ProbedModule, setModuleSource } from '../../src/collect/trace/runtime.js';
+import { startTracer, type TracerOptions } from '../../src/collect/trace/tracer.js';
+import type { Recording } from '../../src/model/recording.js';
+import { statsTable } from '../../src/model/stats-table.js';
+import { testThread } from '../support/recordings.js';
+
+const modules = new Map<string, ProbedModule>();
+installProbes();
+setModuleSource((key) => modules.get(key));
+
+export function withProbes(source: string, goal: 'commonjs' | 'script' = 'commonjs'): string {
+  const key = `test${modules.size}`;
+  const { code, sites } = instrument(source, { goal, key });
+  const lineAt = (offset: number) => source.slice(0, offset).split('\n').length;
+  const functions = [{ name: '<module>', start: 0 }, ...sites].map(({ name, start }) => ({
+    file: '/app/app.js',
+    line: lineAt(start),
+    name,
+  }));
+  modules.set(key, { count: functions.length, functions: () => functions, lineAt });
+  return code;
+}
+
+/** Runs the text as the body of a function, with these names in scope. */
+export function evaluate(code: string, scope: Record<string, unknown> = {}) {
+  return compileFunction(code, Object.keys(scope))(...Object.values(scope));
+}
+
+/** Traces a program, and awaits what it returns. The clock moves only when the program calls `spend(seconds)`. */
+export async function trace(source: string, options: TracerOptions = {}, scope: Record<string, unknown> = {}) {
+  const clock = fakeClock();
+  const code = withProbes(source);
+  const tracer = startTracer({ timer: clock.timer, builtins: false, ...options });
+  try {
+    const result = await evaluate(code, { spend: clock.spend, sleep: clock.sleep, ...scope });
+    return { result, recording: tracer.drain(testThread()) };
+  } finally {
+    tracer.stop(testThread());
+  }
+}
+
+export function fakeClock() {
+  let now = 0;
+  const sleepers: { until: number; resolve: () => void }[] = [];
+  function wakeNext() {
+    const [next] = sleepers.sort((a, b) => a.until - b.until).splice(0, 1);
+    now = Math.max(now, next.until);
+    next.resolve();
+  }
+  return {
+    timer: () => now,
+    spend(seconds: number) {
+      now += seconds;
+    },
+    /** Once nothing else can run, the clock jumps to the end of the sleep that ends first. */
+    sleep: (seconds: number) =>
+      new Promise<void>((resolve) => {
+        sleepers.push({ until: now + seconds, resolve });
+        setImmediate(wakeNext);
+      }),
+  };
+}
+
+/** Such as `{ 'main > parse': 2 }`, for the edges that have calls. */
+export function edgeCounts(recording: Recording): Record<string, number> {
+  const counts: Record<string, number> = {};
+  for (const { caller, callee, calls } of statsTable(recording).rows.flatMap((row) => row.callers)) {
+    const name = `${caller.func.name} > ${callee.func.name}`;
+    if (calls > 0) counts[name] = (counts[name] ?? 0) + calls;
+  }
+  return counts;
+}
