@@ -61,7 +61,9 @@ describe('the stack clock', () => {
       '--async',
     );
     const names = treeAsText(recording, callTree(recording)).replace(/ [\d.e-]+ \(.*/g, '');
-    expect(names).toMatch(/<module>\n(.*\n)*? {2}<await>:4\n {4}handler\n(.*\n)*? {6}<await>:3\n {8}query\n(.*\n)*? {10}spin/);
+    expect(names).toMatch(
+      /<module>\n(.*\n)*? {2}<await>:4\n {4}handler\n(.*\n)*? {6}<await>:3\n {8}query\n(.*\n)*? {10}spin/,
+    );
     expect(rows.handler.wait).toBeGreaterThan(0.29);
     expect(rows.handler.total).toBeLessThan(rows.query.total);
   });

@@ -46,7 +46,11 @@ describe('a timer', () => {
 
     let isBroken = false;
     const timer = () => (isBroken ? (null as never as number[]).length : 0);
-    const { result, recording } = await trace('breakIt(); return (() => 7)()', { timer }, { breakIt: () => (isBroken = true) });
+    const { result, recording } = await trace(
+      'breakIt(); return (() => 7)()',
+      { timer },
+      { breakIt: () => (isBroken = true) },
+    );
     expect(result).toBe(7);
     expect(recording.notes).toEqual([expect.stringContaining('the timer failed')]);
   });
@@ -102,10 +106,13 @@ describe('a tracer', () => {
     const { timer, spend } = fakeClock();
     const tracer = startTracer({ timer });
     const drain = () => statsByName(tracer.drain(testThread())).f;
-    const during = evaluate(withProbes('function f() { spend(1); const row = drain(); spend(2); return row } return f()'), {
-      spend,
-      drain,
-    });
+    const during = evaluate(
+      withProbes('function f() { spend(1); const row = drain(); spend(2); return row } return f()'),
+      {
+        spend,
+        drain,
+      },
+    );
     expect([during, drain()]).toMatchObject([
       { calls: 1, self: 1, total: 1 },
       { calls: 0, self: 2, total: 2 },

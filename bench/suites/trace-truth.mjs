@@ -1,0 +1,54 @@
+// Whether tracing keeps each function's share of the time, and whether its memory grows with the calls.
+import { readPaths } from '../../dist/formats/read.js';
+import { statsTable } from '../../dist/model/stats-table.js';
+import { interleave, ratios } from '../measure.mjs';
+import { OUTPUT, preload, runNode, runTraced, scratchFile, workload } from '../tracing.mjs';
+
+const MIXED = workload('mixed-calls.cjs');
+const FUNCTIONS = ['tiny', 'manyTiny', 'long'];
+
+/** The percent of the three functions' time that each has to itself. */
+function sharesIn(file) {
+  const { rows } = statsTable(readPaths([file]));
+  const seconds = FUNCTIONS.map((name) => rows.find((row) => row.func.name === name)?.self ?? 0);
+  const sum = seconds.reduce((a, b) => a + b);
+  return seconds.map((own) => (100 * own) / sum);
+}
+
+function traced(...flags) {
+  runTraced([MIXED], flags);
+  return sharesIn(OUTPUT);
+}
+
+export default async function* ({ rounds }) {
+  const shares = await interleave(
+    {
+      plain() {
+        runNode(['--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`, '--cpu-prof-name=plain.cpuprofile', MIXED]);
+        return sharesIn(scratchFile('plain.cpuprofile'));
+      },
+      trace: () => traced(),
+      'trace --clock wall': () => traced('--clock', 'wall'),
+      'a calibrated wall clock'() {
+        const file = scratchFile('calibrated.pstats');
+        runNode([MIXED], { through: preload('calibrated'), env: { BENCH_OUTPUT: file } });
+        return sharesIn(file);
+      },
+    },
+    rounds,
+  );
+  const { plain, ...tracers } = shares;
+  for (const [name, runs] of Object.entries(tracers)) {
+    yield {
+      what: `${name}, worst error in a self share`,
+      beside: 'the plain run, by node --cpu-prof',
+      values: runs.map((run, round) => Math.max(...run.map((share, index) => Math.abs(share - plain[round][index])))),
+      unit: ' points',
+      atMost: name === 'trace' ? 3 : undefined,
+    };
+  }
+
+  const peakOf = (n) => () => runTraced([workload('fib.cjs'), n]).own.peakKib;
+  const { few, many } = await interleave({ few: peakOf('35'), many: peakOf('40') }, rounds);
+  yield { what: 'trace, memory for 11 times the calls', beside: 'itself', values: ratios(many, few), atMost: 1.2 };
+}

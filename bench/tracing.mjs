@@ -1,0 +1,27 @@
+// What the suites of `calltime trace` share.
+import { join } from 'node:path';
+import { root } from '../scripts/tools.mjs';
+import { CLI, scratchFolder, timeCommand } from './measure.mjs';
+
+const folder = scratchFolder();
+export const cacheEnv = { XDG_CACHE_HOME: folder };
+export const OUTPUT = join(folder, 'out.calltime');
+
+export const workload = (file) => join(root, 'bench/workloads', file);
+export const preload = (name) => ['--require', join(root, 'bench/preloads', `${name}.cjs`)];
+export const scratchFile = (name) => join(folder, name);
+
+/** Runs Node with these arguments. `seconds` is the whole command, and `own` is what the program saw of itself. */
+export function runNode(args, { through = [], env } = {}) {
+  const options = { cwd: root, env: { ...cacheEnv, ...env } };
+  const { seconds, stdout, stderr } = timeCommand(
+    process.execPath,
+    [...through, ...preload('stopwatch'), ...args],
+    options,
+  );
+  return { seconds, stdout, own: JSON.parse(/^stopwatch (.*)/m.exec(stderr)[1]) };
+}
+
+export function runTraced(args, flags = []) {
+  return runNode(args, { through: [CLI, 'trace', ...flags, '-o', OUTPUT, '--', process.execPath] });
+}
