@@ -5,7 +5,9 @@ import type { StringTable } from './string-table.js';
 const { END, REFERENCE, STRING_REFERENCE, INT32, FLOAT, SMALL_TUPLE, TUPLE, LIST, DICT } = Code;
 const { BYTES, INTERNED, UNICODE, ASCII, ASCII_INTERNED, SHORT_ASCII, SHORT_ASCII_INTERNED } = Code;
 const TYPE = ~REFERABLE;
+/** The meaning of a referable value is this, a tuple's number (0 or more), or `STRING` less a string's number. */
 const UNKNOWN = -1;
+const STRING = -2;
 
 /** A pstats file is a dict of tuples that hold dicts of tuples. */
 const MAX_NESTING = 4;
@@ -19,9 +21,9 @@ export class MarshalReader {
   readonly #bytes: Buffer;
   readonly #view: DataView;
   readonly #strings: StringTable;
-  /** For each referable value, where it starts, and the number that it was found to stand for. */
-  readonly #starts: number[] = [];
-  readonly #meanings: number[] = [];
+  /** Two words for each referable value: where it starts, and the number that it was found to stand for. */
+  #referables: Int32Array;
+  #referableCount = 0;
   readonly #interned: number[] = [];
   #isRereading = false;
 
@@ -29,18 +31,16 @@ export class MarshalReader {
     this.#bytes = bytes;
     this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.#strings = strings;
-  }
-
-  get isAtEnd(): boolean {
-    return this.at === this.#bytes.length;
+    this.#referables = new Int32Array(2 * (64 + (bytes.length >> 5)));
   }
 
   /** Whether the next value is a tuple or a list, or refers to one. */
   seesTuple(): boolean {
     const { at } = this;
-    const code = this.#bytes[this.#bytes[at] === REFERENCE ? this.#starts[this.#reference()] : at] & TYPE;
+    if (this.#bytes[at] !== REFERENCE) return isTuple(this.#bytes[at]);
+    const target = this.#referables[this.#reference()];
     this.at = at;
-    return code === SMALL_TUPLE || code === TUPLE || code === LIST;
+    return isTuple(this.#bytes[target]);
   }
 
   /** Reads a container with `read`, wherever it is. */
@@ -51,15 +51,18 @@ export class MarshalReader {
 
   /** Like `container`, for a tuple that `read` turns into a number, 0 or more. It is read once, however often used. */
   sharedTuple(read: () => number): number {
-    if (this.#bytes[this.at] === REFERENCE) {
-      if (!this.seesTuple()) throw this.#unexpected('a tuple', this.at);
-      const reference = this.#reference();
-      if (this.#meanings[reference] === UNKNOWN) this.#meanings[reference] = this.#reread(reference, read);
-      return this.#meanings[reference];
+    const start = this.at;
+    let reference = this.#referableCount * 2;
+    let meaning: number;
+    if (this.#bytes[start] === REFERENCE) {
+      reference = this.#reference();
+      if (this.#referables[reference + 1] >= 0) return this.#referables[reference + 1];
+      meaning = this.#reread(reference, read);
+    } else {
+      meaning = read();
+      if (!(this.#bytes[start] & REFERABLE) || this.#isRereading) return meaning;
     }
-    const reference = this.#bytes[this.at] & REFERABLE && !this.#isRereading ? this.#starts.length : UNKNOWN;
-    const meaning = read();
-    if (reference !== UNKNOWN) this.#meanings[reference] = meaning;
+    this.#referables[reference + 1] = meaning;
     return meaning;
   }
 
@@ -83,10 +86,36 @@ export class MarshalReader {
     return false;
   }
 
+  /** Reads as many numbers as `into` holds. Most of a file is read here, so the usual codes take no call. */
+  numbers(into: Float64Array): void {
+    const bytes = this.#bytes;
+    const view = this.#view;
+    const lastStart = bytes.length - 9;
+    let { at } = this;
+    for (let i = 0; i < into.length; i++) {
+      const code = at <= lastStart ? bytes[at] : END;
+      if (code === FLOAT) {
+        into[i] = view.getFloat64(at + 1, true);
+        at += 9;
+        continue;
+      }
+      const reference = code === REFERENCE ? view.getUint32(at + 1, true) : this.#referableCount;
+      const target = reference < this.#referableCount ? this.#referables[reference * 2] : at;
+      if (target < at ? bytes[target] === (INT32 | REFERABLE) : code === INT32) {
+        into[i] = view.getInt32(target + 1, true);
+        at += 5;
+        continue;
+      }
+      this.at = at;
+      into[i] = this.number();
+      at = this.at;
+    }
+    this.at = at;
+  }
+
   /** `None` and the booleans count as numbers. */
   number(): number {
-    const start = this.at;
-    if (this.#bytes[start] === REFERENCE) return this.#reread(this.#reference(), this.#number);
+    if (this.#bytes[this.at] === REFERENCE) return this.#reread(this.#reference(), this.#number);
     return this.#number();
   }
 
@@ -94,9 +123,9 @@ export class MarshalReader {
   string(): number {
     const start = this.at;
     if (this.#bytes[start] === REFERENCE) {
-      const reference = this.#reference();
-      if (!isString(this.#bytes[this.#starts[reference]] & TYPE)) throw this.#unexpected('a string', start);
-      return this.#meanings[reference];
+      const meaning = this.#referables[this.#reference() + 1];
+      if (meaning > STRING) throw this.#unexpected('a string', start);
+      return STRING - meaning;
     }
     const code = this.#code();
     if (code === STRING_REFERENCE) return this.#interned[this.#index(this.#interned.length)];
@@ -104,7 +133,7 @@ export class MarshalReader {
     const length = code === SHORT_ASCII || code === SHORT_ASCII_INTERNED ? this.#bytes[this.#take(1)] : this.#length();
     const string = this.#strings.intern(this.#bytes, this.#take(length), length);
     if (this.#isRereading) return string;
-    if (this.#bytes[start] & REFERABLE) this.#meanings[this.#meanings.length - 1] = string;
+    if (this.#bytes[start] & REFERABLE) this.#referables[this.#referableCount * 2 - 1] = STRING - string;
     if (code === INTERNED) this.#interned.push(string);
     return string;
   }
@@ -146,16 +175,25 @@ export class MarshalReader {
   #code(): number {
     const start = this.#take(1);
     const code = this.#bytes[start];
-    if (code & REFERABLE && !this.#isRereading) {
-      this.#starts.push(start);
-      this.#meanings.push(UNKNOWN);
-    }
+    if (code & REFERABLE && !this.#isRereading) this.#remember(start);
     return code & TYPE;
   }
 
+  #remember(start: number): void {
+    const reference = this.#referableCount++ * 2;
+    if (reference === this.#referables.length) {
+      const larger = new Int32Array(reference * 4);
+      larger.set(this.#referables);
+      this.#referables = larger;
+    }
+    this.#referables[reference] = start;
+    this.#referables[reference + 1] = UNKNOWN;
+  }
+
+  /** Gives the place of its target in `#referables`. */
   #reference(): number {
     this.at++;
-    return this.#index(this.#starts.length);
+    return this.#index(this.#referableCount) * 2;
   }
 
   #index(count: number): number {
@@ -167,7 +205,7 @@ export class MarshalReader {
   #reread<Value>(reference: number, read: (this: MarshalReader) => Value): Value {
     const { at } = this;
     const wasRereading = this.#isRereading;
-    this.at = this.#starts[reference];
+    this.at = this.#referables[reference];
     this.#isRereading = true;
     const value = read.call(this);
     this.#isRereading = wasRereading;
@@ -191,11 +229,15 @@ export class MarshalReader {
   }
 
   #unexpected(expected: string, at: number): DamagedError {
-    const code = this.#bytes[at] & TYPE;
-    const nests = [SMALL_TUPLE, TUPLE, LIST, DICT].some((container) => container === code);
+    const nests = isTuple(this.#bytes[at]) || (this.#bytes[at] & TYPE) === DICT;
     const limit = nests ? ` (one that nests no deeper than ${MAX_NESTING} levels)` : '';
     return new DamagedError(`it is not a pstats table${limit}: expected ${expected}`, at);
   }
+}
+
+function isTuple(flaggedCode: number): boolean {
+  const code = flaggedCode & TYPE;
+  return code === SMALL_TUPLE || code === TUPLE || code === LIST;
 }
 
 function isString(code: number): boolean {

@@ -50,6 +50,7 @@ export function stagePstats(bytes: Buffer, table: PstatsSum): PstatsFacts {
 /** Says whether the marker was there. */
 function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: number): boolean {
   const MARKER = 2 ** 30;
+  const figures = new Float64Array(4);
   let callee = 0;
   let caller = 0;
   let callers = 0;
@@ -71,8 +72,11 @@ function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: numbe
 
   function readEntry(): void {
     expectItems(reader.openTuple(), 5, 'an entry');
-    const primitiveCalls = reader.number();
-    table.stage(callee, NO_CALLER, reader.number(), primitiveCalls, reader.number(), reader.number());
+    reader.numbers(figures);
+    const primitiveCalls = figures[0];
+    figures[0] = figures[1];
+    figures[1] = primitiveCalls;
+    table.stage(callee, NO_CALLER, figures, true);
     reader.container(readCallers);
   }
 
@@ -86,15 +90,15 @@ function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: numbe
       if (reader.seesTuple()) {
         reader.container(readEdge);
       } else {
-        const calls = reader.number();
-        table.stage(callee, caller, calls, calls, 0, 0, false);
+        table.stage(callee, caller, figures.fill(0).fill(reader.number(), 0, 2), false);
       }
     }
   }
 
   function readEdge(): void {
     expectItems(reader.openTuple(), 4, "a caller's entry");
-    table.stage(callee, caller, reader.number(), reader.number(), reader.number(), reader.number());
+    reader.numbers(figures);
+    table.stage(callee, caller, figures, true);
   }
 
   let isMarked = false;

@@ -1,6 +1,6 @@
 import type { FunctionId } from '../model/functions.js';
 import { PairIndex } from '../model/pair-index.js';
-import type { PstatsEdge, PstatsEntry } from '../model/pstats-rows.js';
+import type { PstatsEdge, PstatsEntry, PstatsFigures } from '../model/pstats-rows.js';
 import type { Measurement, Unit } from '../model/recording.js';
 import { StringTable } from './string-table.js';
 
@@ -52,24 +52,17 @@ export class PstatsSum {
     return number;
   }
 
-  stage(
-    callee: number,
-    caller: number,
-    calls: number,
-    primitive: number,
-    self: number,
-    total: number,
-    isTimed = true,
-  ): void {
+  /** `figures` are calls, primitive calls, self and total. */
+  stage(callee: number, caller: number, figures: Float64Array, isTimed: boolean): void {
     const at = this.#stagedLength;
     if (at === this.#staged.length) this.#staged = withRoom(this.#staged, at + STAGED);
     const staged = this.#staged;
     staged[at] = callee;
     staged[at + 1] = caller;
-    staged[at + 2] = calls;
-    staged[at + 3] = primitive;
-    staged[at + 4] = self;
-    staged[at + 5] = total;
+    staged[at + 2] = figures[0];
+    staged[at + 3] = figures[1];
+    staged[at + 4] = figures[2];
+    staged[at + 5] = figures[3];
     staged[at + 6] = isTimed ? 1 : 0;
     this.#stagedLength = at + STAGED;
   }
@@ -105,12 +98,9 @@ export class PstatsSum {
     const { strings } = this;
     const numberOf = ({ file, line, name }: FunctionId): number =>
       this.functionNumber(strings.numberOf(file), line, strings.numberOf(name));
-    for (const { func, calls, primitiveCalls, self, total } of entries) {
-      this.stage(numberOf(func), NO_CALLER, calls, primitiveCalls, self, total);
-    }
-    for (const { callee, caller, calls, primitiveCalls, self, total, isTimed } of edges) {
-      this.stage(numberOf(callee), numberOf(caller), calls, primitiveCalls, self, total, isTimed);
-    }
+    const figuresOf = (row: PstatsFigures): Float64Array => Float64Array.of(row.calls, row.primitiveCalls, row.self, row.total);
+    for (const entry of entries) this.stage(numberOf(entry.func), NO_CALLER, figuresOf(entry), true);
+    for (const edge of edges) this.stage(numberOf(edge.callee), numberOf(edge.caller), figuresOf(edge), edge.isTimed);
     this.commit();
   }
 
@@ -149,14 +139,17 @@ export class PstatsSum {
 }
 
 function addSum(sums: Float64Array, at: number, addends: Float64Array, from: number): void {
-  // The first is copied, because 0 + -0 is 0 and Python prints the sign.
-  const isFirst = sums[at + 4] === 0 && sums[at] === 0;
-  for (let i = 0; i < SUM; i++) sums[at + i] = isFirst ? addends[from + i] : sums[at + i] + addends[from + i];
+  sums[at] += addends[from];
+  sums[at + 1] += addends[from + 1];
+  sums[at + 2] += addends[from + 2];
+  sums[at + 3] += addends[from + 3];
+  sums[at + 4] += addends[from + 4];
 }
 
+/** New room holds -0, the one number that adds nothing even to -0, whose sign Python prints. */
 function withRoom(values: Float64Array, length: number): Float64Array {
   if (length <= values.length) return values;
   const larger = new Float64Array(length * 2);
-  larger.set(values);
+  larger.fill(-0, values.length).set(values);
   return larger;
 }

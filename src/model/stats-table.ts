@@ -91,7 +91,7 @@ class Sums {
   row(func: FunctionIndex): FunctionStats {
     let row = this.#rowOf[func];
     if (row === undefined) {
-      row = { func: this.#functions[func], wait: 0, callers: [], callees: [], ...NOTHING };
+      row = newRow(this.#functions[func]);
       this.#rowOf[func] = row;
       this.rows.push(row);
     }
@@ -101,7 +101,7 @@ class Sums {
   edgeNumber(caller: FunctionIndex, callee: FunctionIndex): number {
     const number = this.#edgeNumbers.intern(caller, callee);
     if (number === this.edges.length) {
-      const edge: EdgeStats = { caller: this.row(caller), callee: this.row(callee), ...NOTHING };
+      const edge = newEdge(this.row(caller), this.row(callee));
       edge.caller.callees.push(edge);
       edge.callee.callers.push(edge);
       this.edges.push(edge);
@@ -110,7 +110,15 @@ class Sums {
   }
 }
 
-const NOTHING: Figures = { calls: 0, primitiveCalls: 0, self: 0, total: 0, selfSamples: 0, totalSamples: 0 };
+// The figures are written out in both, because spreading them in makes a large table several times slower to build.
+
+function newRow(func: FunctionId): FunctionStats {
+  return { func, calls: 0, primitiveCalls: 0, self: 0, total: 0, selfSamples: 0, totalSamples: 0, wait: 0, callers: [], callees: [] };
+}
+
+function newEdge(caller: FunctionStats, callee: FunctionStats): EdgeStats {
+  return { caller, callee, calls: 0, primitiveCalls: 0, self: 0, total: 0, selfSamples: 0, totalSamples: 0 };
+}
 
 /** A table of samples has a function's total samples in place of calls, and its self samples as the primitive ones. */
 function addCounts(figures: Figures, table: CountTable, row: number, isSampled: boolean): void {
