@@ -1,9 +1,12 @@
+export { type After, Profile } from './api/profile.js';
+export type { PrintOptions, ProfileOptions } from './api/profile-options.js';
 export {
   type Logger,
   ProfilerManager,
   type ProfilerManagerOptions,
   type TaggedWorkerOptions,
 } from './api/profiler-manager.js';
+export { type RunOptions, run, runctx } from './api/run.js';
 export {
   type FunctionProfile,
   type SortBy,

@@ -30,7 +30,9 @@ new Stats(...process.argv.slice(2)).sortStats('cumulative').printStats(25);
 
 export default async function* merge({ rounds }) {
   const cwd = scratchFolder();
-  timeCommand('python3', ['-c', WRITE_DUMPS], { cwd });
+  // Past any wrapper script of a version manager, whose start-up is not Python's.
+  const python = timeCommand('python3', ['-c', 'import sys; print(sys.executable)']).stdout.trim();
+  timeCommand(python, ['-c', WRITE_DUMPS], { cwd });
   writeFileSync(join(cwd, 'merge.js'), WITH_STATS);
   const files = Array.from({ length: FILES }, (_, run) => `${run}.pstats`);
 
@@ -42,7 +44,7 @@ export default async function* merge({ rounds }) {
   };
   const seconds = await interleave(
     {
-      python: timed('python3', ['-c', WITH_PYTHON]),
+      python: timed(python, ['-c', WITH_PYTHON]),
       report: timed(process.execPath, [CLI, 'report']),
       stats: timed(process.execPath, ['merge.js']),
     },

@@ -4,11 +4,8 @@ import { UsageError } from '../model/errors.js';
 import type * as SortKeys from '../model/sort-keys.js';
 import type * as Listings from '../report/pstats-listing.js';
 import type { Restriction } from '../report/restrictions.js';
+import type { Profile } from './profile.js';
 import type * as Data from './stats-data.js';
-
-interface Profile {
-  recording(): import('../model/recording.js').Recording;
-}
 
 export const SortKey = Object.freeze({
   CALLS: 'calls',
@@ -174,7 +171,7 @@ function isOptions(value: unknown): boolean {
   );
 }
 
-function pathOf(file: string | URL): string {
+export function pathOf(file: string | URL): string {
   return typeof file === 'string' ? file : fileURLToPath(file);
 }
 

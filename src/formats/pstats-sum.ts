@@ -31,6 +31,8 @@ export class PstatsSum {
   calls = 0;
   primitiveCalls = 0;
   total = 0;
+  /** Whether all that is staged is far enough from infinity to be added up. */
+  isStagedFinite = true;
 
   readonly #namesInFiles = new PairIndex();
   readonly #functionNumbers = new PairIndex();
@@ -65,9 +67,12 @@ export class PstatsSum {
     staged[at + 5] = figures[3];
     staged[at + 6] = isTimed ? 1 : 0;
     this.#stagedLength = at + STAGED;
+    const size = Math.abs(figures[0]) + Math.abs(figures[1]) + Math.abs(figures[2]) + Math.abs(figures[3]);
+    if (!(size < 1e100)) this.isStagedFinite = false;
   }
 
   discard(): void {
+    this.isStagedFinite = true;
     this.#stagedLength = 0;
   }
 
@@ -95,10 +100,12 @@ export class PstatsSum {
   }
 
   add(entries: Iterable<PstatsEntry>, edges: Iterable<PstatsEdge>): void {
+    this.discard();
     const { strings } = this;
     const numberOf = ({ file, line, name }: FunctionId): number =>
       this.functionNumber(strings.numberOf(file), line, strings.numberOf(name));
-    const figuresOf = (row: PstatsFigures): Float64Array => Float64Array.of(row.calls, row.primitiveCalls, row.self, row.total);
+    const figuresOf = (row: PstatsFigures): Float64Array =>
+      Float64Array.of(row.calls, row.primitiveCalls, row.self, row.total);
     for (const entry of entries) this.stage(numberOf(entry.func), NO_CALLER, figuresOf(entry), true);
     for (const edge of edges) this.stage(numberOf(edge.callee), numberOf(edge.caller), figuresOf(edge), edge.isTimed);
     this.commit();

@@ -3,7 +3,7 @@ import type { FunctionId } from '../model/functions.js';
 import type { PstatsEdge, PstatsEntry, PstatsFigures } from '../model/pstats-rows.js';
 import type { FunctionIndex, Recording, Thread } from '../model/recording.js';
 import { countsSamples, type Figures, statsTable } from '../model/stats-table.js';
-import type { Format } from './format.js';
+import { DamagedError, type Format } from './format.js';
 import { importedThread } from './imported.js';
 import { encodePstats, isPstats, stagePstats } from './pstats-file.js';
 import { type Origin, PstatsSum } from './pstats-sum.js';
@@ -15,6 +15,7 @@ export const pstats: Format = {
     if (!isPstats(bytes)) return undefined;
     const table = new PstatsSum();
     const origin = stagePstats(bytes, table);
+    checkFigures(table);
     table.commit();
     return recordingOf(table, origin, [pstatsThread(name, origin)]);
   },
@@ -24,12 +25,22 @@ export const pstats: Format = {
   },
 };
 
+/** Python would print `nan`, and so does `Stats`, but no picture can be drawn of it. */
+export function checkFigures(table: PstatsSum): void {
+  if (!table.isStagedFinite) throw new DamagedError('a time or a count is not a finite number');
+}
+
 export function pstatsThread(file: string, { measurement }: Origin): Thread {
   return importedThread({ format: pstats.name, file, measurement });
 }
 
 /** All the rows go to the first of the threads. */
-export function recordingOf(table: PstatsSum, { unit }: Origin, threads: readonly Thread[]): Recording {
+export function recordingOf(
+  table: PstatsSum,
+  { unit }: Origin,
+  threads: readonly Thread[],
+  withEdges = true,
+): Recording {
   const builder = new RecordingBuilder(unit);
   const [thread] = threads.map((described) => builder.thread(described));
   const indexes = new Map<FunctionId, FunctionIndex>();
@@ -40,7 +51,7 @@ export function recordingOf(table: PstatsSum, { unit }: Origin, threads: readonl
   }
   for (const entry of table.entries()) builder.addTotals(thread, 0, indexOf(entry.func), entry);
   const isSampled = countsSamples(threads[0]);
-  for (const edge of table.edges()) {
+  for (const edge of withEdges ? table.edges() : []) {
     const counts = isSampled && !edge.isTimed ? { ...edge, primitiveCalls: 0 } : edge;
     builder.addEdge(thread, 0, indexOf(edge.caller), indexOf(edge.callee), counts);
   }

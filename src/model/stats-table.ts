@@ -113,7 +113,18 @@ class Sums {
 // The figures are written out in both, because spreading them in makes a large table several times slower to build.
 
 function newRow(func: FunctionId): FunctionStats {
-  return { func, calls: 0, primitiveCalls: 0, self: 0, total: 0, selfSamples: 0, totalSamples: 0, wait: 0, callers: [], callees: [] };
+  return {
+    func,
+    calls: 0,
+    primitiveCalls: 0,
+    self: 0,
+    total: 0,
+    selfSamples: 0,
+    totalSamples: 0,
+    wait: 0,
+    callers: [],
+    callees: [],
+  };
 }
 
 function newEdge(caller: FunctionStats, callee: FunctionStats): EdgeStats {

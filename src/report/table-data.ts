@@ -1,7 +1,14 @@
 import { printable } from '../model/display.js';
 import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
-import { countsCalls, countsSamples, type Figures, type FunctionStats, statsTable } from '../model/stats-table.js';
+import {
+  countsCalls,
+  countsSamples,
+  type Figures,
+  type FunctionStats,
+  type StatsTable,
+  statsTable,
+} from '../model/stats-table.js';
 import { WEIGHT_TITLES } from './columns.js';
 import { firstRows, matches, sortedRows, type TableOptions } from './table-options.js';
 
@@ -25,7 +32,7 @@ function tableOf(recording: Recording, options: TableOptions): Chosen {
 }
 
 interface Chosen {
-  readonly table: ReturnType<typeof statsTable>;
+  readonly table: StatsTable;
   readonly rows: readonly FunctionStats[];
   readonly waits: boolean;
 }

@@ -1,6 +1,6 @@
 import type { Recording } from '../model/recording.js';
 import { BY_CALLS, BY_SELF, BY_TOTAL, inTurn, type SortOrder } from '../model/sort-keys.js';
-import { standardName } from '../model/standard-name.js';
+import { shownName } from '../model/standard-name.js';
 import { countsCalls, type FunctionStats, type StatsTable } from '../model/stats-table.js';
 
 export interface TableOptions {
@@ -35,13 +35,13 @@ export function sortedRows(recording: Recording, table: StatsTable, options: Tab
   return options.reverse ? rows.reverse() : rows;
 }
 
-/** A pattern is tried on the name as shown, and on the bare name, so that `^parse$` and `<GC>` work. */
+/** A pattern is tried on the name as shown, and on the bare name, so that `^parse$` works. */
 export function matches(
   { func }: Pick<FunctionStats, 'func'>,
   pattern: RegExp | boolean | undefined,
   cwd?: string,
 ): boolean {
-  return typeof pattern !== 'object' || pattern.test(standardName(func, cwd)) || pattern.test(func.name);
+  return typeof pattern !== 'object' || pattern.test(shownName(func, cwd)) || pattern.test(func.name);
 }
 
 export function firstRows<Row>(rows: readonly Row[], limit: number): readonly Row[] {

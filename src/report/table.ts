@@ -2,7 +2,7 @@ import { formatCount, printable } from '../model/display.js';
 import { withEstimatedStacks } from '../model/estimated-stacks.js';
 import { type FunctionId, kindOf, NO_FILE } from '../model/functions.js';
 import type { Recording } from '../model/recording.js';
-import { standardName } from '../model/standard-name.js';
+import { shownName } from '../model/standard-name.js';
 import { type EdgeStats, type FunctionStats, statsTable } from '../model/stats-table.js';
 import { type Column, columnsOf, type Line, layOut } from './columns.js';
 import { fact, headingLines } from './heading.js';
@@ -25,22 +25,23 @@ export function tableAsText(recording: Recording, options: TableOptions = {}): s
   const style = styleOf(options.color);
   const withStacks = options.tree ? withEstimatedStacks(recording) : recording;
   const heading = headingLines(withStacks, table, style);
-  if (table.rows.length === 0) return asText([heading, ['   No function was seen running.']]);
+  if (table.rows.length === 0 && !options.tree) return asText([heading, ['   No function was seen running.']]);
 
   const columns = columnsOf(recording, table);
   const rows = sortedRows(recording, table, options);
   const sides = (['callers', 'callees'] as const).filter((side) => options[side]);
   const parts = sides.map((side) => neighbourLines(rows, side, columns, options));
   if (sides.length === 0 && !options.tree) parts.push(functionLines(rows, columns, options));
-  if (parts.length > 0) {
-    const titles = ordersOf(recording, options).map(({ title }) => title);
-    const order = titles.join(', ') + (options.reverse ? ', reversed' : '');
-    heading.push(
-      fact(style, 'Ordered by', table.unit === 'seconds' ? order : order.replaceAll(' time', ` ${table.unit}`)),
-    );
-  }
+  if (parts.length > 0) heading.push(fact(style, 'Ordered by', orderInWords(recording, options)));
   if (options.tree) parts.push(treeLines(withStacks, options));
   return asText([heading, ...parts]);
+}
+
+function orderInWords(recording: Recording, options: TableOptions): string {
+  const titles = ordersOf(recording, options).map(({ title }) => title);
+  const words = titles.join(', ') + (options.reverse ? ', reversed' : '');
+  if (recording.unit === 'seconds') return words;
+  return words.replace('internal time', `self ${recording.unit}`).replace('cumulative time', `total ${recording.unit}`);
 }
 
 function asText(paragraphs: readonly (readonly string[])[]): string {
@@ -96,7 +97,7 @@ function limited(
 
 /** The standard name, with the user's own functions standing out. */
 function labelOf(func: FunctionId, style: Style, cwd: string | undefined): string {
-  const text = printable(standardName(func, cwd));
+  const text = printable(shownName(func, cwd));
   if (func.file === NO_FILE) return style.cyan(text);
   const name = printable(func.name);
   const painted = kindOf(func) === 'own' ? style.bold(name) : name;

@@ -9,6 +9,8 @@ import { clearStatus, showStatus } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
 import type * as Processes from '../output/processes.js';
+import { SnapshotReader } from '../snapshots/reader.js';
+import type * as SnapshotReport from '../snapshots/report.js';
 
 interface ReportOptions extends OutputOptions {
   readonly processes?: boolean;
@@ -28,7 +30,10 @@ export function define(command: Command): void {
   command
     .description('Merge profiles, of any format that calltime reads, and print or convert them.')
     .usage('[options] (FILE | DIR)...')
-    .argument('[FILE|DIR...]', 'profiles, folders of them, or - for stdin')
+    .argument(
+      '[FILE|DIR...]',
+      'profiles, section snapshots (JSON, or a log with JSON lines), folders of them, or - for stdin',
+    )
     .option('--processes', 'the process tree, with command, start, duration and busy time')
     .addHelpText('after', EXAMPLES);
   addOutputOptions(command);
@@ -57,10 +62,13 @@ async function report(paths: readonly string[], options: ReportOptions): Promise
     ? (require('../output/processes.js') as typeof Processes).prepareProcessTree(options)
     : prepareOutput(options, 'files');
   if (options.live) await (require('../live/folders.js') as typeof Folders).watchFolders(paths, options);
-  await emit(read(paths, options));
+  const reader = new SnapshotReader();
+  const recording = read(paths, options, reader);
+  if (reader.snapshots.length === 0) await emit(recording);
+  else (require('../snapshots/report.js') as typeof SnapshotReport).reportSnapshots(reader, recording, options);
 }
 
-function read(paths: readonly string[], options: ReportOptions): Recording {
+function read(paths: readonly string[], options: ReportOptions, { read: readFirst }: SnapshotReader): Recording {
   let shownMs = Date.now() + QUIET_MS;
   function onProgress(done: number, total: number, path: string): void {
     if (Date.now() < shownMs) return;
@@ -68,15 +76,19 @@ function read(paths: readonly string[], options: ReportOptions): Recording {
     showStatus(`reading ${done + 1} of ${total}: ${path}`);
   }
   try {
-    return (needsEachFile(options) ? readPaths : readSummed)(paths, { onProgress });
+    const need = needOf(options);
+    if (need === 'threads') return readPaths(paths, { onProgress, readFirst });
+    return readSummed(paths, { onProgress, readFirst, edges: need === 'edges' });
   } finally {
     clearStatus();
   }
 }
 
-/** Tables and pstats files show only sums. Any other output keeps threads apart. */
-function needsEachFile({ processes, split, open, format, output = ['.txt'] }: ReportOptions): boolean {
-  const endings = format ? [`.${format}`] : output;
-  const isSum = (path: string): boolean => /(?<!\.speedscope|\.gecko)\.(txt|json|csv|pstats|prof)$/i.test(path);
-  return Boolean(processes || split || open) || !endings.every(isSum);
+/** The finest detail that the outputs show. The less that is, the faster a merge can be. */
+function needOf(options: ReportOptions): 'functions' | 'edges' | 'threads' {
+  const { processes, split, open, callers, callees, tree, format, output = ['.txt'] } = options;
+  const allEndIn = (endings: RegExp): boolean => (format ? [`.${format}`] : output).every((path) => endings.test(path));
+  if (processes || split || open || !allEndIn(/(?<!\.speedscope|\.gecko)\.(txt|csv|json|pstats|prof)$/i))
+    return 'threads';
+  return callers || callees || tree || !allEndIn(/\.(txt|csv)$/i) ? 'edges' : 'functions';
 }

@@ -1,0 +1,13 @@
+import { Session } from 'node:inspector';
+
+let session: Session | undefined;
+
+/** It is never closed: that would end the coverage of the whole thread, whoever had started it. */
+export function ownSession(): Session {
+  if (!session) {
+    const opened = new Session();
+    opened.connect();
+    session = opened;
+  }
+  return session;
+}
