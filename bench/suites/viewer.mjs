@@ -38,7 +38,7 @@ function cpuProfile(sampleCount) {
 /** Opens a page in a new tab, and gives the seconds until the frame after `open` has seen it ready. */
 async function timeInTab(browser, open) {
   const page = await browser.newPage({ viewport: { width: 1360, height: 800 } });
-  page.setDefaultTimeout(300_000);
+  page.setDefaultTimeout(60_000);
   const startMs = performance.now();
   await open(page);
   await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));

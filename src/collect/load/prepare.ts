@@ -35,7 +35,7 @@ export interface Rejected {
   readonly reason: string;
 }
 
-type Summary = Pick<Prepared, 'count' | 'bytes'> | Pick<Rejected, 'reason'>;
+type Summary = (Pick<Prepared, 'count' | 'bytes'> & { encoding: BufferEncoding }) | Pick<Rejected, 'reason'>;
 
 const KEY_LENGTH = 10;
 const PROBE = new RegExp(`\\$ct_([0-9a-f]{${KEY_LENGTH}})`);
@@ -63,7 +63,7 @@ export function prepare(source: Source): Prepared | Rejected {
     digest,
     lineOffset,
     columnOffset,
-    code: code.toString(),
+    code: code.toString(summary.encoding),
     // Copies, so that the entry's buffer can be freed.
     insertions: new Uint32Array(new Uint8Array(insertions).buffer),
     table: new Uint8Array(table),
@@ -97,13 +97,13 @@ export function stateOfMap(code: string, file: string): string {
 function makeEntry({ code, file, goal, lineOffset = 0 }: Source, key: string): Buffer[] {
   const { functionTableOf }: typeof import('../symbols/function-table.js') = require('../symbols/function-table.js');
   const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
-  if (!(code as string & { isWellFormed(): boolean }).isWellFormed())
-    return [asJson({ reason: 'it has no UTF-8 form' })];
   try {
     const { code: probed, insertions, sites } = instrumentAs(goal, code, key);
+    // V8's own forms of a string, which are read back many times faster than UTF-8.
+    const encoding = /[\u0100-\uffff]/.test(probed) ? 'utf16le' : 'latin1';
     return [
-      asJson({ count: sites.length + 1, bytes: Buffer.byteLength(code) }),
-      Buffer.from(probed),
+      asJson({ count: sites.length + 1, bytes: Buffer.byteLength(code), encoding }),
+      Buffer.from(probed, encoding),
       Buffer.from(insertions.buffer, insertions.byteOffset, insertions.byteLength),
       asJson(functionTableOf(code, file, sites, lineOffset)),
     ];

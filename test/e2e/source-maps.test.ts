@@ -1,0 +1,94 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type BuildOptions, buildSync } from 'esbuild';
+import ts from 'typescript-5';
+import { expect, test } from 'vitest';
+import { sha1 } from '../../src/collect/cache.js';
+import { profiled, withPackage } from '../support/loading.js';
+import { project } from '../support/programs.js';
+
+// Every function blocks for long enough to be sampled, however busy the machine is.
+const SOURCES = {
+  'src/lexer.ts': `interface Token {
+  text: string;
+}
+
+export class Lexer {
+  next<T extends Token>(then: () => void): T | undefined {
+    then();
+    return undefined;
+  }
+}
+
+export const pause = (): void => {
+  for (let i = 0; i < 20; i++) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3);
+};
+`,
+  'src/main.ts': `import { Lexer, pause } from './lexer';
+
+type Unused = string;
+
+function parse(lexer: Lexer): void {
+  for (const then of [() => pause(), () => pause()]) lexer.next(then);
+}
+for (let i = 0; i < 2; i++) parse(new Lexer());
+export { parse };
+`,
+};
+
+const CALLS = {
+  'src/lexer.ts:6(Lexer.next)': 4,
+  'src/lexer.ts:12(pause)': 4,
+  'src/main.ts:5(parse)': 2,
+  'src/main.ts:6(<anonymous>:23)': 2,
+  'src/main.ts:6(<anonymous>:38)': 2,
+};
+
+function tsc(folder: string, options: ts.CompilerOptions): string[] {
+  for (const [name, text] of Object.entries(SOURCES)) {
+    const compilerOptions = { module: ts.ModuleKind.CommonJS, ...options };
+    const { outputText, sourceMapText } = ts.transpileModule(text, { fileName: name, compilerOptions });
+    writeFileSync(join(folder, name.replace('.ts', '.js')), outputText);
+    if (sourceMapText) writeFileSync(join(folder, name.replace('.ts', '.js.map')), sourceMapText);
+  }
+  return ['src/main.js'];
+}
+
+function bundle(folder: string, options: BuildOptions): string[] {
+  const common = { entryPoints: ['src/main.ts'], outfile: 'dist/app.mjs', format: 'esm' as const };
+  buildSync({ ...common, absWorkingDir: folder, bundle: true, minify: true, ...options });
+  return ['dist/app.mjs'];
+}
+
+test.each<[string, (folder: string) => string[]]>([
+  ['tsc with an external map', (folder) => tsc(folder, { target: ts.ScriptTarget.ES2022, sourceMap: true })],
+  ['tsc to ES5 with an inline map', (folder) => tsc(folder, { target: ts.ScriptTarget.ES5, inlineSourceMap: true })],
+  ['a minified bundle', (folder) => bundle(folder, { sourcemap: true })],
+  ['tsx', () => ['--', process.execPath, '--import', 'tsx', 'src/main.ts']],
+  ['no build', () => ['src/main.ts']],
+])('the tracer and the sampler give the original file, line and name through %s', async (_, build) => {
+  const folder = withPackage(project(SOURCES), 'tsx');
+  const args = build(folder);
+  const [traced, sampled] = await Promise.all([
+    profiled('trace', folder, ['--include', 'src/*.ts', ...args]),
+    profiled('run', folder, args),
+  ]);
+  expect(traced.calls).toMatchObject(CALLS);
+  expect(Object.keys(sampled.calls)).toEqual(expect.arrayContaining(Object.keys(CALLS)));
+  for (const { recording } of [traced, sampled]) {
+    expect(recording.sourceDigests.get(join(folder, 'src/lexer.ts'))).toBe(sha1(SOURCES['src/lexer.ts']));
+  }
+});
+
+test('a broken map falls back to the generated file, and a mended one is noticed', async () => {
+  const folder = project(SOURCES);
+  const args = tsc(folder, { target: ts.ScriptTarget.ES2022, sourceMap: true });
+  const mapFile = join(folder, 'src/lexer.js.map');
+  const map = readFileSync(mapFile, 'utf8');
+  writeFileSync(mapFile, map.slice(0, 60));
+  for (const { calls } of await Promise.all([profiled('trace', folder, args), profiled('run', folder, args)])) {
+    expect(Object.keys(calls)).toEqual(expect.arrayContaining(['src/lexer.js:5(Lexer.next)', 'src/main.ts:5(parse)']));
+  }
+  writeFileSync(mapFile, map);
+  expect((await profiled('trace', folder, args)).calls).toMatchObject(CALLS);
+});

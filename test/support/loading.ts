@@ -1,0 +1,39 @@
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { expect } from 'vitest';
+import { readPaths } from '../../src/formats/read.js';
+import { NO_FILE } from '../../src/model/functions.js';
+import { statsTable } from '../../src/model/stats-table.js';
+import { calltime, node, type Options, project, ROOT } from './programs.js';
+
+/** Records a program in `cwd`. `calls` has a key such as `app.js:3(parse)` for each function with a source. */
+export async function profiled(command: 'run' | 'trace', cwd: string, args: string[], options: Options = {}) {
+  const output = join(project(), 'out.calltime');
+  const ending = await calltime([command, '-o', output, ...args], { cwd, ...options });
+  const recording = readPaths([output]);
+  const rows = statsTable(recording).rows.filter(({ func }) => func.file !== NO_FILE && !func.file.startsWith('node:'));
+  const calls = Object.fromEntries(
+    rows.map(({ func, calls }) => [`${relative(cwd, func.file)}:${func.line}(${func.name})`, calls]),
+  );
+  const stderr = ending.stderr.replace(/^calltime: .*\n/gm, '');
+  const notices = ending.stderr.match(/^calltime: .*/gm) ?? [];
+  return { ...ending, stderr, notices, recording, calls };
+}
+
+/** Traces `node ARGS`, and expects the output and the ending that it has untraced. */
+export async function tracedLikePlain(cwd: string, nodeArgs: string[], traceArgs: string[] = []) {
+  const [plain, traced] = await Promise.all([
+    node(nodeArgs, { cwd }),
+    profiled('trace', cwd, [...traceArgs, '--', process.execPath, ...nodeArgs]),
+  ]);
+  const { stdout, stderr, code, signal } = traced;
+  expect({ stdout, stderr, code, signal }).toEqual(plain);
+  return traced;
+}
+
+/** Makes one of this repository's packages a dependency of the project in `folder`. */
+export function withPackage(folder: string, name: string): string {
+  mkdirSync(join(folder, 'node_modules'), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'dir');
+  return folder;
+}
