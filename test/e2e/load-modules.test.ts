@@ -117,7 +117,7 @@ test('the cache goes by content, tells twins apart, and survives concurrent runs
   const twin = 'module.exports = function twin() { return JSON.parse("1") }';
   const files = {
     'main.js': `require('./a.js')(); require('./b.js')(); require('./b.js')(); import('./c.mjs');
-      process.on('exit', () => console.log(Object.keys(require.cache).some((file) => file.endsWith('instrument.js'))));`,
+      process.on('exit', () => console.log(Object.keys(require.cache).join().includes('instrument.js')));`,
     'a.js': twin,
     'b.js': twin,
     'c.mjs': 'export default 1',

@@ -46,7 +46,7 @@ test.each([
   ['a throw', 'main.js', `[1].forEach((n) => { if (n) throw new RangeError('no') })`],
   ['a throw in ESM', 'main.mjs', `const fail = () => null.x; fail()`],
   ['a rejection', 'main.js', `(async () => { await 0; throw new (class Mine extends Error {})('no') })()`],
-  ['an error made elsewhere', 'main.js', `const error = new Error('no');\nsetTimeout(() => { throw error })`],
+  ['an error made elsewhere', 'main.js', `const error = new Error('no');\nsetTimeout(() => {\n  throw error\n})`],
   [
     'an error from Node',
     'main.js',
@@ -60,7 +60,11 @@ test.each([
 test('--enable-source-maps leads to the same places in minified code', async () => {
   const source = `const check = (n: number) => {\n  if (n > 1) throw new Error('no');\n};\n[1, 2].forEach((n) => check(n));\n`;
   const { code } = transformSync(source, { loader: 'ts', minify: true, sourcemap: 'inline', sourcefile: 'main.ts' });
-  const { stderr } = await tracedLikePlain(project({ 'out.js': code }), ['--enable-source-maps', 'out.js']);
+  const { stderr } = await tracedLikePlain(project({ 'out.js': code }), [
+    '--enable-source-maps',
+    '--stack-trace-limit=50',
+    'out.js',
+  ]);
   expect(stderr).toContain('main.ts:2:20');
 });
 

@@ -145,7 +145,7 @@ test.each(['stack', 'wall', 'cpu'])('the %s clock outlasts a program that tamper
   );
   expect(rows.work).toMatchObject({ calls: 1 });
   expect(rows.work.self).toBeGreaterThan(0.005);
-  expect(rows.patchedPush.calls).toBe(1);
+  expect(rows['Array.patchedPush'].calls).toBe(1);
 });
 
 test('two copies of calltime share one runtime', async () => {

@@ -5,6 +5,7 @@ import { untraced } from '../trace/runtime.js';
 import { textOf } from './load-result.js';
 import type { AddProbes } from './registry.js';
 import { callerOf } from './stack-traces.js';
+import { standIn } from './stand-in.js';
 import { compilesAsCommonJs, packageTypeOf } from './syntax.js';
 
 const NODE_LOADER = 'node:internal/modules/esm/load';
@@ -20,20 +21,19 @@ export function probeEsmReads(addProbes: AddProbes): void {
     return code === undefined ? bytes : addProbes({ code, file, goal: 'module' });
   };
 
-  const { readFileSync: readSync } = fs;
-  const { readFile: read } = fs.promises;
-  const wrappers = {
-    readFileSync(path: unknown, options: unknown): unknown {
-      const bytes = Reflect.apply(readSync, this, [path, options]);
-      return isLoaderReading(path, wrappers.readFileSync) ? probed(path, bytes) : bytes;
+  standIn(fs, 'readFileSync', {
+    apply: function trap(read, self, args): unknown {
+      const bytes = Reflect.apply(read, self, args) as Buffer;
+      return isLoaderReading(args[0], trap) ? probed(args[0], bytes) : bytes;
     },
-    readFile(path: unknown, options: unknown): unknown {
-      const reading: Promise<Buffer> = Reflect.apply(read, this, [path, options]);
-      return isLoaderReading(path, wrappers.readFile) ? reading.then((bytes) => probed(path, bytes)) : reading;
+  });
+  standIn(fs.promises, 'readFile', {
+    apply: function trap(read, self, args): unknown {
+      const [path] = args;
+      const reading = Reflect.apply(read, self, args) as Promise<Buffer>;
+      return isLoaderReading(path, trap) ? reading.then((bytes) => probed(path, bytes)) : reading;
     },
-  };
-  Object.assign(fs, { readFileSync: wrappers.readFileSync });
-  Object.assign(fs.promises, { readFile: wrappers.readFile });
+  });
 }
 
 function isLoaderReading(path: unknown, wrapper: (...args: never[]) => unknown): path is URL {

@@ -6,7 +6,7 @@ import { untraced } from '../trace/runtime.js';
 import { probeEsmReads } from './esm-reads.js';
 import type { Globs } from './filter.js';
 import { sourceIn } from './load-result.js';
-import { hasSyncHooks, nodeOptions } from './node-features.js';
+import { hasHooksThread, hasSyncHooks } from './node-features.js';
 import type { ThreadData } from './probe-thread.js';
 import { type AddProbes, listenTo, noteUntraced } from './registry.js';
 
@@ -50,7 +50,7 @@ function followOtherLoaders({ include, exclude, root }: Globs): void {
     original(pathToFileURL(join(__dirname, 'probe-thread.js')), { data, transferList: [port] });
     listenTo(port1);
   };
-  if (/--(?:experimental-)?loader\b/.test(nodeOptions())) registerOurs();
+  if (hasHooksThread()) registerOurs();
   Module.register = function register(...args: unknown[]): void {
     Reflect.apply(original, Module, args);
     untraced(registerOurs);

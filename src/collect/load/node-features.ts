@@ -8,3 +8,12 @@ export function nodeOptions(): string {
 export function hasSyncHooks(): boolean {
   return typeof Module.registerHooks === 'function';
 }
+
+/** Whether a loader has been registered already, or is about to be by a flag. */
+export function hasHooksThread(): boolean {
+  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  return (
+    moduleLoadList.includes('NativeModule internal/modules/esm/hooks') ||
+    /--(?:experimental-)?loader\b/.test(nodeOptions())
+  );
+}

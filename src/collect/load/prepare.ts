@@ -40,7 +40,8 @@ type Summary = (Pick<Prepared, 'count' | 'bytes'> & { encoding: BufferEncoding }
 const KEY_LENGTH = 10;
 const PROBE = new RegExp(`\\$ct_([0-9a-f]{${KEY_LENGTH}})`);
 
-const fileOfKey = new Map<string, string>();
+/** The files that have each text, in the order of loading. */
+const filesOfKey = new Map<string, string[]>();
 let version: string | undefined;
 
 /** The key of the module that a text with probes comes from. */
@@ -76,9 +77,11 @@ function entryKeyOf({ code, file, goal, lineOffset = 0 }: Source, digest: string
     ...['../symbols', '../trace', '../trace/instrument'].map((folder) => join(__dirname, folder)),
   );
   const shared = sha1(`probes ${version} ${goal} ${lineOffset} ${digest} ${stateOfMap(code, file)}`);
-  if (!fileOfKey.has(shared)) fileOfKey.set(shared, file);
+  const files = filesOfKey.get(shared) ?? [];
+  filesOfKey.set(shared, files);
+  if (!files.includes(file)) files.push(file);
   // Probes know their module by its key, so a second file with the same text needs its own.
-  return fileOfKey.get(shared) === file ? shared : sha1(shared, file);
+  return files[0] === file ? shared : sha1(`${shared} ${files.indexOf(file)}`);
 }
 
 /** What the names in a script with a source map depend on, besides its text. */

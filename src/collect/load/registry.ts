@@ -2,6 +2,7 @@ import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { fileOfUrl } from '../../formats/v8-functions.js';
 import { messageOf } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
+import { LAUNCH_VARIABLE } from '../settings.js';
 import { untraced } from '../trace/runtime.js';
 import { warnOnce } from '../warn.js';
 import { LoadedModule } from './loaded-module.js';
@@ -70,7 +71,9 @@ export function withLoadFacts(recording: Recording): Recording {
 function register(result: Prepared | Rejected): string | undefined {
   if ('reason' in result) {
     byFile.delete(result.file);
-    warnOnce(noteUntraced(result.file, result.reason), result.file);
+    const note = noteUntraced(result.file, result.reason);
+    // `calltime trace` shows the notes with its report.
+    if (!process.env[LAUNCH_VARIABLE]) warnOnce(note, result.file);
     return undefined;
   }
   let module = byKey.get(result.key);

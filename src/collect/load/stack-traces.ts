@@ -10,6 +10,8 @@ const HIDDEN_FOLDERS = [join(__dirname, '/'), join(__dirname, '../trace/')];
 
 const wrapperOf = new WeakMap<Prepare, Prepare>();
 const corrected = new WeakSet<CallSite>();
+/** Only the latest: a site holds on to its function, and `this`. */
+let latest: { readonly error: Error; readonly site: CallSite } | undefined;
 const { Error: OwnError } = globalThis;
 
 /**
@@ -27,6 +29,11 @@ export function hideProbesFromStacks(errorClass: ErrorConstructor): void {
       else Reflect.defineProperty(this, 'prepareStackTrace', { value, configurable: true, writable: true });
     },
   });
+}
+
+/** The top of an error's stack as V8 gave it, if no other stack has been formatted since. */
+export function birthplaceOf(error: Error): CallSite | undefined {
+  return latest?.error === error ? latest.site : undefined;
 }
 
 /** The script whose code called `fn`. */
@@ -70,7 +77,10 @@ function wrap(prepare: Prepare | undefined): Prepare | undefined {
 function correct(error: Error, sites: CallSite[]): CallSite[] {
   try {
     const shown = sites.filter((site) => !HIDDEN_FOLDERS.some((folder) => site.getFileName()?.startsWith(folder)));
-    if (shown.length > 0 && !corrected.has(shown[0])) restoreAssertMessage(error, shown[0]);
+    if (shown.length > 0 && !corrected.has(shown[0])) {
+      latest = { error, site: shown[0] };
+      restoreAssertMessage(error, shown[0]);
+    }
     return shown.map(withOriginalColumns);
   } catch {
     // One formatter may pass another call sites of its own making.

@@ -1,6 +1,6 @@
-import { unwrapBuiltin } from '../trace/builtins.js';
 import { keyIn } from './prepare.js';
 import { moduleOfKey } from './registry.js';
+import { behindStandIns } from './stand-in.js';
 
 const MAX_REMEMBERED = 10_000;
 
@@ -13,7 +13,7 @@ export function hideProbesFromToString(prototype: { toString(): string }): void 
   // A method, like the native one, cannot be constructed and has no `prototype`.
   const { toString: replacement } = {
     toString(this: unknown): string {
-      return withoutProbes(Reflect.apply(native, this === replacement ? native : unwrapBuiltin(this), []));
+      return withoutProbes(Reflect.apply(native, this === replacement ? native : behindStandIns(this), []));
     },
   };
   Reflect.set(prototype, 'toString', replacement);

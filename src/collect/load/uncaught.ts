@@ -1,5 +1,4 @@
 import { writeSync } from 'node:fs';
-import type { Runtime, Session } from 'node:inspector';
 import { findSourceMap } from 'node:module';
 import { runInNewContext } from 'node:vm';
 import { fileOfUrl } from '../../formats/v8-functions.js';
@@ -8,6 +7,7 @@ import type { Position } from '../symbols/positions.js';
 import { readSource } from '../symbols/read-source.js';
 import { untraced } from '../trace/runtime.js';
 import { moduleOfScript } from './registry.js';
+import { birthplaceOf } from './stack-traces.js';
 
 interface Place extends Position {
   readonly name: string;
@@ -18,37 +18,48 @@ interface Place extends Position {
 const OUR_THROW = `${OWN_SCRIPT_PREFIX}throw`;
 
 /**
- * Above an uncaught error, Node prints the line that threw, from the text that ran. To print it without probes, we
- * make Node believe that it has been printed already, and ask the inspector where the error was thrown.
+ * Above an uncaught error, Node prints the line that threw, from the text that ran. Where that line has probes, we
+ * make Node believe that it has been printed already, and print it as it was written.
  */
 export function hideProbesFromUncaughtErrors(): void {
-  process.on('uncaughtExceptionMonitor', (error) => {
+  process.on('uncaughtExceptionMonitor', (error, origin) => {
     if (process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback()) return;
     try {
-      untraced(() => takeOverSourceLine(error));
+      untraced(() => takeOverSourceLine(error, origin === 'unhandledRejection'));
     } catch {
-      // With no inspector, the line is printed with its probes.
+      // The line is printed with its probes.
     }
   });
 }
 
-function takeOverSourceLine(error: Error): void {
+function takeOverSourceLine(error: Error, isRejection: boolean): void {
   if (typeof error?.stack !== 'string' || !Object.isExtensible(error)) return;
-  const inspector: typeof import('node:inspector') = require('node:inspector');
-  const session = new inspector.Session();
-  session.connect();
-  session.post('Runtime.enable');
-  if (!markAsDecorated(error)) {
-    session.disconnect();
-    return;
-  }
-  session.once('Runtime.exceptionThrown', ({ params }) => {
-    try {
-      writeSync(2, headerOf(placeOf(params.exceptionDetails, session)));
-    } catch {
-      // The error itself is printed all the same.
-    }
-  });
+  const made = probedPlaceOf(error);
+  const place = made && (isRejection ? made : placeOfThrow(made));
+  if (!place) return;
+  const header = headerOf(place);
+  // Node prints the error after the `exit` listeners.
+  if (markAsDecorated(error)) process.once('exit', () => writeSync(2, header));
+}
+
+/** Where the error was made, if that line has probes. */
+function probedPlaceOf(error: Error): Place | undefined {
+  const site = birthplaceOf(error);
+  const name = site?.getFileName() ?? '';
+  const module = moduleOfScript(name);
+  if (!site || !module) return undefined;
+  const lineNumber = site.getLineNumber() ?? 0;
+  const position = module.positionOf(lineNumber, site.getColumnNumber() ?? 0);
+  const { probed, original } = module.text.line(position.line);
+  if (probed === original) return undefined;
+  return { name, line: lineNumber - 1, column: position.column - module.text.shiftAt(position), text: original };
+}
+
+/** V8 tells only Node where an error was thrown. One that the program made and kept was thrown somewhere else. */
+function placeOfThrow(made: Place): Place | undefined {
+  const column = made.text.slice(0, made.column).search(/\bthrow\s*$/);
+  if (column >= 0) return { ...made, column };
+  return /^new\b/.test(made.text.slice(made.column)) ? undefined : made;
 }
 
 /** An error that leaves `vm` gets the line put into its stack, and a mark that keeps Node from printing another. */
@@ -62,28 +73,6 @@ function markAsDecorated(error: Error): boolean {
   if (!error.stack?.startsWith(OUR_THROW)) return false;
   error.stack = stack;
   return true;
-}
-
-function placeOf(details: Runtime.ExceptionDetails, session: Session): Place {
-  const { scriptId = '', lineNumber: line, columnNumber } = details;
-  const { url, source } = scriptOf(scriptId, session);
-  const module = moduleOfScript(url);
-  if (!module) return { name: url, line, column: columnNumber, text: lineIn(source, line) };
-  const position = module.positionOf(line + 1, columnNumber + 1);
-  const column = position.column - module.text.shiftAt(position);
-  return { name: url, line, column, text: module.text.line(position.line).original };
-}
-
-function scriptOf(scriptId: string, session: Session): { url: string; source: string } {
-  const script = { url: '', source: '' };
-  session.on('Debugger.scriptParsed', ({ params }) => {
-    if (params.scriptId === scriptId) script.url = params.url;
-  });
-  session.post('Debugger.enable');
-  session.post('Debugger.getScriptSource', { scriptId }, (_, result) => {
-    script.source = result?.scriptSource ?? '';
-  });
-  return script;
 }
 
 function headerOf(generated: Place): string {

@@ -7,6 +7,7 @@ import type { Goal } from '../symbols/parse.js';
 import { installProbes, untraced } from '../trace/runtime.js';
 import { type AddProbes, noteUntraced } from './registry.js';
 import { hideProbesFromStacks } from './stack-traces.js';
+import { standIn } from './stand-in.js';
 import { hideProbesFromToString } from './to-string.js';
 
 interface Options extends vm.ScriptOptions, Pick<vm.CompileFunctionOptions, 'parsingContext'> {
@@ -43,7 +44,7 @@ export function probeVm(addProbes: AddProbes): void {
   }
 
   const probedScripts = new WeakSet<object>();
-  intercept(vm, 'Script', {
+  standIn(vm, 'Script', {
     construct(target, [source, given], newTarget) {
       const { code, options, probed } = withProbes(source, given, 'script');
       const script = Reflect.construct(target, [code, options], newTarget);
@@ -51,20 +52,20 @@ export function probeVm(addProbes: AddProbes): void {
       return script;
     },
   });
-  intercept(vm.Script.prototype, 'runInContext', {
+  standIn(vm.Script.prototype, 'runInContext', {
     apply(target, script, args) {
       if (probedScripts.has(script)) prepareContext(args[0]);
       return Reflect.apply(target, script, args);
     },
   });
-  intercept(vm, 'runInThisContext', {
+  standIn(vm, 'runInThisContext', {
     apply(target, self, [source, given]) {
       const { code, options } = withProbes(source, given, 'script');
       return Reflect.apply(target, self, [code, options]);
     },
   });
   for (const name of ['runInContext', 'runInNewContext']) {
-    intercept(vm, name, {
+    standIn(vm, name, {
       apply(target, self, [source, sandbox, given]) {
         const { code, options, probed } = withProbes(source, given, 'script');
         const context = probed && name === 'runInNewContext' ? newContext(sandbox, given) : sandbox;
@@ -73,25 +74,20 @@ export function probeVm(addProbes: AddProbes): void {
       },
     });
   }
-  intercept(vm, 'compileFunction', {
+  standIn(vm, 'compileFunction', {
     apply(target, self, [source, parameters, given]) {
       const { code, options, probed } = withProbes(source, given, 'commonjs');
       if (probed) prepareContext(given.parsingContext);
       return Reflect.apply(target, self, [code, parameters, options]);
     },
   });
-  intercept(vm, 'SourceTextModule', {
+  standIn(vm, 'SourceTextModule', {
     construct(target, [source, given], newTarget) {
       const { code, options, probed } = withProbes(source, given, 'module');
       if (probed) prepareContext(given.context);
       return Reflect.construct(target, [code, options], newTarget);
     },
   });
-}
-
-/** Leaves alone what this version of Node does not have. */
-function intercept(owner: object, name: string, handler: ProxyHandler<(...args: unknown[]) => unknown>): void {
-  if (name in owner) Reflect.set(owner, name, new Proxy(Reflect.get(owner, name), handler));
 }
 
 /** The context that `runInNewContext` would make. */

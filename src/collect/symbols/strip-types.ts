@@ -21,5 +21,15 @@ export function stripTypes(text: string, file: string, options: Partial<Options>
 }
 
 function blankToken(this: TokenProcessor): void {
-  this.replaceToken(this.currentTokenCode().replace(/[^\r\n]/g, ' '));
+  this.replaceToken(opensArrowReturnType(this) ? '' : this.currentTokenCode().replace(/[^\r\n]/g, ' '));
+}
+
+/** Sucrase moves such an arrow up to its parameters, with a space before it that the colon must make room for. */
+function opensArrowReturnType(processor: TokenProcessor): boolean {
+  const { code, tokens } = processor;
+  let index = processor.currentIndex();
+  if (code[tokens[index].start] !== ':' || code[tokens[index - 1].start] !== ')' || tokens[index - 1].isType)
+    return false;
+  while (tokens[index]?.isType) index++;
+  return code.startsWith('=>', tokens[index]?.start);
 }
