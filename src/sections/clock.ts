@@ -3,7 +3,9 @@ function bestClock(): () => number {
   const whole = new BigUint64Array([1n]);
   const halves = new Uint32Array(whole.buffer);
   const isLittleEndian = halves[0] === 1;
-  if (typeof nanoseconds !== 'function' || !isLittleEndian) return performance.now.bind(performance);
+  if (typeof nanoseconds !== 'function' || !isLittleEndian) {
+    return typeof performance === 'undefined' ? Date.now : performance.now.bind(performance);
+  }
   // V8 stores a bigint into a typed array without allocating it, which makes this the cheapest clock in Node.
   return () => {
     whole[0] = nanoseconds();
@@ -11,5 +13,5 @@ function bestClock(): () => number {
   };
 }
 
-/** Milliseconds that only go forward. Taken when the module loads, so that later fake timers do not stop it. */
+/** Milliseconds, from the best clock that the runtime has. Taken when the module loads, so that later fake timers do not stop it. */
 export const systemClock: () => number = bestClock();

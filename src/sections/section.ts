@@ -38,8 +38,11 @@ export class Section implements SectionHandle {
   /** The untimed runs after the latest timed one, and how many of them are left. */
   #gap = 0;
   #runsToSkip = 0;
+  #gapsDrawn = 0;
   #lastStartMs = -Infinity;
   #resetAtMs = -Infinity;
+  /** A run that started earlier began before the last reset, or before the sampling did. */
+  #usualFromMs = -Infinity;
   #merged: { ms: number; openCount: number; openSeconds: number; within: readonly string[] } | undefined;
 
   constructor(name: string, surroundings: Surroundings) {
@@ -69,7 +72,8 @@ export class Section implements SectionHandle {
 
   end(token: number): void {
     // A token that is no number fails the comparison too.
-    if (this.open === 0 || !(token >= this.#resetAtMs)) this.#checkUnusualEnd(token);
+    const isUsual = this.open !== 0 && token >= this.#usualFromMs;
+    if (!isUsual) this.#checkUnusualEnd(token);
     this.open--;
     const coverage = this.#coverage;
     const tally = this.#tally;
@@ -77,7 +81,8 @@ export class Section implements SectionHandle {
     tally.count++;
     if (token === UNTIMED) return;
     const nowMs = this.#clock();
-    tally.addTimed(nowMs - token);
+    if (isUsual) tally.addTimed(nowMs - token);
+    else tally.addUnsampled(nowMs - token);
     coverage.changed(nowMs);
     if (this.parent?.open === 0) this.#leaveClosedAncestors();
   }
@@ -85,7 +90,7 @@ export class Section implements SectionHandle {
   #checkUnusualEnd(token: number): void {
     if (this.open === 0) throw notOpen(this.name);
     demand(Number.isFinite(token), `the token that ends "${this.name}"`, 'the result of start()', token);
-    this.#tally.discount(this.#resetAtMs - token);
+    if (token < this.#resetAtMs) this.#tally.discount(this.#resetAtMs - token);
   }
 
   /** A first start, one that changes the nesting, one of the enclosing section, or a sampled one. */
@@ -95,19 +100,20 @@ export class Section implements SectionHandle {
     else if (this.parent?.open === 0) this.#leaveClosedAncestors();
     this.#isRoutine = sampleEvery === 1 && this !== this.#coverage.enclosing;
     this.#coverage.checkNesting(this);
-    return sampleEvery > 1 && this.count >= RUNS_ALWAYS_TIMED ? this.#startSample(sampleEvery) : this.#clock();
+    return sampleEvery > 1 && this.count + 1 >= RUNS_ALWAYS_TIMED ? this.#startAndDraw(sampleEvery) : this.#clock();
   }
 
-  #startSample(oneIn: number): number {
-    this.#tally.sampleOneIn(oneIn);
+  /** Starts a timed run, and draws how many go untimed after it. */
+  #startAndDraw(oneIn: number): number {
     // A geometric gap gives every run the same chance, whatever the rhythm of the workload.
     this.#gap = Math.floor(Math.log(1 - Math.random()) / Math.log1p(-1 / oneIn)) | 0;
     this.#runsToSkip = this.#gap;
-    if (this.#clock !== systemClock) return this.#clock();
-    // A timed run includes one clock read, which the untimed runs that it stands for do not pay. Take it off.
-    const firstMs = systemClock();
-    const secondMs = systemClock();
-    return secondMs + (secondMs - firstMs);
+    // The run before the first gap was not picked by chance, so it stands for no others.
+    if (++this.#gapsDrawn === 1) return this.#clock();
+    this.#tally.sampleOneIn(oneIn);
+    const startMs = this.#clock === systemClock ? afterOneClockRead() : this.#clock();
+    if (this.#gapsDrawn === 2) this.#usualFromMs = startMs;
+    return startMs;
   }
 
   #nestIn(ancestors: Section[] | undefined): void {
@@ -157,12 +163,21 @@ export class Section implements SectionHandle {
     this.#tally = new Tally(this.#surroundings.settings.resetAfterSampleCount);
     this.#merged = undefined;
     this.#resetAtMs = nowMs;
+    this.#usualFromMs = nowMs;
+    this.#gapsDrawn = 0;
     this.#isRoutine = false;
     this.#gap = 0;
     this.#runsToSkip = 0;
     if (this.open > 0) this.#leaveClosedAncestors();
     else this.#nestIn(undefined);
   }
+}
+
+/** A timed run includes one clock read, which the untimed runs that it stands for do not pay. This takes it off. */
+function afterOneClockRead(): number {
+  const firstMs = systemClock();
+  const secondMs = systemClock();
+  return secondMs + (secondMs - firstMs);
 }
 
 export function notOpen(name: string): Error {

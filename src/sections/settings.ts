@@ -43,14 +43,19 @@ export function settingsFrom(options: SimpleProfilerOptions): Settings {
     reportSeconds = 30,
     clock = systemClock,
     sampleEvery = 1,
+    ...others
   } = options;
+  const settings = { enclosingSection, resetAfterSampleCount, printer, reportSeconds, clock, sampleEvery };
+  const [unknown] = Object.keys(others);
+  if (unknown)
+    throw new TypeError(`SimpleProfiler has no option ${unknown}; it has ${Object.keys(settings).join(', ')}`);
   checkName('enclosingSection', enclosingSection);
   checkCount('resetAfterSampleCount', resetAfterSampleCount, 0);
   checkCount('sampleEvery', sampleEvery, 1);
   checkSeconds('reportSeconds', reportSeconds);
   demand(typeof printer === 'function', 'printer', 'a function', printer);
   demand(typeof clock === 'function', 'clock', 'a function', clock);
-  return { enclosingSection, resetAfterSampleCount, printer, reportSeconds, clock, sampleEvery };
+  return settings;
 }
 
 /** The first reading of a clock shows whether it is of any use. */

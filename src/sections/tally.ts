@@ -33,6 +33,14 @@ export class Tally {
     if (this.#waitingCount === BUFFERED_RUNS) this.#book();
   }
 
+  /** A run that stands for itself alone, though sampling may have begun since it started. */
+  addUnsampled(ms: number): void {
+    const oneIn = this.#oneIn;
+    this.sampleOneIn(1);
+    this.addTimed(ms);
+    this.sampleOneIn(oneIn);
+  }
+
   /** From now on, each timed run stands for this many. */
   sampleOneIn(runs: number): void {
     if (runs !== this.#oneIn) this.#book();
