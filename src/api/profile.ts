@@ -83,14 +83,14 @@ export class Profile {
   printStats(sortOrOptions: SortBy | readonly SortBy[] | PrintOptions = {}): this {
     const isOptions = typeof sortOrOptions === 'object' && !Array.isArray(sortOrOptions);
     const recording = this.recording();
-    output().printRecording(recording, (isOptions ? sortOrOptions : { sort: sortOrOptions }) as PrintOptions);
+    output().printerWith((isOptions ? sortOrOptions : { sort: sortOrOptions }) as PrintOptions)(recording);
     return this;
   }
 
   /** Disables the profile, and writes a pstats file, or the format that an ending such as `.calltime` names. */
   dumpStats(file: string | URL): this {
     const recording = this.recording();
-    output().dumpRecording(recording, pathOf(file));
+    output().dumperTo(pathOf(file))(recording);
     return this;
   }
 

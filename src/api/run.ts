@@ -1,7 +1,8 @@
 import { UsageError } from '../model/errors.js';
-import type * as SortKeys from '../model/sort-keys.js';
 import { type After, afterwards, Profile } from './profile.js';
 import type { PrintOptions, ProfileOptions } from './profile-options.js';
+import type * as Output from './profile-output.js';
+import { pathOf } from './stats.js';
 
 export interface RunOptions extends ProfileOptions, PrintOptions {
   /** Dump the statistics here instead of printing them. */
@@ -21,17 +22,16 @@ export function runctx(code: string, globals: object = {}, locals?: object, opti
 }
 
 function runAndReport(work: (profile: Profile) => unknown, options: RunOptions): unknown {
-  if (typeof options !== 'object') throw new UsageError("the options are an object, such as { file: 'out.pstats' }");
+  if (typeof options !== 'object' || options === null)
+    throw new UsageError("the options are an object, such as { file: 'out.pstats' }");
   const { file, sort, limit, stream, ...profileOptions } = options;
-  // A wrong key is refused before the run, not after it.
-  for (const key of [sort ?? []].flat()) (require('../model/sort-keys.js') as typeof SortKeys).sortOrderOf(key);
+  const { dumperTo, printerWith } = require('./profile-output.js') as typeof Output;
+  const report = file === undefined ? printerWith({ sort, limit, stream }) : dumperTo(pathOf(file));
   const profile = new Profile(profileOptions);
   return afterwards(
     () => work(profile),
     () => {
-      if (!profile.hasMeasured) return;
-      if (file === undefined) profile.printStats({ sort, limit, stream });
-      else profile.dumpStats(file);
+      if (profile.hasMeasured) report(profile.recording());
     },
   );
 }

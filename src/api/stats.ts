@@ -172,7 +172,9 @@ function isOptions(value: unknown): boolean {
 }
 
 export function pathOf(file: string | URL): string {
-  return typeof file === 'string' ? file : fileURLToPath(file);
+  if (file instanceof URL) return fileURLToPath(file);
+  if (typeof file === 'string' && file !== '') return file;
+  throw new UsageError(`a file is a path or a file: URL, not ${file === '' ? 'an empty string' : describe(file)}`);
 }
 
 function describe(value: unknown): string {

@@ -1,11 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { run } from '../../src/api/run.js';
 import { Stats } from '../../src/api/stats.js';
 import { calltime, node, type Options, project, REGISTER, ROOT } from '../support/programs.js';
 
+// Without probes, the code that enabled the profile may be sampled, and then has a row with no calls.
 const PRELUDE = `const { Profile, Stats, run, runctx } = require(${JSON.stringify(ROOT)}); const lib = require('./lib.js');
-const rows = (profile) => Object.fromEntries(profile.createStats().getStatsProfile().functions.map((row) => [row.name, row]));
+const rows = (profile) => Object.fromEntries(profile.createStats().getStatsProfile().functions.filter((row) => row.ncalls > 0).map((row) => [row.name, row]));
 const show = (value) => console.log(JSON.stringify(value));
 `;
 
@@ -36,8 +38,9 @@ describe('with no flag', () => {
   test('counts exactly, whatever V8 had already optimized, and says in one line what is missing', async () => {
     const text = await printed(`
       for (let i = 0; i < 30; i++) lib.fib(22);
-      const profile = new Profile().enable();
-      for (let i = 0; i < 20; i++) { lib.fib(20); new lib.Lexer().next(); await lib.load(); [...lib.count()]; }
+      const profile = await new Profile().run(async () => {
+        for (let i = 0; i < 20; i++) { lib.fib(20); new lib.Lexer().next(); await lib.load(); [...lib.count()]; }
+      });
       profile.printStats('calls');`);
     expect(text).toMatch(/^ +437820 .* lib\.js:1\(fib\)$/m);
     for (const row of [':2(Lexer.next)', ':3(load)', ':4(count)']) {
@@ -56,10 +59,12 @@ describe('with no flag', () => {
     expect(spin.cumtime).toBeGreaterThan(0.05);
   });
 
-  test('names the async functions whose resumes V8 counts', async () => {
-    expect(await printed('await lib.load(); await run(lib.load);')).toMatch(
-      /Note: V8 counted each resume .* of load$/m,
+  test('names the async functions whose resumes V8 counts: those that ran before, such as the one that enables it', async () => {
+    const text = await printed(
+      'await lib.load(); const profile = new Profile().enable(); await lib.load(); profile.printStats();',
     );
+    const [, names] = /Note: V8 counted each resume .* as a call of (.*)/.exec(text) ?? [];
+    expect(names.split(', ').sort()).toEqual(['app.js:4(<anonymous>)', 'lib.js:3(load)']);
   });
 
   test('works in a worker', async () => {
@@ -89,7 +94,7 @@ describe('beside a coverage tool', () => {
   test('leaves NODE_V8_COVERAGE whole, and says why it has only samples', async () => {
     const folder = project();
     expect(await printed(WORK, { env: { NODE_V8_COVERAGE: folder } })).toMatch(
-      /Note: .*only samples, as a coverage tool/,
+      /Note: .*only samples, since .* a coverage tool/,
     );
     const { result } = JSON.parse(readFileSync(join(folder, readdirSync(folder)[0]), 'utf8'));
     expect(fibIn(result)).toMatchObject({ isBlockCoverage: true, ranges: { 0: { count: 5 * 177 } } });
@@ -155,6 +160,18 @@ describe('a code string', () => {
       expect.objectContaining({ name: 'fib', ncalls: 25 }),
     );
   });
+});
+
+test.for([
+  [{ sort: 'c' }, "ambiguous sort key 'c'"],
+  [{ limit: 'ten' }, 'limit must be a number of rows'],
+  [{ stream: 'out.txt' }, 'stream must have a write method'],
+  [{ file: 'out.html' }, 'out.html would be a report'],
+  [{ file: 1 }, 'a file is a path'],
+  [{ subcall: false }, 'no option subcall'],
+  [null, 'the options are an object'],
+] as const)('run refuses %j before it runs anything', ([options, message]) => {
+  expect(() => run(() => expect.unreachable(), options as never)).toThrow(message);
 });
 
 describe('in manual mode', () => {

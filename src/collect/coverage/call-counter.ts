@@ -1,4 +1,5 @@
 import type { Profiler } from 'node:inspector';
+import { basename } from 'node:path';
 import { functionOfFrame } from '../../formats/v8-functions.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
@@ -64,7 +65,7 @@ export class CallCounter implements Collector {
     for (const { frame, calls, countsResumes } of counted) {
       const func = functionOfFrame(frame, resolver);
       builder.addTotals(thread, identity.startMs, builder.func(func), { calls, primitiveCalls: calls });
-      if (countsResumes) inexact.add(func.name);
+      if (countsResumes) inexact.add(`${basename(func.file)}:${func.line}(${func.name})`);
     }
     if (inexact.size > 0) {
       const names = [...inexact].slice(0, MAX_NAMED).join(', ') + (inexact.size > MAX_NAMED ? ', ...' : '');
