@@ -9,8 +9,13 @@ export const SCRIPT_URL = `${OWN_SCRIPT_PREFIX}attach`;
 
 const READY_POLL_MS = 5;
 
-/** Node sets `execArgv` when its own start-up is over. It touches nothing, so it is safe at any moment. */
-const IS_READY = `typeof process === 'object' && !!process.execArgv && process.moduleLoadList.includes('NativeModule vm')`;
+/**
+ * Node sets `execArgv` when its own start-up is over. `call` also needs `vm`, which most programs never load, and which
+ * is safe to load for them unless they were interrupted while loading one of Node's modules themselves.
+ */
+const IS_READY = `typeof process === 'object' && !!process.execArgv && (process.moduleLoadList.includes('NativeModule vm') || (() => {
+  try { return !new Error().stack.includes('node:internal/bootstrap/realm'); } catch { return true; }
+})())`;
 
 /**
  * Sessions with a Node before 20.16, where only the inspector's command-line API gives `require`. Others avoid that
