@@ -80,7 +80,7 @@ describe.skipIf(process.platform !== 'linux')('attach refuses', () => {
     onTestFinished(() => void holder.close());
     const target = await startTarget(ALIVE, { flags: [`--inspect-port=${holder.port}`] });
 
-    expect(await refusalOf(target.pid)).toMatch(new RegExp(`holds port ${holder.port}; .*--inspect-port=0`));
+    expect(await refusalOf(target.pid)).toMatch(new RegExp(`holds port ${holder.port}; .*another --inspect-port`));
     expect(holder.connections).toBe(0);
     await expectUnharmed(target);
   });

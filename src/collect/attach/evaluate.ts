@@ -1,7 +1,7 @@
 import { CalltimeError } from '../../model/errors.js';
 import { OWN_SCRIPT_PREFIX } from '../sample/own-code.js';
 import { captureStack, type Load, loadModules } from './in-target.js';
-import type { Session } from './session.js';
+import { type Session, SessionClosedError } from './session.js';
 import { poll } from './waiting.js';
 
 /** The name that the functions we send have in the target's stacks. */
@@ -58,7 +58,9 @@ async function evaluate<Value>(session: Session, expression: string): Promise<Va
   };
   const { result, exceptionDetails } = await session.send<Evaluation<Value>>('Runtime.evaluate', params);
   if (!exceptionDetails) return result.value;
-  throw new CalltimeError(`calltime's code failed in the target: ${result.description?.split('\n')[0]}`);
+  // A thread that is ending fails all code, without an error.
+  if (!result.description) throw new SessionClosedError();
+  throw new CalltimeError(`calltime's code failed in the target: ${result.description.split('\n')[0]}`);
 }
 
 /** For a call that is not essential. A thread that is ending runs no more code. */

@@ -36,8 +36,8 @@ export class ProcessSampler {
   async run(stop: Promise<void>, onStart: () => void): Promise<string[]> {
     const { session } = this.#target;
     try {
-      const exits = new Promise<void>((resolve) => session.on('NodeRuntime.waitingForDisconnect', () => resolve()));
       if (!(await within(3 * ANSWER_LIMIT_MS, this.#start()))) throw blocked(this.#label);
+      const exits = new Promise<void>((resolve) => (session.onExit = resolve));
       onStart();
       await Promise.race([stop, exits, session.closed]);
       await this.#takeLastSlices();
@@ -59,7 +59,7 @@ export class ProcessSampler {
 
   async #start(): Promise<true> {
     const { session } = this.#target;
-    const steps = [session.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true })];
+    const steps: Promise<void>[] = [];
     const watching = watchThreads(session, (thread) => {
       if (this.#isStopping) return;
       const sampler = new ThreadSampler(this.#target, thread, this.#sampling);

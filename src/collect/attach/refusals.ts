@@ -78,7 +78,7 @@ export function publicInspector(pid: number, verb: 'would open' | 'opened', addr
 
 export function portTaken(pid: number, port: number): CalltimeError {
   return new CalltimeError(
-    `process ${pid} cannot open its inspector, because another process holds port ${port}; free the port, or restart the program with --inspect-port=0`,
+    `process ${pid} cannot open its inspector, because another process holds port ${port}; free the port, or restart the program with another --inspect-port`,
   );
 }
 

@@ -7,7 +7,7 @@ import { ANSWER_LIMIT_MS } from './waiting.js';
 /** The thread has ended, or the connection to its process has. */
 export class SessionClosedError extends CalltimeError {
   constructor() {
-    super('the inspector closed the connection; the process may have ended');
+    super('the process ended, or closed its inspector, before calltime was done with it');
   }
 }
 
@@ -33,6 +33,8 @@ interface Transport {
 /** A conversation in the inspector protocol with one thread. */
 export class Session {
   readonly closed: Promise<void>;
+  /** Called when the process wants to exit, which it cannot while this session is open. */
+  onExit: () => void = () => this.close();
   readonly #transport: Transport;
   readonly #events = new EventEmitter().setMaxListeners(0);
   readonly #pending = new Map<number | undefined, (answer: Message | undefined) => void>();
@@ -42,10 +44,7 @@ export class Session {
   constructor(transport: Transport) {
     this.#transport = transport;
     this.closed = new Promise((resolve) => this.#events.once('closed', resolve));
-  }
-
-  get isClosed(): boolean {
-    return this.#isClosed;
+    this.on('NodeRuntime.waitingForDisconnect', () => this.onExit());
   }
 
   /** Requests are served in the order sent. */
@@ -56,7 +55,8 @@ export class Session {
       this.#pending.set(id, resolve);
       this.#transport.write(JSON.stringify({ id, method, params }));
     });
-    if (!answer) throw new SessionClosedError();
+    // A thread loses its context only as it ends.
+    if (!answer || answer.error?.message.startsWith('Cannot find context')) throw new SessionClosedError();
     if (answer.error) throw new CalltimeError(`the inspector refused ${method}: ${answer.error.message}`);
     return answer.result as Result;
   }
@@ -96,7 +96,10 @@ export function connect(url: string): Promise<Session> {
   return new Promise((resolve, reject) => {
     const socket = new WebSocket(url, { handshakeTimeout: ANSWER_LIMIT_MS, maxPayload: 0, perMessageDeflate: false });
     const session = new Session({ write: (text) => socket.send(text), close: () => socket.terminate() });
-    socket.on('open', () => resolve(session));
+    socket.on('open', () => {
+      session.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }).catch(() => {});
+      resolve(session);
+    });
     socket.on('message', (data) => session.receive(String(data)));
     socket.on('close', () => session.close());
     socket.on('error', (error) =>
