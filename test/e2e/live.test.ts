@@ -16,7 +16,7 @@ setTimeout(process.exit, 80_000);`;
 
 /** A shell in a terminal of 80 by 24, on a tmux server of its own. */
 function terminalIn(cwd: string) {
-  const env = { ...process.env, LC_ALL: 'C.UTF-8', PS1: '$ ', XDG_CACHE_HOME: cwd, NODE: process.execPath, CLI };
+  const env = { ...process.env, LC_ALL: 'C.UTF-8', XDG_CACHE_HOME: cwd, NODE: process.execPath, CLI };
   const tmux = (...args) =>
     execFileSync(tmuxPath, ['-u', '-S', join(cwd, 'tmux'), ...args], { cwd, env, encoding: 'utf8' });
   tmux('-f', '/dev/null', 'new-session', '-d', '-x', '80', '-y', '24', 'sh');
@@ -62,14 +62,21 @@ test.skipIf(!tmuxPath)('without --live, the program keeps the terminal and gets 
       process.on('SIGINT', () => console.log('interrupts:', ++count));
       process.stdin.on('data', () => { console.log('in all:', count); process.exit(); });
       console.log('terminal:', process.stdin.isTTY, process.stdout.isTTY);`,
+    'waits.js': `process.on('SIGINT', () => process.exit(7)); setTimeout(() => {}, 80_000); console.log('waiting');`,
   });
   const { type, shows } = terminalIn(cwd);
-  type('"$NODE" "$CLI" run app.js', 'Enter');
+  type('"$NODE" "$CLI" run app.js; echo ended $?', 'Enter');
   await shows(/calltime: recording node app\.js.*terminal: true true/s);
   type('C-c');
   await shows(/interrupts: 1/);
   type('Enter');
-  expect(await shows(/samples? .*\$/s)).toContain('in all: 1');
+  expect(await shows(/samples? .*ended 0/s)).toContain('in all: 1');
+
+  // A job in the background gets nothing from the terminal, so its signals are passed on.
+  type('clear; "$NODE" "$CLI" run -o a.calltime waits.js &', 'Enter');
+  await shows(/waiting/);
+  type('kill -INT $!; wait $!; echo ended $?', 'Enter');
+  await shows(/ended 7/);
 });
 
 test('with no terminal, report --live prints a table of a running process again and again', async () => {

@@ -1,7 +1,9 @@
 import { type ChildProcess, type SendHandle, type Serializable, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
+import { statFields } from '../../collect/sample/cpu-log.js';
 import { codeOf, UsageError } from '../../model/errors.js';
 import type { Target } from './target.js';
 
@@ -28,7 +30,7 @@ export function startChild({ command, args }: Target, env: NodeJS.ProcessEnv, ou
 
   function forward(signal: NodeJS.Signals): void {
     // The terminal has sent these to the program already.
-    if (sharesTerminal && (signal === 'SIGINT' || signal === 'SIGQUIT')) return;
+    if (sharesTerminal && (signal === 'SIGINT' || signal === 'SIGQUIT') && !isInBackground()) return;
     if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
     if (detached) process.kill(-child.pid, signal);
     else child.kill(signal);
@@ -50,6 +52,16 @@ export function startChild({ command, args }: Target, env: NodeJS.ProcessEnv, ou
       for (const [signal, listener] of listeners) process.off(signal, listener);
     });
   return { ended, interrupt: () => forward('SIGINT') };
+}
+
+/** Whether the terminal's keys go to another job, so that a signal must have come from `kill`. Only Linux tells. */
+function isInBackground(): boolean {
+  try {
+    const [, , ownGroup, , , foregroundGroup] = statFields(readFileSync('/proc/self/stat', 'latin1'));
+    return ownGroup !== foregroundGroup;
+  } catch {
+    return false;
+  }
 }
 
 function relayMessages(child: ChildProcess): void {
