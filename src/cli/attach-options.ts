@@ -1,8 +1,13 @@
 import type { Command } from 'commander';
+import { nodeDescendantsOf } from '../collect/attach/family.js';
 import { attachToPid, type OpenOptions } from '../collect/attach/open.js';
 import { attachToUrl, type Target } from '../collect/attach/target.js';
+import { plural } from '../model/display.js';
 import { UsageError } from '../model/errors.js';
+import { notice } from './notice.js';
 import { expected } from './values.js';
+
+const LISTED_PIDS = 8;
 
 export interface TargetOptions {
   readonly url?: string;
@@ -33,6 +38,14 @@ export function checkTarget(pid: number | undefined, { url }: TargetOptions): vo
 
 export function openOptionsOf(options: TargetOptions): OpenOptions {
   return { allowsPublic: options.allowPublicInspector ?? false };
+}
+
+/** A launcher such as npm, tsx or a cluster's primary is easily taken for the program. */
+export function mentionDescendants({ localPid }: Target, remedy: string): void {
+  const pids = localPid === undefined ? [] : nodeDescendantsOf(localPid);
+  if (pids.length === 0) return;
+  const list = [...pids.slice(0, LISTED_PIDS), ...(pids.length > LISTED_PIDS ? ['...'] : [])].join(', ');
+  notice(`process ${localPid} has ${plural(pids.length, 'Node descendant')} (${list}); ${remedy}`);
 }
 
 export function attachTo(pid: number | undefined, options: TargetOptions): Promise<Target> {

@@ -36,7 +36,7 @@ describe.skipIf(process.platform !== 'linux')('dump', () => {
 
         Thread 0 (main): idle
 
-        Thread 1 (waiter): running
+        Thread 1 (waiter): waiting in Atomics.wait
             wait (native)
             descend (waits.js:4)
             descend (waits.js:3), 30 times

@@ -5,7 +5,14 @@ import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import { withNotes } from '../../model/transforms.js';
-import { addTargetOptions, attachTo, checkTarget, openOptionsOf, type TargetOptions } from '../attach-options.js';
+import {
+  addTargetOptions,
+  attachTo,
+  checkTarget,
+  mentionDescendants,
+  openOptionsOf,
+  type TargetOptions,
+} from '../attach-options.js';
 import { startWatching, type Watcher } from '../live/watch.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
@@ -47,8 +54,10 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
   const recorder: Recorder = {
     sampling,
     stop,
-    onStart({ process }) {
+    onStart(target) {
+      const { process } = target;
       notice(`sampling process ${process.pid}: ${process.command}`);
+      if (!options.subprocesses) mentionDescendants(target, 'add --subprocesses to sample them too');
       watcher ??= startWatching(options, { target: `${process.pid} ${process.command}`, onQuit: stopNow });
     },
     onUnderWay() {

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { type StackFrame, type ThreadStack, takeStacks } from '../../collect/attach/stacks.js';
 import { plural, printable, shortPath } from '../../model/display.js';
 import type { Process } from '../../model/recording.js';
-import { addTargetOptions, attachTo, checkTarget, type TargetOptions } from '../attach-options.js';
+import { addTargetOptions, attachTo, checkTarget, mentionDescendants, type TargetOptions } from '../attach-options.js';
 import { notice } from '../notice.js';
 
 interface DumpOptions extends TargetOptions {
@@ -13,6 +13,7 @@ interface DumpOptions extends TargetOptions {
 const STATES: Readonly<Record<ThreadStack['state'], string>> = {
   running: 'running',
   idle: 'idle',
+  waiting: 'waiting in Atomics.wait',
   blocked: 'blocked in native code, so its stack cannot be read',
 };
 
@@ -35,6 +36,7 @@ async function dump(pid: number | undefined, options: DumpOptions): Promise<void
       ? [JSON.stringify({ ...facts, threads }, undefined, 2)]
       : describe(target.process, threads, options).map(printable);
     process.stdout.write(`${lines.join('\n')}\n`);
+    mentionDescendants(target, 'dump each by its own pid');
   } finally {
     if (!(await target.detach())) notice(`process ${pid} closes its inspector as soon as it is no longer blocked`);
   }

@@ -34,6 +34,11 @@ export class Family {
   }
 }
 
+/** The Node processes below this one, parents first. */
+export function nodeDescendantsOf(pid: number): number[] {
+  return new Family(pid).newNodes().filter((member) => member !== pid);
+}
+
 export function kindOfProcess(pid: number): 'node' | 'other' | 'gone' {
   try {
     const look = lookIfAllowed(pid);

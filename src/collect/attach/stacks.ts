@@ -1,5 +1,6 @@
 import { unresolvedFunction } from '../../formats/v8-functions.js';
 import { isOwnUrl } from '../sample/own-code.js';
+import { waitsForTask } from '../sample/pool-waits.js';
 import { call, SCRIPT_URL, untilReady } from './evaluate.js';
 import { type CallSite, captureStack } from './in-target.js';
 import { blocked } from './refusals.js';
@@ -19,8 +20,8 @@ export interface StackFrame {
 export interface ThreadStack {
   readonly threadId: number;
   readonly name: string;
-  /** A thread in native code cannot be asked for its stack. */
-  readonly state: 'running' | 'idle' | 'blocked';
+  /** `waiting` is in `Atomics.wait`. `blocked` is in other native code, where it cannot be asked for its stack. */
+  readonly state: 'running' | 'idle' | 'waiting' | 'blocked';
   /** Innermost first. */
   readonly frames: readonly StackFrame[];
 }
@@ -57,8 +58,13 @@ async function stackOf(target: Target, { session, threadId, name }: TargetThread
       sites.map(({ url }) => url),
     ),
   );
-  const frames = sites.map((site) => frameOf(target, site));
-  return { threadId, name, state: frames.length > 0 ? 'running' : 'idle', frames };
+  return { threadId, name, state: stateOf(sites), frames: sites.map((site) => frameOf(target, site)) };
+}
+
+function stateOf([top, caller]: readonly CallSite[]): ThreadStack['state'] {
+  if (!top) return 'idle';
+  if (top.url || top.name !== 'wait') return 'running';
+  return caller && waitsForTask({ functionName: caller.name, url: caller.url }) ? 'idle' : 'waiting';
 }
 
 function frameOf({ symbols }: Target, site: CallSite): StackFrame {

@@ -1,5 +1,6 @@
 import { restAfterSliceMs, type SamplerRequests, type Sampling, samplerRequests } from '../sample/modes.js';
 import type { Slice } from '../sample/slices.js';
+import { UnloadedScripts } from '../sample/unloaded.js';
 import { type RemoteCpuClock, startRemoteCpuClock } from './cpu-clock.js';
 import { call, ignoreRefusal, untilReady } from './evaluate.js';
 import { revealHiddenLoops } from './hidden-loops.js';
@@ -27,6 +28,7 @@ export class ThreadSampler {
   readonly #session: Session;
   readonly #sampling: Sampling;
   readonly #requests: SamplerRequests;
+  readonly #unloaded = new UnloadedScripts();
   #cpuClock: RemoteCpuClock | undefined;
   /** The stack when sampling began, until the first slice has been checked against it. */
   #firstStack: CallSite[] = [];
@@ -102,6 +104,7 @@ export class ThreadSampler {
     if (goesOn) unheeded(session.send(...start));
     if (keepsOpen) unheeded(call(session, callConsole, 'profileEnd', OWN_NAME));
     const { profile } = await stopped;
+    if ('head' in profile) this.#unloaded.restore(profile);
     return { profile, cpuReadings: 'head' in profile ? undefined : await this.#cpuClock?.take(profile) };
   }
 }

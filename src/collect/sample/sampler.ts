@@ -5,6 +5,7 @@ import type { SymbolResolver } from '../symbols/resolver.js';
 import type { CpuClock } from './cpu-clock.js';
 import { measurementOf, type Request, type SamplerRequests, type Sampling, samplerRequests } from './modes.js';
 import type { Slice } from './slices.js';
+import type { UnloadedScripts } from './unloaded.js';
 
 /** A slice with all that another thread needs to turn it into a recording. */
 export interface Reading {
@@ -32,6 +33,7 @@ export class Sampler implements Collector {
   readonly #requests: SamplerRequests;
   readonly #session = idleSessions.pop() ?? connectedSession();
   readonly #cpuClock?: CpuClock;
+  readonly #unloaded?: UnloadedScripts;
 
   constructor(sampling: Sampling) {
     this.measurement = measurementOf(sampling);
@@ -39,6 +41,9 @@ export class Sampler implements Collector {
     this.#requests = samplerRequests(sampling);
     if (sampling.mode === 'cpu') {
       this.#cpuClock = (require('./cpu-clock.js') as typeof import('./cpu-clock.js')).startCpuClock();
+    }
+    if (sampling.mode === 'alloc') {
+      this.#unloaded = new (require('./unloaded.js') as typeof import('./unloaded.js')).UnloadedScripts();
     }
     for (const request of [...this.#requests.prepare, this.#requests.start]) this.#ask(request);
   }
@@ -80,6 +85,7 @@ export class Sampler implements Collector {
   }
 
   #readingOf(profile: Slice['profile']): Reading {
+    if ('head' in profile) this.#unloaded?.restore(profile);
     const cpuReadings = 'nodes' in profile ? this.#cpuClock?.take(profile) : undefined;
     return { slice: { profile, cpuReadings }, sampling: this.#sampling, maps: mapsOf(profile) };
   }

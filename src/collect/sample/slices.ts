@@ -8,6 +8,7 @@ import type { ThreadIdentity } from '../collector.js';
 import { type CpuReading, cpuWeightsUs } from './cpu-weights.js';
 import { measurementOf, type Sampling, unitOf } from './modes.js';
 import { isOwnUrl, isRelayUrl } from './own-code.js';
+import { withPoolWaitsIdle } from './pool-waits.js';
 
 /** What one thread's sampler gathered between a start and a stop. It is plain data. */
 export interface Slice {
@@ -35,7 +36,7 @@ export function recordingOfSlice(
     addAllocations(builder, heapTree(profile), profile.samples, { ...shared, cutDepth: HEAP_CUT_DEPTH, timeMs });
     return builder.build();
   }
-  const spans = spansOf(profile);
+  const spans = spansOf(withPoolWaitsIdle(profile));
   const { tree, nodes, boundsUs } = spans;
   const cpuUs = sampling.mode === 'cpu' ? cpuWeightsUs(spans, cpuReadings) : undefined;
   const isLeftOut = tree.nodes.map(({ callFrame }) => sampling.mode !== 'wall' && callFrame.functionName === IDLE_NAME);
