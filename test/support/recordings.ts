@@ -68,3 +68,13 @@ export function dedent(text: string): string {
   const indent = Math.min(...lines.filter((line) => line.trim()).map((line) => line.search(/\S/)));
   return lines.map((line) => line.slice(indent)).join('\n');
 }
+
+/** A function's self weight by line. */
+export function linesOf({ lines, frames, functions }: Recording, name: string): Record<number, number> {
+  const weights: Record<number, number> = {};
+  for (const [row, frame] of lines.frame.entries()) {
+    const line = frames.line[frame];
+    if (functions[frames.func[frame]].name === name) weights[line] = (weights[line] ?? 0) + lines.weight[row];
+  }
+  return weights;
+}
