@@ -19,7 +19,7 @@ export function testThread(overrides: Partial<Thread> = {}): Thread {
 
 /** `parse` is at /app/app.js:1, `parse@/lib/x.js:7` says where it is, and `<GC>` has no source. */
 export function functionFromText(text: string): FunctionId {
-  const [, name, file, line] = /^(.*)@(.*):(\d+)$/.exec(text) ?? [];
+  const [, name, file, line] = /^(.*?)@(.*):(\d+)$/.exec(text) ?? [];
   if (name !== undefined) return { file, line: Number(line), name };
   return text.startsWith('<') ? sourceless(text) : { file: '/app/app.js', line: 1, name: text };
 }

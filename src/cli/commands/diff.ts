@@ -83,6 +83,7 @@ function parseFigure(text: string): Figure {
 }
 
 async function compare(before: string, after: string, options: Options): Promise<void> {
+  checkFloors(options);
   const emit = prepareDiffOutput(options);
   const diff = diffRecordings(read(before, options), read(after, options), options);
   const gates = checkGates(diff, options);
@@ -91,6 +92,16 @@ async function compare(before: string, after: string, options: Options): Promise
   if (options.output) for (const note of diff.notes) notice(note);
   for (const line of verdictLines(diff, gates, cwd)) notice(line);
   if (gates.some(({ failures }) => failures.length > 0)) process.exitCode = 1;
+}
+
+/** A floor alone looks like a gate, but would pass every build. */
+function checkFloors({ minCalls, maxCallsIncrease, minTimeShare, maxTimeIncrease }: Options): void {
+  if (minCalls !== undefined && maxCallsIncrease === undefined) {
+    throw new UsageError('--min-calls is the floor of a gate; add --max-calls-increase');
+  }
+  if (minTimeShare !== undefined && maxTimeIncrease === undefined) {
+    throw new UsageError('--min-time-share is the floor of a gate; add --max-time-increase');
+  }
 }
 
 function read(path: string, options: Options): Recording {

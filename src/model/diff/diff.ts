@@ -53,7 +53,8 @@ export function diffRecordings(original: Recording, after: Recording, options: D
   const before = alignedWith(original, after, hasCalls);
   const tables = { before: statsTable(before), after: statsTable(after) };
   const pairs = joined(tables.before.rows, tables.after.rows, ({ func }) => func);
-  const noise = new NoiseTest(before, after, 2 * pairs.length + 1, options.drift ?? DEFAULT_DRIFT);
+  const selfSamples = pairs.map((pair) => changeIn(pair, 'selfSamples'));
+  const noise = new NoiseTest(before, after, selfSamples, options.drift ?? DEFAULT_DRIFT);
 
   const none: Change = { before: 0, after: 0 };
   const rows = pairs.map(
@@ -69,6 +70,9 @@ export function diffRecordings(original: Recording, after: Recording, options: D
   const calls = hasCalls ? changeIn(tables, 'calls') : none;
   const total = noise.judge(changeIn(tables, 'total'), changeIn(tables, 'samples'));
   const notes = notesOn(before, after);
+  if (after.unit === 'seconds' && total.margin === 0 && growthOf(total) !== 0) {
+    notes.push('these times have no samples to tell noise by; --drift says how much of a change to ignore');
+  }
   return { unit: after.unit, before, after, hasCalls, calls, total, rows: largestFirst(rows, calls, total), notes };
 }
 
