@@ -172,9 +172,9 @@ describe.each([
       expect((await app.shows('inWorker')).total).toBeGreaterThanOrEqual(0);
     });
 
-    test('that cannot hand in their data are noted', async () => {
+    test('that are terminated unborn or blocked are listed, with their data or a note', async () => {
       const app = alwaysOn(mode, {
-        'blocked.js': `require('child_process').execSync('touch blocked; until [ -e free ]; do sleep 0.02; done');`,
+        'blocked.js': `${WORK} spin(); require('child_process').execSync('touch blocked; until [ -e free ]; do sleep 0.02; done');`,
         'app.js': `${WORKERS}
           new Worker('', { eval: true, name: 'unborn' }).terminate();
           const blocked = new Worker('./blocked.js');
@@ -186,11 +186,12 @@ describe.each([
           }, 10);`,
       });
       expect(await app.ended).toMatchObject({ code: 0, stderr: '' });
-      const { notes, threads } = app.read();
+      const recording = app.read();
+      const { notes, threads } = recording;
       expect(threads.map(({ name }) => name)).toEqual(['main', 'unborn', 'blocked.js']);
-      expect(notes).toContainEqual(
-        expect.stringMatching(/"blocked.js" of process \d+ was stopped before it could hand in/),
-      );
+      // Once it is free, the order to finish races with the order to terminate.
+      const isNoted = notes.some((note) => /"blocked.js" of process \d+ was stopped|times are incomplete/.test(note));
+      expect(isNoted || namesIn(recording, ({ name }) => name === 'blocked.js').includes('spin')).toBe(true);
     });
 
     test('can be started and terminated by the hundred', async () => {

@@ -22,7 +22,21 @@ export function preload(isPreloaded: boolean): void {
   const settings = readSettings();
   if (isOver(settings)) installHooks({ ...settings, mode: 'off' });
   else if (settings.mode === 'off' || settings.mode === 'manual') installHooks(settings);
-  else startAgent(settings, isPreloaded);
+  else if (isPermitted(settings)) startAgent(settings, isPreloaded);
+}
+
+function isPermitted({ directory }: Settings): boolean {
+  const { permission } = process;
+  if (
+    !permission ||
+    (permission.has('worker') && permission.has('inspector') && permission.has('fs.write', directory))
+  ) {
+    return true;
+  }
+  warnOnce(
+    `cannot profile this process: its permissions must allow workers, the inspector and writing to ${directory}`,
+  );
+  return false;
 }
 
 /** Node runs preloads on the thread of `module.register` too. */

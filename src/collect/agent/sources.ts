@@ -14,7 +14,18 @@ export interface Source {
 
 /** `flush` makes the caller take what there is. */
 export function startSource(settings: Settings, flush: () => void): Source {
-  return settings.mode === 'trace' ? startTracing(settings, flush) : startSampling(settings);
+  if (settings.mode !== 'trace') return startSampling(settings);
+  const { hasProbeHooks, listenToTracer } = registration();
+  return hasProbeHooks && !listenToTracer ? startTracing(settings, flush) : startCounting();
+}
+
+/** For a `ProfilerManager` on a thread that has no probes, or whose one tracer is taken. */
+function startCounting(): Source {
+  const collector = (require('../choose.js') as typeof import('../choose.js')).startCountingCalls({});
+  return {
+    take: (thread, isLast) => ({ recording: isLast ? collector.stop(thread) : collector.drain(thread) }),
+    restMs: () => 0,
+  };
 }
 
 function startSampling(settings: Settings): Source {

@@ -123,7 +123,7 @@ class Session implements Collector {
       this.#idleMs += idleMs;
       bookReadings(slice, readings, { idleMs, stackOfChain });
     } else if (this.#reader) {
-      builder.addNote('times are incomplete: the thread that reads the stack stopped answering');
+      builder.addNote("times are incomplete: the last readings of a thread's stack did not arrive");
     }
     if (this.#clock?.note) builder.addNote(this.#clock.note);
     if (isEdgeTableFull()) builder.addNote(`calls are missing: a thread can hold ${MAX_EDGES} caller-callee pairs`);
