@@ -1,11 +1,13 @@
 import type { CallGraphOptions } from './call-graph.js';
+import type { Change, WeightChange } from './diff/noise.js';
+import type { DiffTree } from './diff-tree.js';
 import { type FunctionId, NO_FILE } from './functions.js';
-import type { Recording } from './recording.js';
+import type { FunctionIndex, Recording, Unit } from './recording.js';
 
 /** The ids of the elements that hold a page's data, each gzipped and in base64. Only `page` is read at the start. */
 export type BlockName = 'page' | 'sources' | 'graphviz';
 
-export type PageData = ProfilePageData;
+export type PageData = ProfilePageData | DiffPageData;
 
 export interface ProfilePageData {
   readonly kind: 'profile';
@@ -15,6 +17,35 @@ export interface ProfilePageData {
   readonly recording: Omit<Recording, 'sourceDigests'>;
   /** How the call graph is pruned until the reader says otherwise. Roots and leaves are indexes of functions. */
   readonly graph: Omit<CallGraphOptions, 'root' | 'leaf'> & { readonly [End in 'root' | 'leaf']?: readonly number[] };
+}
+
+export interface DiffPageData {
+  readonly kind: 'diff';
+  readonly title: string;
+  readonly folder: string;
+  readonly unit: Unit;
+  readonly functions: readonly FunctionId[];
+  readonly tree: DiffTree;
+  /** Whether the stacks of either side are an estimate. */
+  readonly isEstimate: boolean;
+  /** Only if both sides have exact counts. */
+  readonly calls?: Change;
+  readonly total: WeightChange;
+  /** Largest change first. */
+  readonly rows: readonly DiffRow[];
+  readonly gates: readonly { readonly failed: boolean; readonly lines: readonly string[] }[];
+  readonly notes: readonly string[];
+}
+
+export interface DiffRow {
+  readonly func: FunctionIndex;
+  /** Such as `new`, or empty. */
+  readonly mark: string;
+  readonly calls: Change;
+  readonly self: WeightChange;
+  readonly total: WeightChange;
+  /** Those whose number of calls has changed. */
+  readonly callers: readonly { readonly func: FunctionIndex; readonly calls: Change }[];
 }
 
 /** Why a page does not hold a file's text. */

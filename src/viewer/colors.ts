@@ -24,7 +24,7 @@ export const KIND_ORDER = Object.keys(KINDS) as FunctionKind[];
 export function markColor(kind: FunctionKind, dark: boolean): string {
   const { hue, chroma } = KINDS[kind];
   if (kind === 'idle') return `oklch(${dark ? 0.34 : 0.91} ${chroma} ${hue})`;
-  return `oklch(${dark ? 0.66 : 0.74} ${chroma * 1.3} ${hue})`;
+  return `oklch(${dark ? 0.72 : 0.74} ${chroma * 1.3} ${hue})`;
 }
 
 /** For a box with text on it. The name shifts the shade a little, so that neighbours can be told apart. */
@@ -33,8 +33,8 @@ export function frameColor(kind: FunctionKind, name: string, dark: boolean): str
   for (let at = 0; at < name.length; at++) hash = Math.imul(hash ^ name.charCodeAt(at), 0x9e3779b1);
   const shift = (bits: number): number => ((hash >>> bits) & 0xff) / 0xff - 0.5;
   const { hue, chroma } = KINDS[kind];
-  const lightness = (dark ? 0.45 : 0.85) + 0.07 * shift(24);
-  return `oklch(${lightness} ${dark ? chroma * 0.85 : chroma} ${hue + 22 * shift(16)})`;
+  const lightness = (dark ? 0.76 : 0.85) + 0.07 * shift(24);
+  return `oklch(${lightness} ${chroma} ${hue + 22 * shift(16)})`;
 }
 
 /** From cold at 0 to hot at 1, always a ground that text can be read on. */
@@ -46,13 +46,16 @@ export function heatColor(heat: number, dark: boolean): string {
 /** Red for growth up to 1, blue for a fall down to -1. */
 export function changeColor(change: number, dark: boolean): string {
   const size = Math.abs(change);
-  const lightness = dark ? 0.33 + 0.17 * size : 0.93 - 0.18 * size;
-  return `oklch(${lightness} ${0.14 * size} ${change > 0 ? 25 : 250})`;
+  const lightness = dark ? 0.78 - 0.09 * size : 0.92 - 0.19 * size;
+  return `oklch(${lightness} ${0.15 * size} ${change > 0 ? 25 : 250})`;
 }
 
+/** Coloured boxes are light in both themes, since dark orange is brown. So their text is always dark. */
+export const BOX_TEXT = { text: '#14161b', faint: '#14161bb8' };
+
 /** A canvas cannot read the style sheet's colours as they change. */
-export function canvasColors(dark: boolean): Record<'text' | 'faint' | 'dimmed' | 'accent', string> {
+export function canvasColors(dark: boolean): Record<'faint' | 'dimmed' | 'accent', string> {
   return dark
-    ? { text: '#f2f3f5', faint: '#f2f3f5b0', dimmed: '#282b31', accent: '#f2f3f5' }
-    : { text: '#1b1e24', faint: '#1b1e24b0', dimmed: '#eceef1', accent: '#1b1e24' };
+    ? { faint: '#f2f3f5b8', dimmed: '#2e323a', accent: '#ffffff' }
+    : { faint: '#1b1e24b8', dimmed: '#eceef1', accent: '#1b1e24' };
 }

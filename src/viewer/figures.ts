@@ -7,6 +7,9 @@ import type { Fact } from './ui/parts.js';
 export const WAITS_OVERLAP =
   'Waits are summed over all calls. Those that overlap, as in Promise.all or in concurrent requests, can add up to more than the wall time.';
 
+export const STACKS_ESTIMATED =
+  'This flame graph is an estimate. The profile holds totals for each function and caller, but no stacks.';
+
 /** `1.25 s (12.5%)`. */
 export function weightAndShare(weight: number, whole: number, unit: Unit): string {
   return `${formatWeight(weight, unit)} (${formatShare(weight, whole)})`;

@@ -17,23 +17,41 @@ export interface Column<Row> {
   readonly cell: (row: Row) => ComponentChildren;
 }
 
+const DIGIT_PX = 7.5;
+
+/** The width of a column that has room for each row's text. */
+export function widthFor<Row>(rows: readonly Row[], text: (row: Row) => string, fewestDigits = 9): number {
+  return 16 + DIGIT_PX * rows.reduce((longest, row) => Math.max(longest, text(row).length), fewestDigits);
+}
+
 interface Props<Row> {
   readonly rows: readonly Row[];
   readonly functionOf: (row: Row) => FunctionIndex;
   /** Figures, which stand before the function's name. */
   readonly columns: readonly Column<Row>[];
-  readonly defaultSort: string;
+  /** Without one, the rows keep their order until a heading is clicked. */
+  readonly defaultSort?: string;
+  /** A word to stand beside the name. */
+  readonly markOf?: (row: Row) => string;
   readonly onEnter: () => void;
 }
 
 /** A row for each function that the search matches. A sort is a column's id, after a `-` if it is reversed. */
-export function FunctionTable<Row>({ rows, functionOf, columns, defaultSort, onEnter }: Props<Row>): JSX.Element {
+export function FunctionTable<Row>({
+  rows,
+  functionOf,
+  columns,
+  defaultSort,
+  markOf,
+  onEnter,
+}: Props<Row>): JSX.Element {
   const { catalog, state, update, selected, matches } = usePage();
   const headings = [...columns, { id: 'name', title: 'Function', hint: 'Its name, file and line' }];
   const isReversed = state.sort.startsWith('-');
   const sortId = headings.find(({ id }) => id === state.sort.replace(/^-/, ''))?.id ?? defaultSort;
 
   const sorted = useMemo(() => {
+    if (sortId === undefined) return rows;
     const { value } = columns.find(({ id }) => id === sortId) ?? {};
     const { compare } = new Intl.Collator('en');
     const nameOf = (row: Row): string => catalog.names[functionOf(row)];
@@ -64,7 +82,7 @@ export function FunctionTable<Row>({ rows, functionOf, columns, defaultSort, onE
         </div>
       ))}
       <div role="gridcell">
-        <FunctionLabel func={functionOf(row)} />
+        <FunctionLabel func={functionOf(row)} mark={markOf?.(row)} />
       </div>
     </>
   );

@@ -15,7 +15,7 @@ function sections(views: number): Readonly<Record<string, Keys>> {
       ['↑ ↓ ← →', 'Select the caller, a callee or a neighbour'],
       ['Enter', 'Zoom to the selection'],
       ['+ - 0', 'Zoom in, out, and to everything; or pinch, and drag'],
-      ['i', 'Invert the flame graph'],
+      ['i o', 'Invert the flame graph, or put it in time order'],
     ],
     Lists: [
       ['↑ ↓', 'Move; also Page Up, Page Down, Home and End'],

@@ -37,6 +37,10 @@ export function lanesOf(recording: Recording): Lane[] {
   return lanes;
 }
 
+export function threadInWords(thread: Thread): string {
+  return `${threadLabel(thread)} of ${processLabel(thread.process)}`;
+}
+
 function processLabel({ command, pid }: Process): string {
   return printable(pid === undefined ? command : `${command} (pid ${pid})`);
 }

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { formatCount, formatWeight, plural } from '../model/display.js';
+import type { FunctionIndex } from '../model/recording.js';
 import type { FunctionStats } from '../model/stats-table.js';
 import { selecting, usePage } from './page.js';
 import type { Slice } from './slice.js';
@@ -38,7 +39,7 @@ interface SideProps {
 }
 
 function Side({ title, row, end }: SideProps): JSX.Element {
-  const { catalog, unit, update } = usePage();
+  const { catalog, unit } = usePage();
   const edges = useMemo(() => row[`${end}s`].toSorted((a, b) => b.total - a.total || b.calls - a.calls), [row]);
   return (
     <section aria-label={title} key={catalog.indexOf(row.func)}>
@@ -47,21 +48,35 @@ function Side({ title, row, end }: SideProps): JSX.Element {
       </h2>
       {edges.slice(0, MOST_SHOWN).map((edge) => {
         const func = catalog.indexOf(edge[end].func);
-        function jump(): void {
-          update(selecting(func));
-          focusView();
-        }
-        return (
-          <button key={func} type="button" onClick={jump}>
-            <Meter part={edge.total} whole={row.total}>
-              {formatWeight(edge.total, unit)}
-            </Meter>
-            <FunctionLabel func={func} />
-            {edge.calls > 0 && <small title={plural(edge.calls, 'call')}>{formatCount(edge.calls)}×</small>}
-          </button>
+        const figure = (
+          <Meter part={edge.total} whole={row.total}>
+            {formatWeight(edge.total, unit)}
+          </Meter>
         );
+        return <NeighbourButton key={func} func={func} figure={figure} calls={edge.calls} />;
       })}
       {edges.length > MOST_SHOWN && <p class="faint">and {formatCount(edges.length - MOST_SHOWN)} lighter ones</p>}
     </section>
+  );
+}
+
+interface ButtonProps {
+  readonly func: FunctionIndex;
+  readonly figure: JSX.Element;
+  readonly calls?: number;
+}
+
+export function NeighbourButton({ func, figure, calls = 0 }: ButtonProps): JSX.Element {
+  const { update } = usePage();
+  function jump(): void {
+    update(selecting(func));
+    focusView();
+  }
+  return (
+    <button type="button" onClick={jump}>
+      {figure}
+      <FunctionLabel func={func} />
+      {calls > 0 && <small title={plural(calls, 'call')}>{formatCount(calls)}×</small>}
+    </button>
   );
 }

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { spanOf } from '../model/coarsen.js';
 import { needsEstimatedStacks } from '../model/estimated-stacks.js';
 import { hasSourceFile, type ProfilePageData } from '../model/page-data.js';
 import type { FunctionIndex, Recording } from '../model/recording.js';
@@ -58,7 +59,7 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
         {timed && <Timeline whole={whole} scoped={scoped} />}
         <main>
           {view === 'summary' && <SummaryView slice={slice} whole={whole} />}
-          {view === 'flame' && <FlameView slice={slice} />}
+          {view === 'flame' && <FlameView slice={slice} zeroMs={timed ? spanOf(whole.threads).startMs : undefined} />}
           {view === 'table' && <TableView slice={slice} />}
           {view === 'graph' && <GraphView slice={slice} defaults={data.graph} />}
           {view === 'heatmap' && <HeatmapView slice={slice} />}

@@ -32,6 +32,10 @@ export function Shell({ title, tabs, view, picker, ranking, children }: Props): 
   const help = useRef<HTMLDialogElement>(null);
   const toggleTheme = (): void => update({ theme: dark ? 'light' : 'dark' }, 'replace');
 
+  function toggleOrder(order: string): void {
+    if (view === 'flame') update({ order: state.order === order ? '' : order, zoom: '' });
+  }
+
   function selectNextMatch(direction: 1 | -1): void {
     const found = ranking().filter((func) => page.matches?.[func]);
     if (found.length === 0) return;
@@ -54,7 +58,8 @@ export function Shell({ title, tabs, view, picker, ranking, children }: Props): 
       '?': () => help.current?.showModal(),
       n: () => selectNextMatch(1),
       N: () => selectNextMatch(-1),
-      i: view === 'flame' ? () => update({ inverted: state.inverted ? '' : '1', zoom: '' }) : undefined,
+      i: () => toggleOrder('inverted'),
+      o: () => toggleOrder('time'),
       t: toggleTheme,
       Escape: stepBack,
     });

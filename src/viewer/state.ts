@@ -7,7 +7,7 @@ const KEYS = [
   'scope',
   'range',
   'zoom',
-  'inverted',
+  'order',
   'waits',
   'widths',
   'sort',

@@ -36,7 +36,9 @@ export function SummaryView({ slice, whole }: Props): JSX.Element {
             <Facts facts={recordingFacts(whole, state.scope)} />
           </section>
         </div>
-        {whole.threads.length > 0 && <ProcessChart recording={whole} />}
+        {(whole.threads.length > 1 || whole.threads.some(({ startMs, endMs }) => endMs > startMs)) && (
+          <ProcessChart recording={whole} />
+        )}
       </div>
     </div>
   );
@@ -72,18 +74,20 @@ function Breakdown({ slice: { table, counted, recording } }: { readonly slice: S
   }
   const weightOf = (kind: FunctionKind): number => weights.get(kind) ?? 0;
   const all = table.total + table.idle;
-  const figure = (weight: number): JSX.Element => (
-    <>
-      {formatWeight(weight, unit)} {unit === 'seconds' && <small>{formatShare(weight, all)}</small>}
-    </>
-  );
-
-  const facts: Fact[] = [[TOTAL_LABELS[unit], figure(table.total)]];
   const seesIdle = recording.threads.some(
     ({ measurement }) => measurement.method === 'sample' && measurement.clock === 'wall',
   );
-  if (table.idle > 0 || seesIdle) facts.push(['Idle', figure(table.idle)]);
-  if (weightOf('gc') > 0) facts.push(['GC, part of busy', figure(weightOf('gc'))]);
+  const figure = (weight: number, remark: string): JSX.Element => (
+    <>
+      {formatWeight(weight, unit)} <small>{remark}</small>
+    </>
+  );
+
+  const hasIdle = table.idle > 0 || seesIdle;
+  const facts: Fact[] = [[TOTAL_LABELS[unit], figure(table.total, hasIdle ? formatShare(table.total, all) : '')]];
+  if (hasIdle) facts.push(['Idle', figure(table.idle, formatShare(table.idle, all))]);
+  if (weightOf('gc') > 0)
+    facts.push(['GC', figure(weightOf('gc'), `${formatShare(weightOf('gc'), table.total)} of busy`)]);
   if (counted) facts.push(['Calls', formatCount(table.calls)]);
   if (table.samples > 0 && !counted) facts.push(['Samples', formatCount(table.samples)]);
   facts.push(['Functions', formatCount(table.rows.length)]);

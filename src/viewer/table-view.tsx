@@ -3,13 +3,11 @@ import { useMemo } from 'preact/hooks';
 import { formatShare, formatWeight } from '../model/display.js';
 import { countsSamples, type FunctionStats } from '../model/stats-table.js';
 import { formatCalls, formatSamples, WAITS_OVERLAP } from './figures.js';
-import { type Column, FunctionTable } from './function-table.js';
+import { type Column, FunctionTable, widthFor } from './function-table.js';
 import { Neighbours } from './neighbours.js';
 import { usePage } from './page.js';
 import type { Slice } from './slice.js';
 import { Meter, Notice } from './ui/parts.js';
-
-const DIGIT_PX = 7.5;
 
 export function TableView({ slice }: { readonly slice: Slice }): JSX.Element {
   const { catalog, update } = usePage();
@@ -33,8 +31,6 @@ export function TableView({ slice }: { readonly slice: Slice }): JSX.Element {
 
 function columnsOf({ table, counted, recording }: Slice): Column<FunctionStats>[] {
   const weight = (value: number): string => formatWeight(value, table.unit);
-  const widthFor = (text: (row: FunctionStats) => string): number =>
-    16 + DIGIT_PX * table.rows.reduce((longest, row) => Math.max(longest, text(row).length), 9);
   const withShare = (id: 'self' | 'total', title: string, hint: string): Column<FunctionStats> => ({
     id,
     title,
@@ -68,7 +64,7 @@ function columnsOf({ table, counted, recording }: Slice): Column<FunctionStats>[
         id: 'calls',
         title: 'Calls',
         hint: 'All calls, then those that are not recursive (ncalls)',
-        widthPx: widthFor(formatCalls),
+        widthPx: widthFor(table.rows, formatCalls),
         value: (row) => row.calls,
         cell: (row) => row.calls > 0 && formatCalls(row),
       },
@@ -87,7 +83,7 @@ function columnsOf({ table, counted, recording }: Slice): Column<FunctionStats>[
       id: 'samples',
       title: 'Samples',
       hint: 'Samples taken in the function itself, then all that have it on the stack',
-      widthPx: widthFor(formatSamples),
+      widthPx: widthFor(table.rows, formatSamples),
       value: (row) => row.selfSamples,
       cell: (row) => formatSamples(row),
     });

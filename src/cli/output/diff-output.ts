@@ -5,6 +5,7 @@ import { diffAsJson } from '../../report/diff/json.js';
 import { diffAsMarkdown } from '../../report/diff/markdown.js';
 import type { DiffReportOptions } from '../../report/diff/rows.js';
 import { diffAsText } from '../../report/diff/text.js';
+import { diffAsHtml } from '../../report/diff-page.js';
 import { notice, wantsColor } from '../notice.js';
 import { checkWritable, STDOUT, writeTo } from './destination.js';
 import { openFile } from './open.js';
@@ -16,6 +17,7 @@ const WRITERS: Readonly<Record<string, Writer>> = {
   txt: diffAsText,
   md: diffAsMarkdown,
   json: diffAsJson,
+  html: diffAsHtml,
 };
 
 export type DiffOutputOptions = Pick<OutputOptions, 'output' | 'format' | 'open'>;

@@ -3,29 +3,28 @@ import { useMemo } from 'preact/hooks';
 import { weightAndShare } from '../figures.js';
 import { usePage } from '../page.js';
 import { Choice } from '../ui/parts.js';
-import type { FlameTree } from './tree.js';
+import type { FlameTree } from './node.js';
 
 interface Props {
   readonly tree: FlameTree;
+  /** Whether the samples can be put in time order. */
+  readonly timed?: boolean;
   readonly legend: ComponentChildren;
   /** More controls. */
   readonly children: ComponentChildren;
 }
 
 /** The controls above a flame graph, and the share that the search matches. */
-export function FlameBar({ tree, legend, children }: Props): JSX.Element {
+export function FlameBar({ tree, timed, legend, children }: Props): JSX.Element {
   const { state, update, matches, unit } = usePage();
   const matched = useMemo(() => matches && tree.matchedWeight(matches), [tree, matches]);
   return (
     <div class="toolbar">
       <Choice
-        label="Direction"
-        value={state.inverted && '1'}
-        options={[
-          ['', 'Top down'],
-          ['1', 'Inverted'],
-        ]}
-        onChange={(inverted) => update({ inverted, zoom: '' })}
+        label="Order"
+        value={state.order}
+        options={[['', 'Top down'], ['inverted', 'Inverted'], ...(timed ? [['time', 'Time order'] as const] : [])]}
+        onChange={(order) => update({ order, zoom: '' })}
       />
       {children}
       {state.zoom && (
@@ -33,7 +32,7 @@ export function FlameBar({ tree, legend, children }: Props): JSX.Element {
           Reset zoom
         </button>
       )}
-      <output>{matched !== undefined && `Matched ${weightAndShare(matched, tree.root.total, unit)}`}</output>
+      <output>{matched !== undefined && `Matched ${weightAndShare(matched, tree.whole, unit)}`}</output>
       <div class="legend">{legend}</div>
     </div>
   );

@@ -5,8 +5,8 @@ import { blankCanvas, clamp, scrollToRow, useSize } from '../ui/canvas.js';
 import { followDrag, handleKeys, zoomFactorOf } from '../ui/input.js';
 import { Tooltip } from '../ui/tooltip.js';
 import { boxAt, layOut, neighbour, ROW_PX } from './layout.js';
+import { type FlameNode, type FlameTree, NO_FUNCTION } from './node.js';
 import { type FlameLook, labelOf, paintFlame } from './paint.js';
-import { type FlameNode, type FlameTree, NO_FUNCTION } from './tree.js';
 import { useViewport } from './viewport.js';
 
 interface Props {
@@ -49,7 +49,7 @@ export function FlameGraph({ tree, look, details }: Props): JSX.Element {
 
   const anchor = cursor ?? zoomed;
   const reveal = (node: FlameNode): void => scrollToRow(scroller.current as HTMLElement, node.depth, ROW_PX);
-  useLayoutEffect(() => reveal(anchor), [state.zoom, state.inverted]);
+  useLayoutEffect(() => reveal(anchor), [state.zoom, state.order]);
   useLayoutEffect(() => cursor && reveal(cursor), [cursor]);
 
   function zoomTo(node: FlameNode, byKey: boolean): void {
@@ -70,7 +70,7 @@ export function FlameGraph({ tree, look, details }: Props): JSX.Element {
     const middle = clamp((anchor.start + anchor.total / 2 - viewport.start) / viewport.weight, 0, 1);
     handleKeys(event, {
       ArrowUp: () => stepTo(anchor.parent),
-      ArrowDown: () => stepTo(anchor.children[0]),
+      ArrowDown: () => stepTo(anchor.children.toSorted((a, b) => b.total - a.total)[0]),
       ArrowLeft: () => stepTo(neighbour(anchor, -1, boxes)),
       ArrowRight: () => stepTo(neighbour(anchor, 1, boxes)),
       Enter: () => zoomTo(anchor, true),

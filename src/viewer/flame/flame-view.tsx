@@ -4,26 +4,41 @@ import { callTree } from '../../model/call-tree.js';
 import { formatWeight } from '../../model/display.js';
 import { needsEstimatedStacks, withEstimatedStacks } from '../../model/estimated-stacks.js';
 import { frameColor, KIND_ORDER, KINDS } from '../colors.js';
-import { functionFacts, WAITS_OVERLAP, weightAndShare } from '../figures.js';
+import { functionFacts, STACKS_ESTIMATED, WAITS_OVERLAP, weightAndShare } from '../figures.js';
+import { threadInWords } from '../lanes.js';
 import { usePage } from '../page.js';
 import type { Slice } from '../slice.js';
 import { Choice, Empty, type Fact, Facts, Notice, Swatch } from '../ui/parts.js';
 import { FlameBar } from './flame-bar.js';
 import { FlameGraph } from './flame-graph.js';
+import type { FlameNode } from './node.js';
 import type { FlameLook } from './paint.js';
-import { type FlameNode, FlameTree } from './tree.js';
+import { SummedTree } from './summed-tree.js';
+import { TimedTree } from './timed-tree.js';
 
-export function FlameView({ slice }: { readonly slice: Slice }): JSX.Element {
+interface Props {
+  readonly slice: Slice;
+  /** When the time axis starts, if the recording has one. */
+  readonly zeroMs: number | undefined;
+}
+
+export function FlameView({ slice, zeroMs }: Props): JSX.Element {
   const { catalog, unit, state, update, dark } = usePage();
-  const hidesWaits = state.waits === 'off';
   const isEstimate = useMemo(() => needsEstimatedStacks(slice.recording), [slice]);
+  const timed = zeroMs !== undefined && !isEstimate;
+  const inTimeOrder = timed && state.order === 'time';
+  const inverted = state.order === 'inverted';
+  const hidesWaits = state.waits === 'off' || inTimeOrder;
   const source = useMemo(() => {
     const recording = withEstimatedStacks(slice.recording);
     const { frames, stacks, samples } = recording;
     const runs = (row: number): boolean => catalog.kinds[frames.func[stacks.frame[samples.stack[row]]]] !== 'await';
     return callTree(recording, { keepsSample: hidesWaits ? runs : undefined });
   }, [slice, hidesWaits]);
-  const tree = useMemo(() => new FlameTree(source, state.inverted !== ''), [source, state.inverted]);
+  const tree = useMemo(
+    () => (inTimeOrder ? new TimedTree(slice.recording, catalog.kinds) : new SummedTree(source, inverted)),
+    [source, inTimeOrder, inverted],
+  );
   const kinds = useMemo(() => new Set(source.func.map((func) => catalog.kinds[func])), [source]);
   const look = useMemo((): FlameLook => {
     const colors: string[] = [];
@@ -34,9 +49,15 @@ export function FlameView({ slice }: { readonly slice: Slice }): JSX.Element {
   }, [dark]);
 
   function details(node: FlameNode): JSX.Element {
-    const share = (weight: number): string => weightAndShare(weight, tree.root.total, unit);
-    const here: Fact[] = [[state.inverted && node.depth === 1 ? 'Self' : 'Total', share(node.total)]];
+    const share = (weight: number): string => weightAndShare(weight, tree.whole, unit);
+    if (node === tree.root) {
+      const idle = node.total - tree.whole;
+      const facts: Fact[] = [[inTimeOrder ? 'Busy' : 'Total', share(tree.whole)]];
+      return <Facts facts={idle > node.total * 1e-9 ? [...facts, ['Idle', formatWeight(idle, unit)]] : facts} />;
+    }
+    const here: Fact[] = [[inverted && node.depth === 1 ? 'Self' : 'Total', share(node.total)]];
     if (node.self !== undefined) here.unshift(['Self', share(node.self)]);
+    if (node.place && timed) here.push(['Starts at', `${((node.place.timeMs - zeroMs) / 1000).toFixed(3)} s`]);
     const row = slice.rowOf(node.func);
     const overall = row ? functionFacts(row, slice) : [];
     const isAllOfIt = here.every(([label, value]) => overall.some((fact) => fact[0] === label && fact[1] === value));
@@ -62,8 +83,8 @@ export function FlameView({ slice }: { readonly slice: Slice }): JSX.Element {
   ));
   return (
     <>
-      <FlameBar tree={tree} legend={legend}>
-        {catalog.kinds.includes('await') && (
+      <FlameBar tree={tree} timed={timed} legend={legend}>
+        {catalog.kinds.includes('await') && !inTimeOrder && (
           <Choice
             label="Waits"
             value={state.waits}
@@ -75,17 +96,20 @@ export function FlameView({ slice }: { readonly slice: Slice }): JSX.Element {
           />
         )}
       </FlameBar>
-      {isEstimate && (
+      {isEstimate && <Notice>{STACKS_ESTIMATED}</Notice>}
+      {kinds.has('await') && !hidesWaits && <Notice>{WAITS_OVERLAP}</Notice>}
+      {tree instanceof TimedTree && slice.recording.threads.length > 1 && (
         <Notice>
-          This flame graph is an estimate. The profile holds totals for each function and caller, but no stacks.
+          Time order shows one thread, the busiest of those picked:{' '}
+          {threadInWords(slice.recording.threads[tree.thread])}.
         </Notice>
       )}
-      {kinds.has('await') && <Notice>{WAITS_OVERLAP}</Notice>}
-      {tree.root.total > 0 ? (
-        <FlameGraph tree={tree} look={look} details={details} />
-      ) : (
-        <Empty>Nothing ran here.</Empty>
+      {tree instanceof TimedTree && tree.isCoarse && (
+        <Notice>
+          Samples are summed over short stretches of time here. Within a stretch, their order is not known.
+        </Notice>
       )}
+      {tree.whole > 0 ? <FlameGraph tree={tree} look={look} details={details} /> : <Empty>Nothing ran here.</Empty>}
     </>
   );
 }

@@ -1,4 +1,4 @@
-import type { FlameNode, FlameTree } from './tree.js';
+import type { FlameNode, FlameTree } from './node.js';
 
 export const ROW_PX = 20;
 const NARROWEST_PX = 1;
@@ -15,7 +15,7 @@ export interface Box {
   readonly node: FlameNode;
   readonly x: number;
   readonly width: number;
-  /** It stands for this node and all its lighter siblings, each too narrow to draw. */
+  /** It stands for this node and the siblings that follow it, each too narrow to draw. */
   readonly isRest: boolean;
 }
 
@@ -42,15 +42,19 @@ export function layOut(
 
   const pending = place(tree.root, tree.root.total, false) ? [tree.root] : [];
   for (let parent = pending.pop(); parent !== undefined; parent = pending.pop()) {
-    const { children } = parent;
-    for (const child of children) {
-      if (child.total * scale < NARROWEST_PX) {
-        const last = children[children.length - 1];
-        place(child, last.start + last.total, true);
-        break;
+    let rest: FlameNode | undefined;
+    let restEnd = 0;
+    for (const child of parent.children) {
+      const isNarrow = child.total * scale < NARROWEST_PX;
+      if (rest && (!isNarrow || (child.start - restEnd) * scale >= NARROWEST_PX)) {
+        place(rest, restEnd, true);
+        rest = undefined;
       }
-      if (place(child, child.start + child.total, false)) pending.push(child);
+      restEnd = child.start + child.total;
+      if (isNarrow) rest ??= child;
+      else if (place(child, restEnd, false)) pending.push(child);
     }
+    if (rest) place(rest, restEnd, true);
   }
   return { boxes, rows };
 }

@@ -1,16 +1,17 @@
 import { ANONYMOUS, MODULE } from '../../model/functions.js';
-import { canvasColors } from '../colors.js';
+import { BOX_TEXT, canvasColors } from '../colors.js';
 import type { Page } from '../page.js';
 import { fitText } from '../ui/canvas.js';
 import { type Box, ROW_PX } from './layout.js';
-import { type FlameNode, NO_FUNCTION } from './tree.js';
+import { type FlameNode, NO_FUNCTION } from './node.js';
 
 const PADDING_PX = 5;
 const NARROWEST_LABEL_PX = 26;
 
 /** What differs between a profile's flame graph and a comparison's. */
 export interface FlameLook {
-  readonly color: (node: FlameNode) => string;
+  /** A box without one is dimmed. */
+  readonly color: (node: FlameNode) => string | undefined;
   /** Written at a box's right end, where there is room. */
   readonly figure: (node: FlameNode) => string;
 }
@@ -41,9 +42,11 @@ export function paintFlame(
     const x = snap(box.x);
     const y = node.depth * ROW_PX;
     const width = snap(box.x + box.width) - x - (box.width > 3 ? 1 : 0);
-    const dimmed = node.func === NO_FUNCTION || page.matches?.[node.func] === false;
-    context.globalAlpha = isRest ? 0.35 : node.depth < zoomDepth ? 0.5 : 1;
-    context.fillStyle = dimmed ? colors.dimmed : look.color(node);
+    const color = node.func === NO_FUNCTION || page.matches?.[node.func] === false ? undefined : look.color(node);
+    const dimmed = color === undefined;
+    const faded = node.depth < zoomDepth;
+    context.globalAlpha = isRest ? 0.4 : faded && !dimmed ? 0.3 : 1;
+    context.fillStyle = color ?? colors.dimmed;
     context.beginPath();
     context.roundRect(x, y, width, ROW_PX - 1, width > 6 ? 2 : 0);
     context.fill();
@@ -53,13 +56,13 @@ export function paintFlame(
     if (width < NARROWEST_LABEL_PX) continue;
 
     const label = fitText(context, labelOf(node, page), width - 2 * PADDING_PX);
-    context.fillStyle = dimmed || node.depth < zoomDepth ? colors.faint : colors.text;
+    context.fillStyle = dimmed || faded ? colors.faint : BOX_TEXT.text;
     context.fillText(label, x + PADDING_PX, y + ROW_PX / 2);
     const room = width - context.measureText(label).width - 5 * PADDING_PX;
     if (room < NARROWEST_LABEL_PX) continue;
     const figure = look.figure(node);
     const figureWidth = context.measureText(figure).width;
-    context.fillStyle = colors.faint;
+    context.fillStyle = dimmed || faded ? colors.faint : BOX_TEXT.faint;
     if (figureWidth <= room) context.fillText(figure, x + width - PADDING_PX - figureWidth, y + ROW_PX / 2);
   }
 }

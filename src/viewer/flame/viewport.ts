@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { clamp } from '../ui/canvas.js';
 import type { Viewport } from './layout.js';
-import type { FlameNode } from './tree.js';
+import type { FlameNode } from './node.js';
 
 const GLIDE_MS = 160;
 const MAX_MAGNIFICATION = 1e7;

@@ -2,6 +2,7 @@ import { kindOf } from '../../model/functions.js';
 import { hasSourceFile } from '../../model/page-data.js';
 import { type FrameIndex, NO_STACK, type Recording } from '../../model/recording.js';
 import type { FunctionStats } from '../../model/stats-table.js';
+import { sumUpwards } from '../../model/walk.js';
 import type { Slice } from '../slice.js';
 
 export interface FileHeat {
@@ -37,10 +38,13 @@ export function lineWeights({ functions, frames, stacks, samples, lines }: Recor
     if (line > 0 && functions[frames.func[frame]].file === file) byLine.set(line, (byLine.get(line) ?? 0) + weight);
   }
   for (const [row, frame] of lines.frame.entries()) add(weights.self, frame, lines.weight[row]);
+  // What an awaited function does, running or waiting in its turn, stands under the `<await>` of its caller.
+  const totals = new Float64Array(stacks.frame.length);
+  for (const [row, stack] of samples.stack.entries()) totals[stack] += samples.weight[row];
   const awaiting = functions.findIndex((func) => kindOf(func) === 'await');
-  for (const [row, stack] of samples.stack.entries()) {
+  for (const [stack, total] of sumUpwards(totals, stacks.parent).entries()) {
     const waiter = frames.func[stacks.frame[stack]] === awaiting ? stacks.parent[stack] : NO_STACK;
-    if (waiter !== NO_STACK) add(weights.wait, stacks.frame[waiter], samples.weight[row]);
+    if (waiter !== NO_STACK && total > 0) add(weights.wait, stacks.frame[waiter], total);
   }
   return weights;
 }

@@ -13,13 +13,14 @@ export function Swatch({ kind }: { readonly kind: FunctionKind }): JSX.Element {
 }
 
 /** A function's colour, name and place on one line. */
-export function FunctionLabel({ func }: { readonly func: number }): JSX.Element {
+export function FunctionLabel({ func, mark }: { readonly func: number; readonly mark?: string }): JSX.Element {
   const { catalog, matches } = usePage();
   const [name, location] = [catalog.names[func], catalog.locations[func]];
   return (
     <span class="function" title={`${name} ${location}`}>
       <Swatch kind={catalog.kinds[func]} />
-      <span class={matches?.[func] ? 'name match' : 'name'}>{name}</span> <Path>{location}</Path>
+      <span class={matches?.[func] ? 'name match' : 'name'}>{name}</span> {mark && <span class="badge">{mark}</span>}{' '}
+      <Path>{location}</Path>
     </span>
   );
 }
