@@ -28,9 +28,16 @@ export function startGuard(load: Load, guard: typeof guardThread, options: Guard
   // With streams of its own, the thread leaves the program's stdout and stderr untouched.
   const quiet = { eval: true, env: {}, execArgv: [], stdout: true, stderr: true };
   const { Worker } = load('node:worker_threads');
-  new Worker(`(${guard})(require, ${JSON.stringify(options)})`, { ...quiet, name: options.threadName })
-    .on('error', () => {})
-    .unref();
+  // The constructor's one tick would tell the program, through the process's `worker` event.
+  const { nextTick } = process;
+  process.nextTick = () => {};
+  try {
+    new Worker(`(${guard})(require, ${JSON.stringify(options)})`, { ...quiet, name: options.threadName })
+      .on('error', () => {})
+      .unref();
+  } finally {
+    process.nextTick = nextTick;
+  }
 
   const { debugPort } = process;
   const lease = leases[key] ?? {
@@ -64,7 +71,8 @@ export function guardThread(load: Load, { key, lifelinePort }: GuardOptions): vo
       setImmediate(() => {
         session.disconnect();
         lifeline.destroy();
-        clearInterval(keepAlive);
+        // The main thread answers the disconnection, and Node crashes if that finds this thread in the middle of ending.
+        setTimeout(clearInterval, 2000, keepAlive);
       });
     });
   }

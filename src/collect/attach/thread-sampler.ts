@@ -15,6 +15,8 @@ const SLICE_MS = 1000;
 const FIRST_SLICE_MS = 60;
 /** How long a worker that ends waits for its last slice to be taken. */
 const HOLD_MS = 1000;
+/** Each thread numbers its own. */
+const MAIN_CONTEXT_ID = 1;
 
 /** Tells our profiles and bindings from those of another calltime. */
 const OWN_NAME = `calltime attach ${process.pid}`;
@@ -55,7 +57,8 @@ export class ThreadSampler {
       session.on('Runtime.bindingCalled', () => this.finish());
       await untilReady(session);
       await Promise.all([
-        session.send('Runtime.addBinding', { name: OWN_NAME }),
+        // With no context named, V8 visits them all, and crashes on one that has just been collected.
+        session.send('Runtime.addBinding', { name: OWN_NAME, executionContextId: MAIN_CONTEXT_ID }),
         call(session, holdAtExit, OWN_NAME, HOLD_MS),
       ]);
     }
