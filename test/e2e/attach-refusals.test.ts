@@ -21,7 +21,47 @@ async function expectUnharmed(target: Target): Promise<void> {
   expect(target.ports()).toEqual([]);
 }
 
+async function hasOwnListener() {
+  const target = await startTarget(`process.on('SIGUSR1', () => {}); ${ALIVE}`);
+  expect(await refusalOf(target.pid)).toContain('has its own SIGUSR1 listener');
+  await expectUnharmed(target);
+}
+
+async function disablesSignal() {
+  const target = await startTarget(`process.title = 'hides its flags'; ${ALIVE}`, { flags: ['--disable-sigusr1'] });
+  expect(await refusalOf(target.pid)).toContain('--disable-sigusr1');
+  await expectUnharmed(target);
+}
+
+/** The holder is never connected to. */
+async function findsPortTaken() {
+  const holder = await holdPort();
+  onTestFinished(() => void holder.close());
+  const target = await startTarget(ALIVE, { flags: [`--inspect-port=${holder.port}`] });
+
+  expect(await refusalOf(target.pid)).toMatch(new RegExp(`holds port ${holder.port}; .*another --inspect-port`));
+  expect(holder.connections).toBe(0);
+  await expectUnharmed(target);
+}
+
+/** The inspector that it opens later is closed. */
+async function isBlocked() {
+  const target = await startTarget(`
+    require('child_process').execSync('echo ready; read line', { stdio: 'inherit' });
+    setInterval(() => {}, 1000);`);
+  expect(await refusalOf(target.pid)).toContain('blocked in native code');
+
+  target.tell('');
+  await until(() => target.output.stderr.includes('Debugger attached') && target.ports().length === 0);
+  expect(target.child.exitCode).toBeNull();
+}
+
 describe.skipIf(process.platform !== 'linux')('attach refuses', () => {
+  // Side by side, because each verdict takes seconds of waiting for an answer.
+  test('a process with its own SIGUSR1 listener, a taken port, a blocked thread, or --disable-sigusr1', async () => {
+    await Promise.all([hasOwnListener(), findsPortTaken(), isBlocked(), NODE_MAJOR >= 22 && disablesSignal()]);
+  });
+
   test('a pid that does not exist', async () => {
     // Above the largest pid that Linux can give.
     expect(await refusalOf(2 ** 22 + 1)).toContain('there is no process 4194305');
@@ -50,21 +90,9 @@ describe.skipIf(process.platform !== 'linux')('attach refuses', () => {
     await expectUnharmed(target);
   });
 
-  test('a process with its own SIGUSR1 listener', async () => {
-    const target = await startTarget(`process.on('SIGUSR1', () => {}); ${ALIVE}`);
-    expect(await refusalOf(target.pid)).toContain('has its own SIGUSR1 listener');
-    await expectUnharmed(target);
-  });
-
   test('a process that once had one, which the signal would kill', async () => {
     const target = await startTarget(`process.on('SIGUSR1', say).off('SIGUSR1', say); ${ALIVE}`);
     expect(await refusalOf(target.pid)).toContain('once had a SIGUSR1 listener');
-    await expectUnharmed(target);
-  });
-
-  test.skipIf(NODE_MAJOR < 22)('a process started with --disable-sigusr1', async () => {
-    const target = await startTarget(`process.title = 'hides its flags'; ${ALIVE}`, { flags: ['--disable-sigusr1'] });
-    expect(await refusalOf(target.pid)).toContain('--disable-sigusr1');
     await expectUnharmed(target);
   });
 
@@ -73,27 +101,6 @@ describe.skipIf(process.platform !== 'linux')('attach refuses', () => {
     target.child.kill('SIGSTOP');
     await until(() => readFileSync(`/proc/${target.pid}/status`, 'utf8').includes('stopped'));
     expect(await refusalOf(target.pid)).toContain('kill -CONT');
-  });
-
-  test('a process whose port another holds, and never connects to that one', async () => {
-    const holder = await holdPort();
-    onTestFinished(() => void holder.close());
-    const target = await startTarget(ALIVE, { flags: [`--inspect-port=${holder.port}`] });
-
-    expect(await refusalOf(target.pid)).toMatch(new RegExp(`holds port ${holder.port}; .*another --inspect-port`));
-    expect(holder.connections).toBe(0);
-    await expectUnharmed(target);
-  });
-
-  test('a process blocked in native code, and closes the inspector that it opens later', async () => {
-    const target = await startTarget(`
-      require('child_process').execSync('echo ready; read line', { stdio: 'inherit' });
-      setInterval(() => {}, 1000);`);
-    expect(await refusalOf(target.pid)).toContain('blocked in native code');
-
-    target.tell('');
-    await until(() => target.output.stderr.includes('Debugger attached') && target.ports().length === 0);
-    expect(target.child.exitCode).toBeNull();
   });
 
   test('to open an inspector beyond loopback, without sending the signal', async () => {

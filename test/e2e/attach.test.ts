@@ -38,6 +38,7 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
 
   test("saves on Ctrl-C, and never asks the program's own server anything", async () => {
     const target = await startTarget(`
+      process.on('worker', () => say('worker'));
       require('net').createServer(() => say('visited')).listen(0, '127.0.0.1', () => { ${ON_DEMAND} });`);
     const before = target.ports();
     const attach = await startAttach(target);
@@ -68,6 +69,17 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     const recording = await attach.result();
     expect(statsByName(recording).work.total).toBeGreaterThan(0.05);
     expect(recording.threads).toHaveLength(2);
+  });
+
+  test('lets a target exit while it is still being attached to', async () => {
+    const target = await startTarget(
+      `say('ready'); while (!process[Symbol.for('calltime.inspector')]); process.exit(3);`,
+    );
+    const { stderr } = await calltime(['attach', `${target.pid}`]);
+
+    expect(stderr).toMatch(/ended|sampling process/);
+    expect(stderr).not.toContain('blocked');
+    expect((await target.ended).code).toBe(3);
   });
 
   test('keeps the earlier slices of a target that is killed, and says that the end is missing', async () => {
@@ -216,5 +228,10 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     );
     expect(worked).toEqual([false, true, true]);
     await until(() => sampled().flatMap(portsOf).length === 0);
+
+    const [parentPid, ...childPids] = sampled();
+    const { stderr } = await calltime(['dump', `${parentPid}`]);
+    expect(stderr).toMatch(/has 2 Node descendants/);
+    for (const pid of childPids) expect(stderr).toContain(`${pid}`);
   });
 });

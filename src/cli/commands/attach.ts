@@ -13,6 +13,7 @@ import {
   openOptionsOf,
   type TargetOptions,
 } from '../attach-options.js';
+import { Stop } from '../live/stop.js';
 import { startWatching, type Watcher } from '../live/watch.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
@@ -25,7 +26,6 @@ interface AttachOptions extends TargetOptions, SamplingOptions, OutputOptions {
   readonly subprocesses?: boolean;
 }
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export function define(command: Command): void {
@@ -48,20 +48,24 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
   const emit = prepareOutput(options, pid === undefined ? 'remote' : 'local');
   const sampling = { mode: options.mode, rateHz: options.rate };
   const builder = new RecordingBuilder(unitOf(sampling));
-  const { stop, stopNow, stopListening } = listenForStop();
+  const stop = new Stop();
 
   let watcher: Watcher | undefined;
+  // At once, because the last slices may take seconds, and a second signal would leave the terminal as it is.
+  void stop.wished.then(() => watcher?.stop());
   const recorder: Recorder = {
     sampling,
-    stop,
+    stop: stop.wished,
     onStart(target) {
       const { process } = target;
+      // Until now there was nothing to save, and Ctrl-C ended calltime at once.
+      if (!watcher) stop.listen();
       notice(`sampling process ${process.pid}: ${process.command}`);
       if (!options.subprocesses) mentionDescendants(target, 'add --subprocesses to sample them too');
-      watcher ??= startWatching(options, { target: `${process.pid} ${process.command}`, onQuit: stopNow });
+      watcher ??= startWatching(options, { target: `${process.pid} ${process.command}`, onQuit: stop.now });
     },
     onUnderWay() {
-      if (options.duration) setTimeout(stopNow, Math.min(options.duration, LONGEST_TIMER_MS)).unref();
+      if (options.duration) setTimeout(stop.now, Math.min(options.duration, LONGEST_TIMER_MS)).unref();
     },
     onSlice(slice) {
       copyInto(builder, slice);
@@ -75,25 +79,8 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
       : await recordProcess(await attachTo(pid, options), recorder);
   } finally {
     watcher?.stop();
-    stopListening();
+    stop.now();
   }
   if (!watcher) throw new CalltimeError(notes[0] ?? `process ${pid} is not Node, and started no Node process`);
   await emit(withNotes(builder.build(), notes));
-}
-
-/** The first signal ends the recording in good order. A second one ends calltime. */
-function listenForStop(): { stop: Promise<void>; stopNow(): void; stopListening(): void } {
-  let resolveStop = (): void => {};
-  const stop = new Promise<void>((resolve) => {
-    resolveStop = resolve;
-  });
-  function stopListening(): void {
-    for (const signal of STOP_SIGNALS) process.off(signal, stopNow);
-  }
-  function stopNow(): void {
-    stopListening();
-    resolveStop();
-  }
-  for (const signal of STOP_SIGNALS) process.on(signal, stopNow);
-  return { stop, stopNow, stopListening };
 }

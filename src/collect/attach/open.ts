@@ -4,9 +4,18 @@ import { type Inspector, InspectorFinder } from './finder.js';
 import { type Closer, postGuard, startCloser } from './guard.js';
 import { moveInspector } from './in-target-guard.js';
 import { inspectorFlags, isLoopback } from './node-flags.js';
-import { blocked, checkSignal, lookAtNode, ownListener, portTaken, publicInspector, unanswered } from './refusals.js';
+import {
+  blocked,
+  checkSignal,
+  lookAtAny,
+  lookAtNode,
+  ownListener,
+  portTaken,
+  publicInspector,
+  unanswered,
+} from './refusals.js';
 import { ignoreClosed } from './session.js';
-import { system } from './system.js';
+import { type ProcessLook, system } from './system.js';
 import { type Connection, greet, Target } from './target.js';
 import { ANSWER_LIMIT_MS, poll, within } from './waiting.js';
 
@@ -19,10 +28,22 @@ export interface OpenOptions {
 
 /** By then a process that has not answered the signal for a known reason never will. */
 const SIGNAL_LIMIT_MS = 1500;
+/** From a process's closing its inspector to its end. */
+const EXIT_LIMIT_MS = 200;
 
 /** Attaches to a process of this machine, opening its inspector if need be. */
 export async function attachToPid(pid: number, options: OpenOptions): Promise<Target> {
-  const { words, ownPid } = lookAtNode(pid);
+  const look = lookAtNode(pid);
+  try {
+    return await reach(pid, look, options);
+  } catch (error) {
+    // An exit shows as whatever failure the step under way has.
+    const hasEnded = error instanceof CalltimeError && (await poll(EXIT_LIMIT_MS, () => !system.look(pid)?.isNode));
+    throw hasEnded ? new CalltimeError(`process ${pid} ended before calltime could attach to it`) : error;
+  }
+}
+
+async function reach(pid: number, { words, ownPid }: ProcessLook, options: OpenOptions): Promise<Target> {
   const flags = inspectorFlags(words);
   const finder = new InspectorFinder(pid, flags.address.port);
   async function connectTo({ url }: Inspector): Promise<Connection> {
@@ -72,10 +93,7 @@ export async function attachToPid(pid: number, options: OpenOptions): Promise<Ta
 async function signalAndWait(pid: number, port: number, finder: InspectorFinder, closer: Closer): Promise<Inspector> {
   const handledBefore = system.handledSignals(pid);
   const wasTaken = system.isTaken(port);
-  const find = (): Promise<Inspector | undefined> => {
-    if (!system.look(pid)) throw new CalltimeError(`process ${pid} ended before its inspector opened`);
-    return finder.findNew();
-  };
+  const find = (): Promise<Inspector | undefined> => lookAtAny(pid) && finder.findNew();
   system.requestInspector(pid);
   const prompt = await poll(SIGNAL_LIMIT_MS, find);
   if (prompt) return prompt;
