@@ -42,8 +42,9 @@ export function call<Args extends unknown[], Result>(
 
 /** A thread answers even while Node is still setting it up. `call` must wait until that is over. */
 export async function untilReady(session: Session): Promise<void> {
+  // It loads `vm` in the same turn, before the program can begin to.
   const askForLoader = (): Promise<string | false> =>
-    evaluate(session, `${IS_READY} && typeof process.getBuiltinModule`);
+    evaluate(session, `${IS_READY} && (process.getBuiltinModule?.('node:vm'), typeof process.getBuiltinModule)`);
   if ((await poll(Number.POSITIVE_INFINITY, askForLoader, READY_POLL_MS)) !== 'function')
     needsCommandLineApi.add(session);
   await poll(Number.POSITIVE_INFINITY, () => call(session, loadModules, captureStack), READY_POLL_MS);

@@ -17,6 +17,9 @@ export function ignoreClosed(error: unknown): undefined {
   throw error;
 }
 
+/** What a thread that is ending answers. */
+const THREAD_ENDS = /^(Cannot find (execution )?context|Execution was terminated)/;
+
 interface Message {
   readonly id?: number;
   readonly result?: unknown;
@@ -55,8 +58,7 @@ export class Session {
       this.#pending.set(id, resolve);
       this.#transport.write(JSON.stringify({ id, method, params }));
     });
-    // A thread loses its context only as it ends.
-    if (!answer || answer.error?.message.startsWith('Cannot find context')) throw new SessionClosedError();
+    if (!answer || THREAD_ENDS.test(answer.error?.message ?? '')) throw new SessionClosedError();
     if (answer.error) throw new CalltimeError(`the inspector refused ${method}: ${answer.error.message}`);
     return answer.result as Result;
   }
