@@ -96,6 +96,18 @@ describe.skipIf(process.platform !== 'linux')('attach refuses', () => {
     await expectUnharmed(target);
   });
 
+  test("a cluster's primary, which would pass the signal on to such a process", async () => {
+    const target = await startTarget(`
+      const cluster = require('cluster');
+      if (cluster.isPrimary) {
+        cluster.setupPrimary({ execArgv: [] });
+        cluster.fork().on('message', () => { ${ALIVE} }).on('exit', () => say('lost'));
+      } else process.on('SIGUSR1', say).off('SIGUSR1', say).send('');`);
+    expect(await refusalOf(target.pid)).toMatch(/on to its cluster, where process \d+ once had a SIGUSR1 listener/);
+    await expectUnharmed(target);
+    expect(target.output.stdout).not.toContain('lost');
+  });
+
   test('a process that is stopped', async () => {
     const target = await startTarget(ALIVE);
     target.child.kill('SIGSTOP');

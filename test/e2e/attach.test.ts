@@ -200,6 +200,34 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     expect(idle).toBeGreaterThan(3 * total);
   });
 
+  test("closes the inspectors that Node opens in a cluster's workers along with the primary's", async () => {
+    const [shared, own] = [await freePort(), await freePort()];
+    const target = await startTarget(
+      `const cluster = require('cluster');
+      const ports = [${shared}, ${own}];
+      // The first wants the primary's port, as all do by default, and the second has its own.
+      if (cluster.isPrimary) {
+        cluster.setupPrimary({ inspectPort: () => ports.shift() });
+        cluster.fork().on('online', () => {
+          cluster.fork().on('online', () => say('ready ' + Object.values(cluster.workers).map((it) => it.process.pid)));
+        });
+      }`,
+      { flags: [`--inspect-port=${shared}`] },
+    );
+    const workerPids = target.output.stdout.match(/\d+/g)?.map(Number) as number[];
+    const openPorts = () => [target.pid, ...workerPids].flatMap(portsOf);
+
+    const primaryOnly = await startAttach(target);
+    await until(() => portsOf(workerPids[1]).length === 1);
+    await primaryOnly.stop();
+    await until(() => openPorts().length === 0);
+
+    const all = await startAttach(target, '--subprocesses');
+    await until(() => all.output.stderr.match(/sampling process/g)?.length === 3);
+    expect((await all.stop()).notes).toEqual([]);
+    await until(() => openPorts().length === 0);
+  });
+
   test('takes descendants that all want one port, behind a shell, also one that starts later', async () => {
     const env = { NODE_OPTIONS: `--inspect-port=${await freePort()}` };
     const child = `${TOOLS} process.on('message', () => { (function inChild() { spinFor(100); })(); process.send('done'); });

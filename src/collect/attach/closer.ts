@@ -1,13 +1,15 @@
-// The process that closes an inspector which calltime asked for but could not take charge of. A target that is blocked
+// The process that closes inspectors which calltime asked for but has not taken charge of. A target that is blocked
 // in native code opens its inspector only when the call returns, which may be long after calltime has gone.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CloserTask } from './guard.js';
+import type { CloserTask, Signalled } from './guard.js';
 
 const POLL_MS = 250;
 /** Lets a calltime that has been started since then take charge first. */
-const GRACE_MS = 1000;
+const GRACE_MS = 2000;
+/** Most workers never open theirs, because the primary had the port, and nothing tells that from being late. */
+const WORKER_LIMIT_MS = 10_000;
 
-async function closeWhenOpen({ pid, flaggedPort, passedOver }: CloserTask): Promise<void> {
+async function closeWhenOpen({ pid, flaggedPort, passedOver }: Signalled, limitMs: number): Promise<void> {
   // Loaded only now, because nearly always this process is dismissed without having had anything to do.
   const { call, untilReady } = await import('./evaluate.js');
   const { InspectorFinder } = await import('./finder.js');
@@ -17,17 +19,28 @@ async function closeWhenOpen({ pid, flaggedPort, passedOver }: CloserTask): Prom
   const { system } = await import('./system.js');
 
   const finder = new InspectorFinder(pid, flaggedPort, passedOver);
-  for (; system.look(pid)?.isNode; await sleep(POLL_MS)) {
+  for (let waitedMs = 0; waitedMs < limitMs && system.look(pid)?.isNode; waitedMs += POLL_MS) {
     const inspector = await finder.findNew();
-    if (!inspector) continue;
-    await sleep(GRACE_MS);
+    if (!inspector) {
+      await sleep(POLL_MS);
+      continue;
+    }
+    if (waitedMs > 0) await sleep(GRACE_MS);
     const session = await connect(inspector.url);
     await untilReady(session);
-    return call(session, closeUnlessLeased, LEASE_KEY);
+    await call(session, closeUnlessLeased, LEASE_KEY);
+    return session.close();
   }
 }
 
-process.stdin.resume().on('close', () => {
-  // Closing the inspector ends the session, and there is nobody to tell of any other failure.
-  closeWhenOpen(JSON.parse(process.argv[2])).finally(() => process.exit());
-});
+async function closeAll({ target, workers }: CloserTask, isGuarded: boolean): Promise<void> {
+  // Closing an inspector ends the session, and there is nobody to tell of any other failure.
+  if (!isGuarded) await closeWhenOpen(target, Number.POSITIVE_INFINITY).catch(() => {});
+  await Promise.allSettled(workers.map((worker) => closeWhenOpen(worker, WORKER_LIMIT_MS)));
+}
+
+// Any input says that a guard has taken over the target.
+let isGuarded = false;
+process.stdin
+  .on('data', () => (isGuarded = true))
+  .on('close', () => closeAll(JSON.parse(process.argv[2]), isGuarded).finally(() => process.exit()));

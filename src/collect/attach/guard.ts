@@ -15,16 +15,25 @@ export const LEASE_KEY = 'calltime.inspector';
 
 const RELEASE_LIMIT_MS = 2000;
 
-export interface CloserTask {
+/** A process that gets SIGUSR1, and how to find the inspector that it then opens. */
+export interface Signalled {
   readonly pid: number;
   readonly flaggedPort: number;
   readonly passedOver: readonly number[];
 }
 
+export interface CloserTask {
+  readonly target: Signalled;
+  /** Those of the target's cluster. */
+  readonly workers: readonly Signalled[];
+}
+
 export interface Closer {
-  /** There is nothing to close, or the guard has taken over. */
+  /** There is nothing to close. */
   dismiss(): void;
-  /** Leaves it to wait for the inspector and close it, as it also does if this process dies. */
+  /** The guard has taken over the target. The workers' inspectors are closed when this process ends. */
+  relieve(): void;
+  /** Unless relieved, leaves it to wait for the inspector and close it, as it also does if this process dies. */
   handOver(): void;
 }
 
@@ -36,7 +45,20 @@ export function startCloser(task: CloserTask): Closer {
     windowsHide: true,
   });
   child.on('error', () => {}).unref();
-  return { dismiss: () => void child.kill('SIGKILL'), handOver: () => void child.stdin.destroy() };
+  child.stdin.on('error', () => {});
+  const dismiss = (): void => void child.kill('SIGKILL');
+  let isRelieved = false;
+  return {
+    dismiss,
+    relieve() {
+      isRelieved = true;
+      if (task.workers.length > 0) child.stdin.write('\n');
+      else dismiss();
+    },
+    handOver() {
+      if (!isRelieved) child.stdin.destroy();
+    },
+  };
 }
 
 export interface Guard {

@@ -88,5 +88,13 @@ export function moveInspector(load: Load): void {
   const inspector = load('node:inspector');
   const { hostname } = new URL(inspector.url() as string);
   inspector.close();
-  inspector.open(0, hostname.replace(/^\[|\]$/g, ''));
+  // Through one of these listeners a cluster's primary would signal its workers, and one would take the port.
+  const events: NodeJS.EventEmitter = process;
+  const listeners = events.rawListeners('internalMessage') as (() => void)[];
+  events.removeAllListeners('internalMessage');
+  try {
+    inspector.open(0, hostname.replace(/^\[|\]$/g, ''));
+  } finally {
+    for (const listener of listeners) events.on('internalMessage', listener);
+  }
 }

@@ -33,7 +33,8 @@ function look(pid: number): ProcessLook | undefined {
   const status = statusOf(`${pid}`);
   // /proc also answers to the id of a thread.
   if (Number(status.Tgid) !== pid || /^[ZX]/.test(status.State ?? '')) return undefined;
-  const nodeOptions = /(?:^|\0)NODE_OPTIONS=([^\0]*)/.exec(readProc(`${pid}/environ`))?.[1] ?? '';
+  const environment = readProc(`${pid}/environ`);
+  const nodeOptions = /(?:^|\0)NODE_OPTIONS=([^\0]*)/.exec(environment)?.[1] ?? '';
   return {
     name: status.Name ?? '',
     isNode: runsNode(pid),
@@ -41,6 +42,7 @@ function look(pid: number): ProcessLook | undefined {
     signal: signalHandling(status),
     ownPid: innermostId(status),
     isStopped: /^[Tt]/.test(status.State ?? ''),
+    isClusterWorker: /(?:^|\0)NODE_UNIQUE_ID=/.test(environment),
     hasOtherNetwork: linkOfProc(`${pid}/ns/net`) !== linkOfProc('self/ns/net'),
   };
 }

@@ -1,4 +1,5 @@
 import { CalltimeError } from '../../model/errors.js';
+import { workersSignalledWith } from './cluster.js';
 import { call } from './evaluate.js';
 import { type Inspector, InspectorFinder } from './finder.js';
 import { type Closer, postGuard, startCloser } from './guard.js';
@@ -10,7 +11,7 @@ import {
   lookAtAny,
   lookAtNode,
   ownListener,
-  portTaken,
+  PortTakenError,
   publicInspector,
   unanswered,
 } from './refusals.js';
@@ -30,6 +31,9 @@ export interface OpenOptions {
 const SIGNAL_LIMIT_MS = 1500;
 /** From a process's closing its inspector to its end. */
 const EXIT_LIMIT_MS = 200;
+
+/** The workers of a cluster whose primary we signalled. An inspector that one of them has is ours to close. */
+const signalledWorkers = new Set<number>();
 
 /** Attaches to a process of this machine, opening its inspector if need be. */
 export async function attachToPid(pid: number, options: OpenOptions): Promise<Target> {
@@ -64,27 +68,35 @@ async function reach(pid: number, { words, ownPid }: ProcessLook, options: OpenO
     }
   }
 
-  const open = await finder.findOpen();
-  if (open) return takeCharge(open, false);
-
-  await checkSignal(pid, flags, options.allowsPublic);
-  const closer = startCloser({ pid, flaggedPort: flags.address.port, passedOver: finder.passedOver });
-  try {
-    const inspector = await signalAndWait(pid, flags.address.port, finder, closer);
-    const target = await takeCharge(inspector, true);
-    closer.dismiss();
-    if (!options.allowsPublic && !isLoopback(inspector.address.host)) {
+  /** For an inspector that opened on our signal. */
+  async function settle(target: Target, { address }: Inspector): Promise<Target> {
+    if (!options.allowsPublic && !isLoopback(address.host)) {
       await target.detach();
-      throw publicInspector(pid, 'opened', inspector.address);
+      throw publicInspector(pid, 'opened', address);
     }
     if (!options.freesPort || flags.address.port === 0) return target;
-    return await target.reconnect(async ({ session }) => {
+    return target.reconnect(async ({ session }) => {
       await within(ANSWER_LIMIT_MS, call(session, moveInspector).catch(ignoreClosed));
-      const mover = new InspectorFinder(pid, 0, [...finder.passedOver, inspector.address.port]);
+      const mover = new InspectorFinder(pid, 0, [...finder.passedOver, address.port]);
       const moved = await poll(ANSWER_LIMIT_MS, () => lookAtNode(pid) && mover.findNew());
       if (!moved) throw blocked(`process ${pid}`);
       return connectTo(moved);
     });
+  }
+
+  const open = await finder.findOpen();
+  if (open) return signalledWorkers.has(pid) ? settle(await takeCharge(open, true), open) : takeCharge(open, false);
+
+  await checkSignal(pid, flags, options.allowsPublic);
+  const workers = await workersSignalledWith(pid, options.allowsPublic);
+  for (const worker of workers) signalledWorkers.add(worker.pid);
+  const signalled = { pid, flaggedPort: flags.address.port, passedOver: finder.passedOver };
+  const closer = startCloser({ target: signalled, workers });
+  try {
+    const inspector = await signalAndWait(pid, flags.address.port, finder, closer);
+    const target = await takeCharge(inspector, true);
+    closer.relieve();
+    return await settle(target, inspector);
   } finally {
     closer.handOver();
   }
@@ -107,7 +119,7 @@ async function signalAndWait(pid: number, port: number, finder: InspectorFinder,
   if (late) return late;
   if (wasTaken || system.isTaken(port)) {
     closer.dismiss();
-    throw portTaken(pid, port);
+    throw new PortTakenError(pid, port);
   }
   throw handledBefore === undefined ? unanswered(pid) : blocked(`process ${pid}`);
 }

@@ -4,7 +4,7 @@ import type { Sampling } from '../sample/modes.js';
 import { Family, kindOfProcess } from './family.js';
 import { attachToPid, type OpenOptions } from './open.js';
 import { ProcessSampler } from './process-sampler.js';
-import { lookAtAny } from './refusals.js';
+import { lookAtAny, PortTakenError } from './refusals.js';
 import type { Target } from './target.js';
 import { within } from './waiting.js';
 
@@ -46,14 +46,17 @@ export async function recordFamily(rootPid: number, options: OpenOptions, record
 
   for (let round = 0; family.isAlive && !isStopped; round++) {
     // One after another, because each may need the port that the one before had.
-    for (const pid of family.newNodes()) {
+    const queue = family.newNodes();
+    for (const [turn, pid] of queue.entries()) {
       if (isStopped) break;
       try {
         const target = await attachToPid(pid, { ...options, freesPort: true });
         recordings.push(recordProcess(target, { ...recorder, onUnderWay() {} }).catch((error) => missed(pid, error)));
       } catch (error) {
         if (pid === rootPid && rootIsNode) throw error;
-        recordings.push(Promise.resolve(missed(pid, error)));
+        // A later one may have the port, as when a cluster's primary has signalled its workers.
+        if (error instanceof PortTakenError && queue.indexOf(pid) === turn && turn < queue.length - 1) queue.push(pid);
+        else recordings.push(Promise.resolve(missed(pid, error)));
       }
     }
     if (round === 0) recorder.onUnderWay();

@@ -57,16 +57,26 @@ export async function checkSignal(pid: number, flags: InspectorFlags, allowsPubl
   if (!signal) {
     throw new CalltimeError(`process ${pid} was started with --disable-sigusr1, or without an inspector; ${RESTART}`);
   }
-  if (signal === 'fatal') {
-    throw new CalltimeError(
-      `process ${pid} once had a SIGUSR1 listener and removed it, so the signal would kill it and was not sent; ${RESTART}`,
-    );
-  }
-  if (flags.signalFlag) throw new CalltimeError(`process ${pid} uses SIGUSR1 for ${flags.signalFlag}; ${RESTART}`);
   if (flags.hidesUrl) {
     throw new CalltimeError(`process ${pid} hides its inspector's URL with --inspect-publish-uid; give it with --url`);
   }
-  if (!allowsPublic && !isLoopback(flags.address.host)) throw publicInspector(pid, 'would open', flags.address);
+  const harm = harmOfSignal(pid, signal, flags, allowsPublic);
+  if (harm) throw harm;
+}
+
+export function harmOfSignal(
+  pid: number,
+  signal: ProcessLook['signal'],
+  flags: InspectorFlags,
+  allowsPublic: boolean,
+): CalltimeError | undefined {
+  if (signal === 'fatal') {
+    return new CalltimeError(
+      `process ${pid} once had a SIGUSR1 listener and removed it, so the signal would kill it and was not sent; ${RESTART}`,
+    );
+  }
+  if (flags.signalFlag) return new CalltimeError(`process ${pid} uses SIGUSR1 for ${flags.signalFlag}; ${RESTART}`);
+  return allowsPublic || isLoopback(flags.address.host) ? undefined : publicInspector(pid, 'would open', flags.address);
 }
 
 export function publicInspector(pid: number, verb: 'would open' | 'opened', address: Address): CalltimeError {
@@ -76,10 +86,12 @@ export function publicInspector(pid: number, verb: 'would open' | 'opened', addr
   );
 }
 
-export function portTaken(pid: number, port: number): CalltimeError {
-  return new CalltimeError(
-    `process ${pid} cannot open its inspector, because another process holds port ${port}; free the port, or restart the program with another --inspect-port`,
-  );
+export class PortTakenError extends CalltimeError {
+  constructor(pid: number, port: number) {
+    super(
+      `process ${pid} cannot open its inspector, because another process holds port ${port}; free the port, or restart the program with another --inspect-port`,
+    );
+  }
 }
 
 export function ownListener(pid: number): CalltimeError {

@@ -15,6 +15,8 @@ export interface ProcessLook {
   /** Its pid as it sees it, which is another in a container. */
   readonly ownPid: number;
   readonly isStopped?: boolean;
+  /** Where the system can tell. */
+  readonly isClusterWorker?: boolean;
   readonly hasOtherNetwork?: boolean;
 }
 
