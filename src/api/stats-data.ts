@@ -5,6 +5,7 @@ import { tabulate } from '../formats/pstats.js';
 import { encodePstats, isPstats, stagePstats } from '../formats/pstats-file.js';
 import { COUNTED, type Origin, PstatsSum } from '../formats/pstats-sum.js';
 import { readPaths } from '../formats/read.js';
+import { byteReader } from '../formats/read-bytes.js';
 import { readSummed } from '../formats/read-summed.js';
 import { RecordingBuilder } from '../model/builder.js';
 import { CalltimeError } from '../model/errors.js';
@@ -28,6 +29,7 @@ export class StatsData {
   #kind: Kind | undefined;
   readonly #sources: string[] = [];
   readonly #notes = new Set<string>();
+  readonly #readBytes = byteReader();
 
   addPath(path: string): void {
     const stats = statSync(path, { throwIfNoEntry: false });
@@ -38,7 +40,9 @@ export class StatsData {
       return new RecordingBuilder(facts.unit).build();
     };
     let staged: Kind | undefined;
-    const recording = stats?.isDirectory() ? readSummed([path]) : readPaths([path], { readFirst });
+    const recording = stats?.isDirectory()
+      ? readSummed([path])
+      : readPaths([path], { readFirst, readBytes: this.#readBytes });
     if (staged) {
       this.#admit(staged);
       this.#sum.commit();
@@ -101,7 +105,7 @@ export class StatsData {
       unit: (this.#kind ?? COUNTED).unit,
       countsSamples: this.#kind?.headsSamples ?? false,
       entries: sum.entries(),
-      edges: () => sum.edges(),
+      edges: (isWanted) => sum.edges(isWanted),
     };
   }
 

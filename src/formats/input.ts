@@ -56,7 +56,7 @@ function decodeText(bytes: Buffer): string | undefined {
 type Encoding = 'utf8' | 'utf16le' | 'utf16be';
 
 /** UTF-16 with no byte-order mark shows by its first two characters, which are ASCII in every format. */
-function encodingOf([a, b, c, d]: Buffer): Encoding {
+export function encodingOf([a, b, c, d]: Buffer): Encoding {
   if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return 'utf16le';
   if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) return 'utf16be';
   return 'utf8';

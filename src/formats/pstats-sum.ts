@@ -45,6 +45,12 @@ export class PstatsSum {
   #edgeSums: Float64Array = new Float64Array(0);
   #staged: Float64Array = new Float64Array(0);
   #stagedLength = 0;
+  readonly #keepsEdges: boolean;
+
+  /** Three rows in four are edges, so a sum without them is much quicker. */
+  constructor({ keepsEdges = true } = {}) {
+    this.#keepsEdges = keepsEdges;
+  }
 
   /** `file` and `name` are numbers in `strings`. */
   functionNumber(file: number, line: number, name: number): number {
@@ -56,6 +62,9 @@ export class PstatsSum {
 
   /** `figures` are calls, primitive calls, self and total. */
   stage(callee: number, caller: number, figures: Float64Array, isTimed: boolean): void {
+    const size = Math.abs(figures[0]) + Math.abs(figures[1]) + Math.abs(figures[2]) + Math.abs(figures[3]);
+    if (!(size < 1e100)) this.isStagedFinite = false;
+    if (caller !== NO_CALLER && !this.#keepsEdges) return;
     const at = this.#stagedLength;
     if (at === this.#staged.length) this.#staged = withRoom(this.#staged, at + STAGED);
     const staged = this.#staged;
@@ -67,8 +76,6 @@ export class PstatsSum {
     staged[at + 5] = figures[3];
     staged[at + 6] = isTimed ? 1 : 0;
     this.#stagedLength = at + STAGED;
-    const size = Math.abs(figures[0]) + Math.abs(figures[1]) + Math.abs(figures[2]) + Math.abs(figures[3]);
-    if (!(size < 1e100)) this.isStagedFinite = false;
   }
 
   discard(): void {
@@ -121,17 +128,24 @@ export class PstatsSum {
     });
   }
 
-  edges(): PstatsEdge[] {
+  /** All, or those from the callers that pass. */
+  edges(isWanted: (caller: FunctionId) => boolean = () => true): PstatsEdge[] {
     const sums = this.#edgeSums;
-    return this.#callers.map((caller, edge) => ({
-      caller: this.functions[caller],
-      callee: this.functions[this.#callees[edge]],
-      calls: sums[edge * SUM],
-      primitiveCalls: sums[edge * SUM + 1],
-      self: sums[edge * SUM + 2],
-      total: sums[edge * SUM + 3],
-      isTimed: sums[edge * SUM + 4] > 0,
-    }));
+    const wanted = this.functions.map(isWanted);
+    const edges: PstatsEdge[] = [];
+    for (let edge = 0; edge < this.#callers.length; edge++) {
+      if (!wanted[this.#callers[edge]]) continue;
+      edges.push({
+        caller: this.functions[this.#callers[edge]],
+        callee: this.functions[this.#callees[edge]],
+        calls: sums[edge * SUM],
+        primitiveCalls: sums[edge * SUM + 1],
+        self: sums[edge * SUM + 2],
+        total: sums[edge * SUM + 3],
+        isTimed: sums[edge * SUM + 4] > 0,
+      });
+    }
+    return edges;
   }
 
   #edgeNumber(caller: number, callee: number): number {

@@ -35,12 +35,7 @@ export function pstatsThread(file: string, { measurement }: Origin): Thread {
 }
 
 /** All the rows go to the first of the threads. */
-export function recordingOf(
-  table: PstatsSum,
-  { unit }: Origin,
-  threads: readonly Thread[],
-  withEdges = true,
-): Recording {
+export function recordingOf(table: PstatsSum, { unit }: Origin, threads: readonly Thread[]): Recording {
   const builder = new RecordingBuilder(unit);
   const [thread] = threads.map((described) => builder.thread(described));
   const indexes = new Map<FunctionId, FunctionIndex>();
@@ -51,7 +46,7 @@ export function recordingOf(
   }
   for (const entry of table.entries()) builder.addTotals(thread, 0, indexOf(entry.func), entry);
   const isSampled = countsSamples(threads[0]);
-  for (const edge of withEdges ? table.edges() : []) {
+  for (const edge of table.edges()) {
     const counts = isSampled && !edge.isTimed ? { ...edge, primitiveCalls: 0 } : edge;
     builder.addEdge(thread, 0, indexOf(edge.caller), indexOf(edge.callee), counts);
   }

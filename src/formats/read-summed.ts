@@ -17,7 +17,7 @@ export interface SumOptions extends ReadOptions {
  * are read, which is several times faster, and takes no more memory for a thousand files than for one.
  */
 export function readSummed(paths: readonly string[], { edges = true, ...options }: SumOptions = {}): Recording {
-  const table = new PstatsSum();
+  const table = new PstatsSum({ keepsEdges: edges });
   const threads: Thread[] = [];
 
   function readFirst(input: Input): Recording | undefined {
@@ -33,6 +33,6 @@ export function readSummed(paths: readonly string[], { edges = true, ...options 
 
   const rest = readPaths(paths, { ...options, readFirst });
   if (threads.length === 0) return rest;
-  const summed = recordingOf(table, COUNTED, threads, edges);
+  const summed = recordingOf(table, COUNTED, threads);
   return rest.threads.length === 0 ? { ...summed, notes: rest.notes } : merge([summed, rest]);
 }

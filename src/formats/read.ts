@@ -19,6 +19,8 @@ export interface ReadOptions {
   readonly onProgress?: (done: number, total: number, path: string) => void;
   /** Tried before the formats, on each file. */
   readonly readFirst?: Format['read'];
+  /** A `byteReader` to share between calls. */
+  readonly readBytes?: (path: string) => Buffer;
 }
 
 class ForeignError extends DamagedError {}
@@ -29,11 +31,13 @@ export function readRecording(bytes: Uint8Array, name: string): Recording {
 }
 
 /** Merges files, the files in folders, and stdin for `-`, holding one at a time. */
-export function readPaths(paths: readonly string[], { onProgress, readFirst }: ReadOptions = {}): Recording {
+export function readPaths(
+  paths: readonly string[],
+  { onProgress, readFirst, readBytes = byteReader() }: ReadOptions = {},
+): Recording {
   const listings = paths.map((path) => (isFolder(path) ? naming(path, () => filesIn(path)) : undefined));
   const total = listings.reduce((sum, files) => sum + (files?.length ?? 1), 0);
   const notes: string[] = [];
-  const readBytes = byteReader();
   let done = 0;
 
   function read(path: string): NamedRecording {

@@ -21,7 +21,8 @@ export interface Listing {
   readonly countsSamples: boolean;
   /** In the order first seen. */
   readonly entries: readonly PstatsEntry[];
-  readonly edges: () => readonly PstatsEdge[];
+  /** All, or those from the callers that pass. */
+  readonly edges: (isWanted?: (caller: FunctionId) => boolean) => readonly PstatsEdge[];
   readonly sorted?: { readonly title: string; readonly entries: readonly PstatsEntry[] };
 }
 
@@ -45,9 +46,8 @@ export function statsLines(listing: Listing, restrictions: readonly Restriction[
 
 /** pstats announces the functions that an old profiler called `jprofile` had started. */
 function topLevelNames({ edges }: Listing): string[] {
-  return edges()
-    .filter(({ caller }) => caller.file === 'jprofile' && caller.line === 0 && caller.name === 'profiler')
-    .map(({ callee }) => callee.name);
+  const fromTop = edges(({ file, line, name }) => file === 'jprofile' && line === 0 && name === 'profiler');
+  return fromTop.map(({ callee }) => callee.name);
 }
 
 function entryLine(entry: PstatsEntry, countsSamples: boolean): string {

@@ -81,6 +81,7 @@ const AMOUNT: Check = ['a number, 0 or more', isAmount];
 const NAME: Check = ['a name', isName];
 
 const SNAPSHOT_FIELDS: Readonly<Record<string, Check>> = {
+  calltimeSections: optional(AMOUNT),
   sections: ['a list', Array.isArray],
   enclosingSection: optional(NAME),
   uncoveredSeconds: optional(AMOUNT),
@@ -111,8 +112,8 @@ function checkFields(value: unknown, fields: Readonly<Record<string, Check>>, pa
 
 /** Throws an error that names the first field at fault. */
 export function checkSnapshot(value: unknown): asserts value is Snapshot {
-  const { calltimeSections: version = SNAPSHOT_VERSION, sections } = Object(value);
-  if (version !== SNAPSHOT_VERSION) {
+  const { calltimeSections: version, sections } = Object(value);
+  if (typeof version === 'number' && version !== SNAPSHOT_VERSION) {
     throw new TypeError(`the snapshot has format version ${version}, not ${SNAPSHOT_VERSION}: update calltime`);
   }
   checkFields(value, SNAPSHOT_FIELDS, '');

@@ -99,6 +99,12 @@ describe('browse', () => {
     expect(stdout).toMatch(/\(parse\) +<- +8 .*\/app\/app.js:1\(main\) +-> +8 .*sort \[KEY...\][^\n]*\n$/s);
   });
 
+  test('takes commands in UTF-16', async () => {
+    const input = Buffer.from('\ufeffsort calls\r\nstats 1', 'utf16le');
+    const { stdout, stderr } = await calltime(['browse', 'a.pstats'], { cwd: folder(), input });
+    expect([stderr, stdout]).toEqual(['', expect.stringMatching(/call count.*\(parse\)/s)]);
+  });
+
   test('completes commands, keys and paths', () => {
     const cwd = folder();
     expect(complete('call')).toEqual([['callers ', 'callees '], 'call']);

@@ -70,14 +70,19 @@ describe('calltime report', () => {
         third.slice(0, -20),
       ].join('\r\n'),
     });
-    const input = '{"sections":[{"name":"total","count":7,"totalSeconds":7}]}';
+    const input = Buffer.from(
+      '{"sections":[{"name":"total","count":7,"totalSeconds":7},{"name":"größe","count":1,"totalSeconds":0}]}',
+      'latin1',
+    );
     const { stdout, stderr, code } = await calltime(['report', 'logs', '-', '-o', '-', '-o', 'all.json'], {
       cwd,
       input,
     });
     expect(code).toBe(0);
-    expect(stdout).toMatch(/\ntotal +10\.000 +100\.0% +10 .*\n {2}parse +2\.250 +22\.5% +3 .* 750 ms\n$/);
-    expect(stderr).toMatch(/job\.log: line 5: its JSON is damaged.*left out 2 snapshots that a later one/s);
+    expect(stdout).toMatch(/\ntotal +10\.000 +100\.0% +10 .*\n {2}parse +2\.250 +22\.5% +3 .* 750 ms\ngr/);
+    expect(stderr).toMatch(
+      /job\.log: line 5: its JSON is damaged.*names in stdin are garbled.*left out 2 snapshots that a later one/s,
+    );
     expect((await calltime(['report', 'all.json'], { cwd })).stdout).toBe(stdout);
   });
 

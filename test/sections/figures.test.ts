@@ -64,6 +64,7 @@ describe('merge', () => {
     [{ sections: [GOOD, { ...GOOD, count: '1' }] }, 'sections[1].count must be a number'],
     [{ sections: [GOOD, { ...GOOD, totalSeconds: null }] }, 'sections[1].totalSeconds must be a number'],
     [{ sections: [{ ...GOOD, histogram: { buckets: [1e9], counts: [1] } }] }, 'sections[0].histogram must be'],
+    [{ calltimeSections: '1', sections: [] }, 'calltimeSections must be a number'],
     [{ calltimeSections: 2, sections: [] }, 'format version 2'],
   ] as const)('refuses %j whole', ([snapshot, message]) => {
     const { profiler, sections } = faked();

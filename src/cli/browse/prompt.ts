@@ -2,7 +2,9 @@ import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface, type Interface } from 'node:readline';
+import { Transform } from 'node:stream';
 import { replaceFile } from '../../formats/files.js';
+import { encodingOf } from '../../formats/input.js';
 import { printable } from '../../model/display.js';
 import { messageOf } from '../../model/errors.js';
 import { notice } from '../notice.js';
@@ -14,7 +16,9 @@ const HISTORY_LINES = 500;
 /** Feeds the browser lines from stdin until it quits or they end. A pipe gets no prompts, only the answers. */
 export async function converse(browser: Browser): Promise<void> {
   const isTyped = Boolean(process.stdin.isTTY);
-  const lines = isTyped ? openTerminal() : createInterface({ input: process.stdin, crlfDelay: Infinity });
+  const lines = isTyped
+    ? openTerminal()
+    : createInterface({ input: process.stdin.pipe(decoding()), crlfDelay: Infinity });
   let isOpen = true;
   lines.on('close', () => {
     isOpen = false;
@@ -40,6 +44,17 @@ export async function converse(browser: Browser): Promise<void> {
   lines.close();
   // Whoever writes to the pipe may keep it open.
   process.stdin.destroy();
+}
+
+/** Windows PowerShell saves a file of commands as UTF-16. */
+function decoding(): Transform {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  return new Transform({
+    transform(bytes: Buffer, _, done) {
+      decoder ??= new TextDecoder(encodingOf(bytes).replace('utf', 'utf-'));
+      done(null, decoder.decode(bytes, { stream: true }));
+    },
+  });
 }
 
 function openTerminal(): Interface {

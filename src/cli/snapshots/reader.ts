@@ -18,6 +18,9 @@ export class SnapshotReader {
     for (const snapshot of snapshots) this.snapshots.push(snapshot);
     const more = faults.length > 1 ? ` (and ${faults.length - 1} more)` : '';
     if (faults.length > 0) this.notes.push(`skipped a snapshot in ${input.name}: ${faults[0]}${more}`);
+    if (snapshots.some(({ sections }) => sections.some(({ name }) => name.includes('\ufffd')))) {
+      this.notes.push(`some names in ${input.name} are garbled, since it is not UTF-8 or UTF-16; save it as UTF-8`);
+    }
     return merge([]);
   };
 }
