@@ -212,6 +212,23 @@ describe.each([
       expect(app.read().threads).toHaveLength(101);
     });
 
+    test('can be terminated in Atomics.wait, three at a time, however often the watchdog comes', async () => {
+      const app = alwaysOn(mode, {
+        'waits.js': `${WORKERS} parentPort.postMessage(1); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);`,
+        'app.js': `const { ProfilerManager } = require(${JSON.stringify(ROOT)});
+          const manager = new ProfilerManager({ dumpIntervalSeconds: 0.005, logger() {} });
+          (async () => {
+            for (let round = 0; round < 4; round++) {
+              const workers = [1, 2, 3].map(() => manager.worker('./waits.js'));
+              await Promise.all(workers.map((worker) => require('events').once(worker, 'message')));
+              await Promise.all(workers.map((worker) => worker.terminate()));
+            }
+          })();`,
+      });
+      expect(await app.ended).toMatchObject({ code: 0, stderr: '' });
+      expect(app.read().threads).toHaveLength(13);
+    });
+
     test('of a preload start once, and ours are not seen', async () => {
       const files = {
         'helper.js': `${WORKERS} if (!parentPort) new Worker("require('fs').writeSync(1, 'helper')", { eval: true, name: 'theirs' });`,
@@ -275,6 +292,21 @@ describe.each([
           ['node build.js', ['node step.js sync'], ['node step.js forked']],
         ],
       ]);
+    });
+
+    test('keeps even the last moment of a child that its parent kills', async () => {
+      const files = {
+        'child.js': `${WORK} process.on('message', function last() { spin(); process.send('done'); });`,
+        'app.js': `${WORK} const child = require('child_process').fork('child.js');
+          let answers = 0;
+          child.on('message', () => (++answers < 3 ? child.send('go') : child.kill('SIGKILL')));
+          child.on('exit', (_, signal) => say(signal)).send('go');`,
+      };
+      const { recording, stdout } = await launch(files, ['app.js']);
+      expect(stdout).toBe('SIGKILL\n');
+      // On a very busy machine, the parent gives up waiting.
+      const isLate = recording.notes.some((note) => note.includes('was sent a signal before it could save'));
+      if (mode === 'trace' && !isLate) expect(statsByName(recording).last.calls).toBe(3);
     });
 
     test('stops at the first process with --no-subprocesses', async () => {

@@ -2,12 +2,13 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
+import { unansweredCalls } from '../../collect/agent/last-call.js';
 import { preparePython, readPythonDumps } from '../../collect/python/dumps.js';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/settings.js';
 import { filesIn, readPaths } from '../../formats/read.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
-import { merge } from '../../model/transforms.js';
+import { merge, withNotes } from '../../model/transforms.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
@@ -117,10 +118,11 @@ async function supervise(
 }
 
 function readJournals(directory: string, { python }: LaunchOptions): Recording {
-  return merge([
+  const recording = merge([
     ...(filesIn(directory).length > 0 ? [readPaths([directory])] : []),
     ...(python ? readPythonDumps(join(directory, PYTHON_FOLDER)) : []),
   ]);
+  return withNotes(recording, unansweredCalls(directory));
 }
 
 function labelOf({ command, args }: Target): string {

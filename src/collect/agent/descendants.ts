@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../settings.js';
 import { ANCESTOR_VARIABLE } from './identity.js';
 import { intercept } from './intercept.js';
+import { makeLastCalls } from './last-call.js';
 
 /** Sets the variables that the processes below this one go by. */
 export function informDescendants(settings: Settings): void {
@@ -17,9 +18,10 @@ interface Spawning {
   envPairs?: string[];
 }
 
-/** Under `run` and `trace`, gives our variables also to a Node child whose `env` leaves them out. */
+/** Under `run` and `trace`, gives our variables also to a Node child whose `env` leaves them out, and saves one that is killed. */
 export function reachNodeChildren(settings: Settings): void {
   if (!settings.isLaunched || !settings.subprocesses) return;
+  makeLastCalls(settings.directory);
   const variables = { [LAUNCH_VARIABLE]: JSON.stringify(settings), [ANCESTOR_VARIABLE]: String(process.pid) };
 
   function addVariables([options]: unknown[]): undefined {

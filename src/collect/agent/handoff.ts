@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { getEnvironmentData, type MessagePort, setEnvironmentData } from 'node:worker_threads';
 import type { Thread } from '../../model/recording.js';
 import type { Settings } from '../settings.js';
-import type { Destination } from './messages.js';
+import type { Destination, Ordering } from './messages.js';
 
 export const WORKER_PRELOAD: string = join(__dirname, 'worker-preload.js');
 
@@ -11,6 +11,7 @@ export interface Handoff {
   readonly agentId: string;
   readonly destination: Destination['kind'];
   readonly ancestors: readonly number[];
+  readonly ordering: Ordering;
   readonly settings: Settings;
   /** Its `threadId` is still to be filled in. */
   readonly thread: Thread;

@@ -27,6 +27,14 @@ export class Inbox {
     port.on('message', (message) => this.#receive(message)).on('close', () => this.#ports.delete(port));
   }
 
+  /** Deals with all that has been sent so far. */
+  receiveAll(): void {
+    // Messages keep their order only within one port. This loop also reaches the ports that it adds.
+    for (const port of this.#ports) {
+      for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) this.#receive(next.message);
+    }
+  }
+
   #receive(message: Message): void {
     try {
       if (message.kind === 'thread') this.#begin(message);
@@ -75,10 +83,7 @@ export class Inbox {
 
   #settle({ occasion }: MessageOf<'settle'>): void {
     if (occasion === 'end') this.#rounds.stop();
-    // Messages keep their order only within one port. This loop also reaches the ports that it adds.
-    for (const port of this.#ports) {
-      for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) this.#receive(next.message);
-    }
+    this.receiveAll();
     if (occasion === 'end') for (const id of this.#unfinished.keys()) this.#finish(id);
     this.#sink.settle(occasion);
     if (occasion === 'end') for (const port of this.#ports) port.close();

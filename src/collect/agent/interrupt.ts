@@ -1,6 +1,5 @@
 // Runs our code on other threads through the inspector, which interrupts them also in the middle of a loop.
 import { Session } from 'node:inspector';
-import { isMainThread } from 'node:worker_threads';
 import { HELPER_NAME_PREFIX } from '../helper-thread.js';
 import { raise, sharedCells } from './messages.js';
 
@@ -33,20 +32,21 @@ export function orderHandlers(): Handlers {
 }
 
 /**
- * One order on its way. It goes by way of the main thread, which passes nothing on while it is blocked in native
+ * One order on its way from a worker. It goes by way of the main thread, which passes nothing on while it is blocked in native
  * code. Answers also arrive by interrupt, so they do while the sender waits in `Atomics.wait`.
  */
 export class Visit {
   readonly #session = new Session();
   readonly #isOver = sharedCells(1);
+  readonly #onEnd?: () => void;
   #awaited = 1;
 
-  constructor(agentId: string, order: Order, targets: Targets) {
+  constructor(agentId: string, order: Order, targets: Targets, onEnd?: () => void) {
+    this.#onEnd = onEnd;
     const { main, workers } = targets;
     const handler = `this[Symbol.for('${HANDLERS_KEY}')]?.get('${agentId}')`;
     const params = { expression: `${handler}?.(${stringify(order)})\n//# sourceURL=calltime:order`, silent: true };
-    if (isMainThread) this.#session.connect();
-    else this.#session.connectToMainThread();
+    this.#session.connectToMainThread();
     if (workers === 'all' || workers.length > 0) this.#visitWorkers(targets, params);
     if (main) this.#post('Runtime.evaluate', params);
     this.#answered();
@@ -56,14 +56,16 @@ export class Visit {
     return this.#isOver[0] === 1;
   }
 
-  /** Blocks until every thread has obeyed or ended, or the time is up. */
-  wait(limitMs: number): void {
-    Atomics.wait(this.#isOver, 0, 0, limitMs);
+  /** Blocks until every thread has obeyed or ended. Returns false if the time was up first. */
+  wait(limitMs: number): boolean {
+    const isInTime = Atomics.wait(this.#isOver, 0, 0, limitMs) !== 'timed-out';
     this.end();
+    return isInTime;
   }
 
   /** A session that is still open when the process exits makes Node print "Waiting for the debugger to disconnect". */
   end(): void {
+    if (!this.isOver) this.#onEnd?.();
     raise(this.#isOver);
     this.#session.disconnect();
   }
@@ -85,7 +87,7 @@ export class Visit {
         asked.add(sessionId);
         this.#awaited++;
       }
-      this.#session.post('NodeWorker.sendMessageToWorker', { sessionId, message });
+      this.#post('NodeWorker.sendMessageToWorker', { sessionId, message });
     });
     this.#post('NodeWorker.enable', { waitForDebuggerOnStart: false });
   }
@@ -96,9 +98,6 @@ export class Visit {
   }
 
   #answered(): void {
-    if (--this.#awaited > 0) return;
-    // On the main thread the session is in the middle of a call here, and `wait` ends it.
-    if (isMainThread) raise(this.#isOver);
-    else this.end();
+    if (--this.#awaited === 0) this.end();
   }
 }

@@ -25,8 +25,8 @@ function hidePreload(handoffs: readonly Handoff[]): void {
   else if (shown) delete env.NODE_OPTIONS;
 }
 
-function join({ agentId, destination, ancestors, settings, thread, status, port }: Handoff): void {
-  const agent = new ThreadAgent(agentId, port, ancestors);
+function join({ agentId, destination, ancestors, ordering, settings, thread, status, port }: Handoff): void {
+  const agent = new ThreadAgent(agentId, port, ordering, ancestors);
   if (destination === 'journal') {
     registration().isRegistered = true;
     reachNodeChildren(settings);

@@ -34,7 +34,11 @@ export interface WatchdogJob {
   readonly port: MessagePort;
   /** Holds one of the turns below. */
   readonly turn: Int32Array;
+  readonly ordering: Ordering;
 }
+
+/** One cell, which the watchdog adds one to when it begins to send orders, and again when all are with their threads. */
+export type Ordering = Int32Array;
 
 /** The watchdog has written nothing yet, so a process that ends now need not wait for it. */
 export const NOBODYS_TURN = 0;

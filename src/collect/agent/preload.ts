@@ -7,6 +7,7 @@ import { installHooks } from './hooks.js';
 import { describeThread, identify, isOver, processStartMs } from './identity.js';
 import { joinParent } from './join.js';
 import { JournalSink } from './journal-sink.js';
+import { takeLastCalls } from './last-call.js';
 import { STATUS_CELLS, sharedCells } from './messages.js';
 import { recordingOfNote, recordingOfPart } from './parts.js';
 import { registration } from './registration.js';
@@ -59,6 +60,7 @@ function startAgent(settings: Settings, isPreloaded: boolean): void {
   agent.send({ kind: 'thread', thread, status });
   reachNodeChildren(settings);
   profileAllWorkers({ agent, settings, destination: 'journal', isPreloaded }, status);
+  const stopTakingCalls = settings.isLaunched ? takeLastCalls(settings.directory) : undefined;
   atThreadEnd(() => {
     const writesItself = agent.takeOver((message) => {
       if (message.kind === 'part') sink.add(recordingOfPart(message));
@@ -66,6 +68,7 @@ function startAgent(settings: Settings, isPreloaded: boolean): void {
     });
     agent.end();
     if (writesItself) sink.settle('end');
+    stopTakingCalls?.();
   });
   beforeOwnSignal(() => {
     agent.collect('flush');

@@ -27,11 +27,12 @@ export class RootAgent extends ThreadAgent {
   /** Without `warn`, the watchdog writes its warnings to stderr itself, which also works while this thread is busy. */
   constructor(settings: Settings, destination: Destination, warn?: (text: string) => void) {
     const { port1, port2 } = new MessageChannel();
-    super(uniqueName(), port1);
+    super(uniqueName(), port1, sharedCells(1));
     this.#port = port1;
     this.#warn = warn;
     if (warn) port1.on('message', warn).unref();
-    const workerData: WatchdogJob = { agentId: this.id, settings, destination, port: port2, turn: this.#turn };
+    const { id: agentId, ordering } = this;
+    const workerData: WatchdogJob = { agentId, settings, destination, port: port2, turn: this.#turn, ordering };
     const file = join(__dirname, 'watchdog.js');
     this.#watchdog = startHelperThread('watchdog', file, { workerData, transferList: [port2] });
   }

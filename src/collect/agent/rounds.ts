@@ -1,8 +1,8 @@
 import { messageOf } from '../../model/errors.js';
 import { warnOnce } from '../warn.js';
 import { nowMs } from './identity.js';
-import { Visit } from './interrupt.js';
-import { HOLDS, OVERDUE, RECORDING, STAGE } from './messages.js';
+import { type Order, Visit } from './interrupt.js';
+import { HOLDS, type Ordering, OVERDUE, RECORDING, STAGE } from './messages.js';
 
 /** Rounds come sooner while the process is young, so that even a short life that is cut off leaves a profile. */
 const SHORTEST_PAUSE_MS = 100;
@@ -20,6 +20,7 @@ export interface Watched {
 export class Rounds {
   readonly watched = new Set<Watched>();
   readonly #agentId: string;
+  readonly #ordering: Ordering;
   readonly #longestPauseMs: number;
   readonly #untilMs: () => number | undefined;
   readonly #startMs = nowMs();
@@ -27,8 +28,9 @@ export class Rounds {
   #visit?: Visit;
 
   /** From `untilMs` on, threads are told to finish instead. */
-  constructor(agentId: string, longestPauseMs: number, untilMs: () => number | undefined) {
+  constructor(agentId: string, ordering: Ordering, longestPauseMs: number, untilMs: () => number | undefined) {
     this.#agentId = agentId;
+    this.#ordering = ordering;
     this.#longestPauseMs = longestPauseMs;
     this.#untilMs = untilMs;
   }
@@ -42,11 +44,19 @@ export class Rounds {
     this.#visit?.end();
   }
 
+  /** An extra round, which is waited for. */
+  flushNow(limitMs: number): void {
+    this.#visit?.wait(limitMs);
+    for (const watched of this.watched) watched.silentRounds = 0;
+    this.#order({ action: 'flush', within: [0] }, true);
+    this.#visit?.wait(limitMs);
+  }
+
   #run(): void {
     const leftMs = (this.#untilMs() ?? Number.POSITIVE_INFINITY) - nowMs();
     try {
       // An order that is still on its way is waiting for a main thread that is blocked in native code.
-      if (this.#visit?.isOver ?? true) this.#order(leftMs > 0 ? 'flush' : 'finish');
+      if (this.#visit?.isOver ?? true) this.#order({ action: leftMs > 0 ? 'flush' : 'finish' });
     } catch (error) {
       warnOnce(`the profile is only saved when the program ends: ${messageOf(error)}`);
       return;
@@ -58,11 +68,18 @@ export class Rounds {
     this.#timer = setTimeout(() => this.#run(), leftMs > 0 ? Math.min(pauseMs, leftMs) : pauseMs);
   }
 
-  #order(action: 'flush' | 'finish'): void {
+  #order(order: Order, awaitsWorkers = false): void {
+    const step = (): void => {
+      Atomics.add(this.#ordering, 0, 1);
+      Atomics.notify(this.#ordering, 0);
+    };
+    // Before the stages are read, so that a thread which finishes meanwhile knows that an order may be on its way.
+    step();
     const threadIds = new Set([...this.watched].filter(isDue).map(({ threadId }) => threadId));
-    if (threadIds.size === 0) return;
     const main = threadIds.delete(0);
-    this.#visit = new Visit(this.#agentId, { action }, { main, workers: [...threadIds], awaitsWorkers: false });
+    const targets = { main, workers: [...threadIds], awaitsWorkers };
+    if (main || threadIds.size > 0) this.#visit = new Visit(this.#agentId, order, targets, step);
+    else step();
   }
 }
 

@@ -1,8 +1,8 @@
 import { type MessagePort, threadId } from 'node:worker_threads';
 import type { Thread } from '../../model/recording.js';
 import type { Settings } from '../settings.js';
-import { type Order, orderHandlers, Visit } from './interrupt.js';
-import { HAS_WORKERS, type Message, type Occasion, RECORDING, STAGE, sharedCells } from './messages.js';
+import { type Order, orderHandlers } from './interrupt.js';
+import { HAS_WORKERS, type Message, type Occasion, type Ordering, RECORDING, STAGE, sharedCells } from './messages.js';
 import { Recorder } from './recorder.js';
 import { hasStackRoom, keepingLastMatch } from './unnoticed.js';
 
@@ -14,6 +14,7 @@ const WATCHDOG_LIMIT_MS = 30_000;
 /** The agent on one thread. The threads that share an `id` share a watchdog, which `port` leads to. */
 export class ThreadAgent {
   readonly id: string;
+  readonly ordering: Ordering;
   /** The ids of this thread and of those that started it. */
   readonly lineage: readonly number[];
   /** The status of each worker that this thread has started and that has not exited, by `threadId`. */
@@ -21,8 +22,9 @@ export class ThreadAgent {
   readonly #port: MessagePort;
   readonly #recorders = new Set<Recorder>();
 
-  constructor(id: string, port: MessagePort, ancestors: readonly number[] = []) {
+  constructor(id: string, port: MessagePort, ordering: Ordering, ancestors: readonly number[] = []) {
     this.id = id;
+    this.ordering = ordering;
     this.lineage = [...ancestors, threadId];
     this.#port = port;
     orderHandlers().set(id, (order) => this.#obey(order));
@@ -52,7 +54,18 @@ export class ThreadAgent {
     const within = threadIds.filter((id) => holds(id, STAGE, RECORDING));
     if (within.length === 0) return;
     const workers = within.some((id) => holds(id, HAS_WORKERS, 1)) ? 'all' : within;
-    new Visit(this.id, { action, within }, { main: false, workers, awaitsWorkers: true }).wait(WORKER_LIMIT_MS);
+    const { deliver }: typeof import('./courier.js') = require('./courier.js');
+    const targets = { main: false, workers, awaitsWorkers: true } as const;
+    const visit = (): boolean =>
+      deliver({ agentId: this.id, order: { action, within }, targets, limitMs: WORKER_LIMIT_MS });
+    const before = Atomics.load(this.ordering, 0);
+    if (!visit() || action !== 'finish') return;
+
+    // A worker that is terminated in the middle of an order can crash V8. The watchdog sends none to a finished
+    // thread, but one may have crossed ours: a second visit queues up behind it.
+    const after = Atomics.load(this.ordering, 0);
+    if (after % 2 === 1) Atomics.wait(this.ordering, 0, after, WORKER_LIMIT_MS);
+    if (after % 2 === 1 || after !== before) visit();
   }
 
   /** Waits until the watchdog has written all that was sent. Never call it in an interrupt, where waits cannot nest. */

@@ -3,6 +3,7 @@ import { merge } from '../../model/transforms.js';
 import { warnOnce } from '../warn.js';
 import { Inbox } from './inbox.js';
 import { JournalSink, type WindowListener } from './journal-sink.js';
+import { answerLastCalls, LAST_CALL_LIMIT_MS } from './last-call.js';
 import type { WatchdogJob } from './messages.js';
 import { Rounds } from './rounds.js';
 import type { Sink } from './sink.js';
@@ -11,7 +12,7 @@ import type { Sink } from './sink.js';
 const LONGEST_PAUSE_MS = 900;
 
 /** Puts the watchdog's parts together. */
-export function watch({ agentId, settings, destination, port }: WatchdogJob): void {
+export function watch({ agentId, settings, destination, port, ordering }: WatchdogJob): void {
   let warn: (text: string) => void = warnOnce;
   let sink: Sink;
   let longestPauseMs = LONGEST_PAUSE_MS;
@@ -27,9 +28,17 @@ export function watch({ agentId, settings, destination, port }: WatchdogJob): vo
     sink = new TotalsSink(settings.directory, destination.intervalMs, warn);
     longestPauseMs = Math.min(longestPauseMs, destination.intervalMs / 2);
   }
-  const rounds = new Rounds(agentId, longestPauseMs, () => (sink.isAbandoned ? 0 : settings.untilMs));
-  new Inbox(sink, rounds, warn).listen(port);
+  const rounds = new Rounds(agentId, ordering, longestPauseMs, () => (sink.isAbandoned ? 0 : settings.untilMs));
+  const inbox = new Inbox(sink, rounds, warn);
+  inbox.listen(port);
   rounds.start();
+  if (!settings.isLaunched) return;
+  answerLastCalls(settings.directory, () => {
+    // A thread may have been announced since the event loop last turned.
+    inbox.receiveAll();
+    rounds.flushNow(LAST_CALL_LIMIT_MS);
+    inbox.receiveAll();
+  });
 }
 
 function pushingWindows(): WindowListener | undefined {

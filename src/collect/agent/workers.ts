@@ -50,7 +50,8 @@ export function startWorker(
   const { port1, port2: port } = new MessageChannel();
   const status = sharedCells(STATUS_CELLS);
   const thread = describeThread(settings, identify(-1, nameOf(file, options)));
-  const handoff = { agentId: agent.id, destination, ancestors: agent.lineage, settings, thread, status, port };
+  const { id: agentId, lineage: ancestors, ordering } = agent;
+  const handoff = { agentId, destination, ancestors, ordering, settings, thread, status, port };
   const transferList = [...(options.transferList ?? []), port];
 
   function constructWith([way, ...others]: readonly Way[]): Worker {

@@ -1,0 +1,35 @@
+import { join } from 'node:path';
+import { isMainThread, type Worker } from 'node:worker_threads';
+import { startHelperThread } from '../helper-thread.js';
+import { type Order, type Targets, Visit } from './interrupt.js';
+import { sharedCells } from './messages.js';
+
+export interface Errand {
+  readonly agentId: string;
+  readonly order: Order;
+  readonly targets: Targets;
+  readonly limitMs: number;
+}
+
+/** What the courier's thread gets. It puts one of the outcomes below in the cell. */
+export type Letter = Errand & { readonly outcome: Int32Array };
+export const IN_TIME = 1;
+export const TOO_LATE = 2;
+
+const START_LIMIT_MS = 5000;
+
+let courier: Worker | undefined;
+
+/** Takes an order to other threads, and says whether they all obeyed it in time. */
+export function deliver(errand: Errand): boolean {
+  const { agentId, order, targets, limitMs } = errand;
+  if (!isMainThread) return new Visit(agentId, order, targets).wait(limitMs);
+
+  // When the main thread lists the workers itself, Node crashes if one of them ends meanwhile. The watchdog could do
+  // it, but may be busy for seconds with a large source.
+  courier ??= startHelperThread('courier', join(__dirname, 'courier-thread.js'));
+  const letter: Letter = { ...errand, outcome: sharedCells(1) };
+  courier.postMessage(letter);
+  Atomics.wait(letter.outcome, 0, 0, START_LIMIT_MS + limitMs);
+  return letter.outcome[0] === IN_TIME;
+}
