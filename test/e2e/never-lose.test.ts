@@ -107,6 +107,17 @@ describe.each([
       if (mode === 'trace') expect(statsByName(recording).spin.calls).toBe(5);
     });
 
+    test('are whole when another worker terminates them', async () => {
+      const app = alwaysOn(mode, {
+        'inner.js': `${WORKERS} spin(); parentPort.postMessage('up'); for (;;);`,
+        'outer.js': `${WORKERS} new Worker('./inner.js').once('message', function () { this.terminate(); });`,
+        'app.js': `${WORKERS} new Worker('./outer.js');`,
+      });
+      expect(await app.ended).toMatchObject({ code: 0, stderr: '' });
+      expect(namesIn(app.read(), (thread) => thread.name === 'inner.js')).toContain('spin');
+      expect(app.read().notes).toEqual([]);
+    });
+
     test.each(['--require', '--import'])(
       'are profiled under %s whatever their options, and find them unchanged',
       async (flag) => {

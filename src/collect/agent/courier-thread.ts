@@ -1,13 +1,14 @@
-// The thread that takes the main thread's orders to the workers.
+// The thread that takes another's orders to its workers, while that one waits.
 import { parentPort } from 'node:worker_threads';
-import { deliver, IN_TIME, type Letter, TOO_LATE } from './courier.js';
+import { IN_TIME, type Letter, TOO_LATE } from './courier.js';
+import { Visit } from './interrupt.js';
 
-parentPort?.on('message', (letter: Letter) => {
+parentPort?.on('message', async ({ agentId, order, targets, limitMs, outcome }: Letter) => {
   let isInTime = false;
   try {
-    isInTime = deliver(letter);
+    isInTime = await new Visit(agentId, order, targets).wait(limitMs);
   } finally {
-    Atomics.store(letter.outcome, 0, isInTime ? IN_TIME : TOO_LATE);
-    Atomics.notify(letter.outcome, 0);
+    Atomics.store(outcome, 0, isInTime ? IN_TIME : TOO_LATE);
+    Atomics.notify(outcome, 0);
   }
 });

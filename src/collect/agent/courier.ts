@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { isMainThread, type Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { startHelperThread } from '../helper-thread.js';
-import { type Order, type Targets, Visit } from './interrupt.js';
+import type { Order, Targets } from './interrupt.js';
 import { sharedCells } from './messages.js';
 
 export interface Errand {
@@ -20,16 +20,15 @@ const START_LIMIT_MS = 5000;
 
 let courier: Worker | undefined;
 
-/** Takes an order to other threads, and says whether they all obeyed it in time. */
+/**
+ * Takes an order to other threads, blocks, and says whether they all obeyed it in time. A worker that blocks gets no
+ * answers from the inspector. The main thread does, but Node crashes if a worker ends while that lists them. The
+ * watchdog may be busy for seconds with a large source. So it takes a thread of its own.
+ */
 export function deliver(errand: Errand): boolean {
-  const { agentId, order, targets, limitMs } = errand;
-  if (!isMainThread) return new Visit(agentId, order, targets).wait(limitMs);
-
-  // When the main thread lists the workers itself, Node crashes if one of them ends meanwhile. The watchdog could do
-  // it, but may be busy for seconds with a large source.
   courier ??= startHelperThread('courier', join(__dirname, 'courier-thread.js'));
   const letter: Letter = { ...errand, outcome: sharedCells(1) };
   courier.postMessage(letter);
-  Atomics.wait(letter.outcome, 0, 0, START_LIMIT_MS + limitMs);
+  Atomics.wait(letter.outcome, 0, 0, START_LIMIT_MS + errand.limitMs);
   return letter.outcome[0] === IN_TIME;
 }

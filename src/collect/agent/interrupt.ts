@@ -1,7 +1,6 @@
 // Runs our code on other threads through the inspector, which interrupts them also in the middle of a loop.
 import { Session } from 'node:inspector';
 import { HELPER_NAME_PREFIX } from '../helper-thread.js';
-import { raise, sharedCells } from './messages.js';
 
 /** What one thread asks of others. */
 export interface Order {
@@ -32,17 +31,17 @@ export function orderHandlers(): Handlers {
 }
 
 /**
- * One order on its way from a worker. It goes by way of the main thread, which passes nothing on while it is blocked in native
- * code. Answers also arrive by interrupt, so they do while the sender waits in `Atomics.wait`.
+ * One order on its way from a helper thread. It goes by way of the main thread, which passes nothing on while it is
+ * blocked in native code. Node hands the answers over in microtasks, so the sender must not block.
  */
 export class Visit {
   readonly #session = new Session();
-  readonly #isOver = sharedCells(1);
-  readonly #onEnd?: () => void;
+  readonly #onEnd: (() => void)[] = [];
   #awaited = 1;
+  isOver = false;
 
   constructor(agentId: string, order: Order, targets: Targets, onEnd?: () => void) {
-    this.#onEnd = onEnd;
+    if (onEnd) this.#onEnd.push(onEnd);
     const { main, workers } = targets;
     const handler = `this[Symbol.for('${HANDLERS_KEY}')]?.get('${agentId}')`;
     const params = { expression: `${handler}?.(${stringify(order)})\n//# sourceURL=calltime:order`, silent: true };
@@ -52,22 +51,25 @@ export class Visit {
     this.#answered();
   }
 
-  get isOver(): boolean {
-    return this.#isOver[0] === 1;
-  }
-
-  /** Blocks until every thread has obeyed or ended. Returns false if the time was up first. */
-  wait(limitMs: number): boolean {
-    const isInTime = Atomics.wait(this.#isOver, 0, 0, limitMs) !== 'timed-out';
-    this.end();
+  /** Waits until every thread has obeyed or ended. Gives false if the time was up first. */
+  async wait(limitMs: number): Promise<boolean> {
+    if (this.isOver) return true;
+    let isInTime = true;
+    const timer = setTimeout(() => {
+      isInTime = false;
+      this.end();
+    }, limitMs);
+    await new Promise<void>((resolve) => this.#onEnd.push(resolve));
+    clearTimeout(timer);
     return isInTime;
   }
 
   /** A session that is still open when the process exits makes Node print "Waiting for the debugger to disconnect". */
   end(): void {
-    if (!this.isOver) this.#onEnd?.();
-    raise(this.#isOver);
+    if (this.isOver) return;
+    this.isOver = true;
     this.#session.disconnect();
+    for (const listener of this.#onEnd) listener();
   }
 
   #visitWorkers({ workers: threadIds, awaitsWorkers }: Targets, params: object): void {

@@ -46,12 +46,14 @@ export function takeLastCalls(directory: string): () => void {
 }
 
 /** The watchdog's side. */
-export function answerLastCalls(directory: string, flush: () => void): void {
+export function answerLastCalls(directory: string, flush: () => Promise<void>): void {
   const { listening, called } = namesOf(directory, process.pid);
-  setInterval(() => {
-    if (!existsSync(called)) return;
-    succeeds(flush);
-    succeeds(() => renameSync(called, listening));
+  const timer = setTimeout(async () => {
+    if (existsSync(called)) {
+      await Promise.allSettled([flush()]);
+      succeeds(() => renameSync(called, listening));
+    }
+    timer.refresh();
   }, POLL_MS).unref();
 }
 

@@ -53,7 +53,9 @@ export const HOLDS = 1;
 /** Set when a flush was left out because of a hold. */
 export const OVERDUE = 2;
 export const HAS_WORKERS = 3;
-export const STATUS_CELLS = 4;
+/** Set during a flush. */
+export const FLUSHING = 4;
+export const STATUS_CELLS = 5;
 
 export const STARTING = 0;
 export const RECORDING = 1;

@@ -2,7 +2,7 @@ import { messageOf } from '../../model/errors.js';
 import type { Thread } from '../../model/recording.js';
 import type { Settings } from '../settings.js';
 import { nowMs } from './identity.js';
-import { FINISHED, HOLDS, type Message, OVERDUE, RECORDING, STAGE } from './messages.js';
+import { FINISHED, FLUSHING, HOLDS, type Message, OVERDUE, RECORDING, STAGE } from './messages.js';
 import { type Source, startSource } from './sources.js';
 import { holdForStoppableScripts } from './unnoticed.js';
 
@@ -13,7 +13,6 @@ export class Recorder {
   readonly #send: (message: Message) => void;
   readonly #stopHolding = holdForStoppableScripts(this);
   #source?: Source;
-  #isTaking = false;
   #restsUntilMs = 0;
 
   constructor(settings: Settings, thread: Thread, status: Int32Array, send: (message: Message) => void) {
@@ -58,8 +57,7 @@ export class Recorder {
   #take(isLast: boolean): void {
     const source = this.#source;
     // An interrupt can arrive in the middle of a flush.
-    if (!source || this.#isTaking) return;
-    this.#isTaking = true;
+    if (!source || Atomics.exchange(this.#status, FLUSHING, 1)) return;
     try {
       const thread = { ...this.#thread, endMs: nowMs() };
       this.#send({ kind: 'part', thread, measured: source.take(thread, isLast), isLast });
@@ -68,7 +66,7 @@ export class Recorder {
     } catch (error) {
       this.#giveUp(error);
     } finally {
-      this.#isTaking = false;
+      Atomics.store(this.#status, FLUSHING, 0);
     }
   }
 

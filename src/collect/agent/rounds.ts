@@ -45,11 +45,11 @@ export class Rounds {
   }
 
   /** An extra round, which is waited for. */
-  flushNow(limitMs: number): void {
-    this.#visit?.wait(limitMs);
+  async flushNow(limitMs: number): Promise<void> {
+    await this.#visit?.wait(limitMs);
     for (const watched of this.watched) watched.silentRounds = 0;
     this.#order({ action: 'flush', within: [0] }, true);
-    this.#visit?.wait(limitMs);
+    await this.#visit?.wait(limitMs);
   }
 
   #run(): void {

@@ -2,12 +2,22 @@ import { type MessagePort, threadId } from 'node:worker_threads';
 import type { Thread } from '../../model/recording.js';
 import type { Settings } from '../settings.js';
 import { type Order, orderHandlers } from './interrupt.js';
-import { HAS_WORKERS, type Message, type Occasion, type Ordering, RECORDING, STAGE, sharedCells } from './messages.js';
+import {
+  FLUSHING,
+  HAS_WORKERS,
+  type Message,
+  type Occasion,
+  type Ordering,
+  RECORDING,
+  STAGE,
+  sharedCells,
+} from './messages.js';
 import { Recorder } from './recorder.js';
 import { hasStackRoom, keepingLastMatch } from './unnoticed.js';
 
 /** How long a worker has to hand in its data. Only one that is blocked in native code comes near it. */
 const WORKER_LIMIT_MS = 1000;
+const MAX_VISITS = 10;
 /** How long the watchdog has to write. It may have large sources to parse first. */
 const WATCHDOG_LIMIT_MS = 30_000;
 
@@ -59,7 +69,11 @@ export class ThreadAgent {
     const visit = (): boolean =>
       deliver({ agentId: this.id, order: { action, within }, targets, limitMs: WORKER_LIMIT_MS });
     const before = Atomics.load(this.ordering, 0);
-    if (!visit() || action !== 'finish') return;
+    // One that is late because it is still flushing is not blocked, and is worth waiting for.
+    for (let visits = 1; !visit(); visits++) {
+      if (visits === MAX_VISITS || !within.some((id) => holds(id, FLUSHING, 1))) return;
+    }
+    if (action !== 'finish') return;
 
     // A worker that is terminated in the middle of an order can crash V8. The watchdog sends none to a finished
     // thread, but one may have crossed ours: a second visit queues up behind it.

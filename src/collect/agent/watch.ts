@@ -33,10 +33,10 @@ export function watch({ agentId, settings, destination, port, ordering }: Watchd
   inbox.listen(port);
   rounds.start();
   if (!settings.isLaunched) return;
-  answerLastCalls(settings.directory, () => {
+  answerLastCalls(settings.directory, async () => {
     // A thread may have been announced since the event loop last turned.
     inbox.receiveAll();
-    rounds.flushNow(LAST_CALL_LIMIT_MS);
+    await rounds.flushNow(LAST_CALL_LIMIT_MS);
     inbox.receiveAll();
   });
 }
