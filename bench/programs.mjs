@@ -1,4 +1,4 @@
-// What the suites of `calltime trace` share.
+// Runs the workloads, plain and under calltime, with a cache of their own.
 import { join } from 'node:path';
 import { root } from '../scripts/tools.mjs';
 import { CLI, scratchFolder, timeCommand } from './measure.mjs';

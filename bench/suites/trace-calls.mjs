@@ -1,7 +1,7 @@
 // What one call costs under each tracer, on fib, and what instrumenting costs with a cold cache.
 import { spawnSync } from 'node:child_process';
 import { interleave, ratios, timeCommand } from '../measure.mjs';
-import { preload, runNode, runTraced, workload } from '../tracing.mjs';
+import { preload, runNode, runTraced, workload } from '../programs.mjs';
 
 const FIB = workload('fib.cjs');
 const PYTHON_FIB = `

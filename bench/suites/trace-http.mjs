@@ -2,7 +2,7 @@
 import { LAUNCH_VARIABLE } from '../../dist/collect/settings.js';
 import { startServer } from '../http-load.mjs';
 import { interleave, REGISTER, ratios } from '../measure.mjs';
-import { cacheEnv, preload, scratchFile } from '../tracing.mjs';
+import { cacheEnv, preload, scratchFile } from '../programs.mjs';
 
 function tracedServer(async) {
   const settings = { mode: 'trace', directory: scratchFile('journals'), rateHz: 1000, async };

@@ -2,7 +2,7 @@
 import { readPaths } from '../../dist/formats/read.js';
 import { statsTable } from '../../dist/model/stats-table.js';
 import { interleave, ratios } from '../measure.mjs';
-import { OUTPUT, preload, runNode, runTraced, scratchFile, workload } from '../tracing.mjs';
+import { OUTPUT, preload, runNode, runTraced, scratchFile, workload } from '../programs.mjs';
 
 const MIXED = workload('mixed-calls.cjs');
 const FUNCTIONS = ['tiny', 'manyTiny', 'long'];

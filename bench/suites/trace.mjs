@@ -1,6 +1,6 @@
 // What `calltime trace` costs real programs, with a warm cache.
 import { interleave, ratios } from '../measure.mjs';
-import { preload, runNode, runTraced, workload } from '../tracing.mjs';
+import { preload, runNode, runTraced, workload } from '../programs.mjs';
 
 const WORKLOADS = [
   { name: 'acorn', file: 'acorn.cjs', atMost: 1.3 },

@@ -1,0 +1,5 @@
+// About ten seconds of the TypeScript compiler.
+for (let round = 0; round < 6; round++) {
+  require('./typescript.cjs');
+  delete require.cache[require.resolve('./typescript.cjs')];
+}
