@@ -83,6 +83,7 @@ export class Inbox {
 
   #settle({ occasion }: MessageOf<'settle'>): void {
     if (occasion === 'end') this.#rounds.stop();
+    if (occasion === 'signal') this.#rounds.rest();
     this.receiveAll();
     if (occasion === 'end') for (const id of this.#unfinished.keys()) this.#finish(id);
     this.#sink.settle(occasion);

@@ -44,6 +44,12 @@ export class Rounds {
     this.#visit?.end();
   }
 
+  /** Stays out of the way of a signal that is about to end the process, and goes on if it does not. */
+  rest(): void {
+    this.stop();
+    this.#timer = setTimeout(() => this.#run(), this.#longestPauseMs);
+  }
+
   /** An extra round, which is waited for. */
   async flushNow(limitMs: number): Promise<void> {
     await this.#visit?.wait(limitMs);

@@ -17,7 +17,9 @@ let ownRequires = 0;
  */
 export function probeCommonJs(addProbes: AddProbes): void {
   const prototype = Module.prototype as CompilingModule;
+  // V8 names a nameless function in a stack trace by the property that holds it, which will be ours.
   const compile = prototype._compile;
+  if (!compile.name) Reflect.defineProperty(compile, 'name', { value: '_compile' });
   prototype._compile = function _compile(this: CompilingModule, code, file, format, ...rest): unknown {
     if (typeof code !== 'string' || typeof file !== 'string' || ownRequires > 0) {
       return compile.call(this, code, file, format, ...rest);

@@ -70,7 +70,7 @@ function markAsDecorated(error: Error): boolean {
   } catch {
     // That was the point.
   }
-  if (!error.stack?.startsWith(OUR_THROW)) return false;
+  if (error.stack === stack) return false;
   error.stack = stack;
   return true;
 }

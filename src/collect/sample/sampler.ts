@@ -1,5 +1,6 @@
 import { console as inspectorConsole, Session } from 'node:inspector';
 import type { Measurement, Recording } from '../../model/recording.js';
+import { ask } from '../ask.js';
 import type { Collector, ThreadIdentity } from '../collector.js';
 import type { SymbolResolver } from '../symbols/resolver.js';
 import type { CpuClock } from './cpu-clock.js';
@@ -90,16 +91,8 @@ export class Sampler implements Collector {
     return { slice: { profile, cpuReadings }, sampling: this.#sampling, maps: mapsOf(profile) };
   }
 
-  /** A session on its own thread answers before `post` returns. */
   #ask([method, params]: Request): unknown {
-    let failure: Error | null | undefined;
-    let answer: unknown;
-    this.#session.post(method, params, (error, result) => {
-      failure = error;
-      answer = result;
-    });
-    if (failure) throw failure;
-    return answer;
+    return ask(this.#session, method, params);
   }
 }
 

@@ -182,7 +182,7 @@ export class Instrumenter implements Visitor {
     const parent = this.#parent(2);
     const isFinalizer = parent.type === 'TryStatement' && parent.finalizer === block;
     if (recovery && (parent.type === 'CatchClause' || (isFinalizer && suspensions))) {
-      this.edits.insert(startOf(block) + 1, `${recovery};`);
+      this.edits.insert(startOf(block) + 1, `{${recovery}}`);
     }
   }
 
@@ -230,7 +230,8 @@ export class Instrumenter implements Visitor {
       edits.fill(lastParameter.place, `${lastParameter.comma}...{[${probe('called', id)}]:$ct_}`);
       first = 'start';
     }
-    const enter = `const ${FRAME}=${probe(first, id)};try{`;
+    // No semicolon: Node 26 throws a TypeError in place of a failed `assert(...)` that has one inside.
+    const enter = `{var ${FRAME}=${probe(first, id)}}try{`;
     const closing = suspensions ? END : LEAVE;
     if (block) {
       edits.fill(opening, (directives.length > 0 ? ';' : '') + enter + body.restoreVars(edits));
