@@ -320,6 +320,19 @@ describe.each([
       if (mode === 'trace' && !isLate) expect(statsByName(recording).last.calls).toBe(3);
     });
 
+    test('names the functions of a process that ends before its large sources are parsed', async () => {
+      const filler = Array.from({ length: 20_000 }, (_, id) => `function unused${id}(a) { return [a, ${id}]; }`);
+      const names = ['A', 'B', 'C', 'D'];
+      const library = (name) => `${filler.join('\n')}
+        module.exports = class ${name} { work() { for (let i = 0; i < 5e7; i++) this.sum ^= i; } };`;
+      const files = {
+        ...Object.fromEntries(names.map((name) => [`${name}.js`, library(name)])),
+        'app.js': `for (const Library of ${JSON.stringify(names)}.map((name) => require('./' + name))) new Library().work();`,
+      };
+      const { recording } = await launch(files, ['app.js']);
+      expect(namesIn(recording)).toEqual(expect.arrayContaining(names.map((name) => `${name}.work`)));
+    });
+
     test('stops at the first process with --no-subprocesses', async () => {
       const { recording } = await launch(FAMILY, ['--no-subprocesses', '--', 'sh', '-c', 'node build.js; true']);
       expect(recording.threads.map(({ process }) => process.command)).toEqual(['node build.js']);

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { unansweredCalls } from '../../collect/agent/last-call.js';
+import { readUnnamed } from '../../collect/agent/unnamed.js';
 import { preparePython, readPythonDumps } from '../../collect/python/dumps.js';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/settings.js';
 import { filesIn, readPaths } from '../../formats/read.js';
@@ -120,6 +121,7 @@ async function supervise(
 function readJournals(directory: string, { python }: LaunchOptions): Recording {
   const recording = merge([
     ...(filesIn(directory).length > 0 ? [readPaths([directory])] : []),
+    ...readUnnamed(directory),
     ...(python ? readPythonDumps(join(directory, PYTHON_FOLDER)) : []),
   ]);
   return withNotes(recording, unansweredCalls(directory));

@@ -1,8 +1,8 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { messageOf } from '../../model/errors.js';
-import type { Thread } from '../../model/recording.js';
+import type { Recording, Thread } from '../../model/recording.js';
 import { FINISHED, type Message, raise, STAGE, STARTING } from './messages.js';
-import { recordingOfNote, recordingOfPart } from './parts.js';
+import { type Part, recordingOfNote } from './parts.js';
 import type { Rounds, Watched } from './rounds.js';
 import type { Sink } from './sink.js';
 
@@ -13,10 +13,12 @@ export class Inbox {
   readonly #sink: Sink;
   readonly #rounds: Rounds;
   readonly #warn: (text: string) => void;
+  readonly #recordingOf: (part: Part) => Recording;
   readonly #ports = new Set<MessagePort>();
   readonly #unfinished = new Map<string, Watched & { readonly thread: Thread }>();
 
-  constructor(sink: Sink, rounds: Rounds, warn: (text: string) => void) {
+  constructor(sink: Sink, rounds: Rounds, warn: (text: string) => void, recordingOf: (part: Part) => Recording) {
+    this.#recordingOf = recordingOf;
     this.#sink = sink;
     this.#rounds = rounds;
     this.#warn = warn;
@@ -57,10 +59,10 @@ export class Inbox {
     this.#sink.begin(thread);
   }
 
-  #add(part: MessageOf<'part'>): void {
+  #add(part: Part): void {
     const watched = this.#unfinished.get(part.thread.id);
     if (watched) watched.silentRounds = 0;
-    this.#sink.add(recordingOfPart(part));
+    this.#sink.add(this.#recordingOf(part));
     if (part.isLast) this.#finish(part.thread.id, true);
   }
 

@@ -45,11 +45,15 @@ export function takeLastCalls(directory: string): () => void {
   };
 }
 
+export function isCalled(directory: string): boolean {
+  return existsSync(namesOf(directory, process.pid).called);
+}
+
 /** The watchdog's side. */
 export function answerLastCalls(directory: string, flush: () => Promise<void>): void {
   const { listening, called } = namesOf(directory, process.pid);
   const timer = setTimeout(async () => {
-    if (existsSync(called)) {
+    if (isCalled(directory)) {
       await Promise.allSettled([flush()]);
       succeeds(() => renameSync(called, listening));
     }

@@ -35,6 +35,8 @@ export interface WatchdogJob {
   /** Holds one of the turns below. */
   readonly turn: Int32Array;
   readonly ordering: Ordering;
+  /** A flag: the process is waiting to end. */
+  readonly leaving: Int32Array;
 }
 
 /** One cell, which the watchdog adds one to when it begins to send orders, and again when all are with their threads. */

@@ -9,6 +9,7 @@ import {
   type Message,
   NOBODYS_TURN,
   type Occasion,
+  raise,
   sharedCells,
   WATCHDOG_DISMISSED,
   WATCHDOGS_TURN,
@@ -20,6 +21,7 @@ import { ThreadAgent } from './thread-agent.js';
 export class RootAgent extends ThreadAgent {
   readonly #port: MessagePort;
   readonly #turn = sharedCells(1);
+  readonly #leaving = sharedCells(1);
   readonly #watchdog: Worker;
   readonly #warn?: (text: string) => void;
   #receive?: (message: Message) => void;
@@ -32,7 +34,15 @@ export class RootAgent extends ThreadAgent {
     this.#warn = warn;
     if (warn) port1.on('message', warn).unref();
     const { id: agentId, ordering } = this;
-    const workerData: WatchdogJob = { agentId, settings, destination, port: port2, turn: this.#turn, ordering };
+    const workerData: WatchdogJob = {
+      agentId,
+      settings,
+      destination,
+      port: port2,
+      turn: this.#turn,
+      ordering,
+      leaving: this.#leaving,
+    };
     const file = join(__dirname, 'watchdog.js');
     this.#watchdog = startHelperThread('watchdog', file, { workerData, transferList: [port2] });
   }
@@ -61,6 +71,7 @@ export class RootAgent extends ThreadAgent {
 
   /** Finishes every thread, and waits until all is written. */
   end(): void {
+    raise(this.#leaving);
     this.collect('finish');
     this.settle('end');
     Atomics.store(this.#turn, 0, WATCHDOG_DISMISSED);

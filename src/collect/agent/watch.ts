@@ -3,16 +3,18 @@ import { merge } from '../../model/transforms.js';
 import { warnOnce } from '../warn.js';
 import { Inbox } from './inbox.js';
 import { JournalSink, type WindowListener } from './journal-sink.js';
-import { answerLastCalls, LAST_CALL_LIMIT_MS } from './last-call.js';
+import { answerLastCalls, isCalled, LAST_CALL_LIMIT_MS } from './last-call.js';
 import type { WatchdogJob } from './messages.js';
+import { recordingOfPart } from './parts.js';
 import { Rounds } from './rounds.js';
 import type { Sink } from './sink.js';
+import { namingUntil } from './unnamed.js';
 
 /** A little under a second, so that a process that is killed loses less than that. */
 const LONGEST_PAUSE_MS = 900;
 
 /** Puts the watchdog's parts together. */
-export function watch({ agentId, settings, destination, port, ordering }: WatchdogJob): void {
+export function watch({ agentId, settings, destination, port, ordering, leaving }: WatchdogJob): void {
   let warn: (text: string) => void = warnOnce;
   let sink: Sink;
   let longestPauseMs = LONGEST_PAUSE_MS;
@@ -29,7 +31,9 @@ export function watch({ agentId, settings, destination, port, ordering }: Watchd
     longestPauseMs = Math.min(longestPauseMs, destination.intervalMs / 2);
   }
   const rounds = new Rounds(agentId, ordering, longestPauseMs, () => (sink.isAbandoned ? 0 : settings.untilMs));
-  const inbox = new Inbox(sink, rounds, warn);
+  const isLeaving = (): boolean => Atomics.load(leaving, 0) === 1 || isCalled(settings.directory);
+  const recordingOf = settings.isLaunched ? namingUntil(isLeaving, settings.directory) : recordingOfPart;
+  const inbox = new Inbox(sink, rounds, warn, recordingOf);
   inbox.listen(port);
   rounds.start();
   if (!settings.isLaunched) return;

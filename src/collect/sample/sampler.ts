@@ -113,7 +113,11 @@ export function resolverWith(maps: Reading['maps']): SymbolResolver {
 }
 
 /** Reads and parses sources to name the functions, which is slow: do it off the program's thread where possible. */
-export function recordingOfReading({ slice, sampling, maps }: Reading, thread: ThreadIdentity): Recording {
+export function recordingOfReading(
+  { slice, sampling, maps }: Reading,
+  thread: ThreadIdentity,
+  beforeSource?: () => void,
+): Recording {
   const { recordingOfSlice }: typeof import('./slices.js') = require('./slices.js');
-  return recordingOfSlice(slice, sampling, thread, resolverWith(maps));
+  return recordingOfSlice(slice, sampling, thread, Object.assign(resolverWith(maps), { beforeSource }));
 }

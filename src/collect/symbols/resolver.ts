@@ -32,6 +32,8 @@ export class SymbolResolver implements PositionResolver {
   /** The one used last comes last. */
   readonly #scripts = new Map<string, Script>();
   #scriptBytes = 0;
+  /** Called before each slow step, where a throw leaves the resolver whole. */
+  beforeSource?: () => void;
 
   /** Gives the map of a script that a loader compiled in memory. Call it before asking about that script. */
   addSourceMap(url: string, map: MapReference): void {
@@ -88,6 +90,7 @@ export class SymbolResolver implements PositionResolver {
     } else {
       const file = fileOfUrl(url);
       if (!isAbsolute(file)) return undefined;
+      this.beforeSource?.();
       script = new Script(file, this.#inMemoryMaps.get(url));
       this.#makeRoomFor(script);
     }
