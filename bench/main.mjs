@@ -18,6 +18,9 @@ if (unknown) {
   process.exit(2);
 }
 
+// Reading certificates doubles Node's start-up, which would flatter every ratio.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 function rowAsText({ what, beside, values, unit = 'x', atMost, atLeast }) {
   const figure = (value) => value.toFixed(Math.abs(value) < 10 ? 2 : 1);
   const middle = median(values);

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import './find-packages.js';
 import { Command, CommanderError } from 'commander';
 import { CalltimeError, codeOf, UsageError } from '../model/errors.js';
 import { notice } from './notice.js';

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { compileFunction } from 'node:vm';
+import { asPath } from './package-paths.js';
 import { OWN_SCRIPT_PREFIX } from './sample/own-code.js';
 
 export type TokenProcessor = import('sucrase/dist/types/TokenProcessor.js').default;
@@ -29,7 +30,7 @@ export function dependency<Name extends keyof Dependencies>(name: Name): Depende
 function load(specifier: string, parent: string): unknown {
   const requireFromParent = createRequire(parent);
   if (isBuiltin(specifier)) return requireFromParent(specifier);
-  const resolved = requireFromParent.resolve(specifier);
+  const resolved = requireFromParent.resolve(asPath(specifier, requireFromParent.resolve.paths(specifier)));
   // meriyah offers `require` its ES module, which only Node's own loader can run.
   const file = specifier === 'meriyah' ? join(dirname(resolved), 'meriyah.cjs') : resolved;
   let module = byFile.get(file);

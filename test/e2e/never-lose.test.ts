@@ -359,9 +359,9 @@ describe.each([
     expect((await start(script, ['-qec', line, '/dev/null'], { cwd, env }).ended).stdout).toContain('ttys true true');
   });
 
-  test('works from a path with a space and quotes, and keeps NODE_OPTIONS', async () => {
+  test('works from a path with a space, quotes and a backslash, and keeps NODE_OPTIONS', async () => {
     const cwd = project({ 'theirs.js': 'console.log("theirs");', 'app.js': `${WORK} spin();` });
-    const copy = join(cwd, `it's a "copy"`);
+    const copy = join(cwd, `it's a\\ "copy"`);
     for (const part of ['dist', 'package.json']) cpSync(join(ROOT, part), join(copy, part), { recursive: true });
     symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
     const args = [join(copy, 'dist/cli/main.js'), command, 'app.js'];

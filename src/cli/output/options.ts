@@ -1,25 +1,17 @@
 import { type Command, Option } from 'commander';
 import { messageOf } from '../../model/errors.js';
 import { type SortOrder, sortOrderOf } from '../../model/sort-keys.js';
+import type { TableOptions } from '../../report/table-options.js';
 import { parseCount, parsePercent, parseRegExp, refuse, repeated } from '../values.js';
 import { type Moment, parseMoment } from './moments.js';
 import { SPLITS, type Split } from './split.js';
 
-export interface OutputOptions {
+export interface OutputOptions extends Omit<TableOptions, 'color' | 'cwd'> {
   readonly output?: readonly string[];
   readonly format?: string;
   readonly split?: Split;
   readonly open?: boolean;
   readonly live?: boolean;
-
-  readonly sort?: readonly SortOrder[];
-  readonly limit?: number;
-  readonly filter?: RegExp;
-  readonly reverse?: boolean;
-  readonly callers?: RegExp | boolean;
-  readonly callees?: RegExp | boolean;
-  readonly tree?: boolean;
-  readonly unfold?: boolean;
 
   readonly pid?: readonly number[];
   readonly thread?: readonly string[];
