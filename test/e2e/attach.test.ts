@@ -228,6 +228,22 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     await until(() => openPorts().length === 0);
   });
 
+  test('sends no signal to a descendant that ends within a second', async ({ skip }) => {
+    const target = await startTarget(`say('ready');
+      onLine(() => {
+        const began = performance.now();
+        require('child_process').execFile(process.execPath, ['--inspect-port=0', '-e', 'setTimeout(() => {}, 500)'],
+          (error, _, stderr) => say(JSON.stringify({ error, stderr, ms: performance.now() - began })));
+      });`);
+    const attach = await startAttach(target, '--subprocesses');
+    target.tell('go');
+    await target.says('stderr');
+    await attach.stop();
+    const { error, stderr, ms } = JSON.parse(target.output.stdout.split('\n')[1]);
+    skip(ms > 950, 'on this busy machine, the descendant lived for a second');
+    expect({ error, stderr }).toEqual({ error: null, stderr: '' });
+  });
+
   test('takes descendants that all want one port, behind a shell, also one that starts later', async () => {
     const env = { NODE_OPTIONS: `--inspect-port=${await freePort()}` };
     const child = `${TOOLS} process.on('message', () => { (function inChild() { spinFor(100); })(); process.send('done'); });

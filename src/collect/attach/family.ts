@@ -6,8 +6,14 @@ import { system } from './system.js';
 export class Family {
   readonly #living: Set<number>;
   readonly #seen = new Set<number>();
+  readonly #tooYoung = new Set<number>();
+  readonly #rootPid: number;
+  readonly #minAgeMs: number;
 
-  constructor(rootPid: number) {
+  /** A descendant is held back until it is this old, or has ended. */
+  constructor(rootPid: number, minAgeMs = 0) {
+    this.#rootPid = rootPid;
+    this.#minAgeMs = minAgeMs;
     this.#living = new Set([rootPid]);
   }
 
@@ -26,7 +32,13 @@ export class Family {
       for (const child of children.get(pid) ?? []) if (child !== process.pid) this.#living.add(child);
       const kind = kindOfProcess(pid);
       if (kind === 'gone') for (const pids of [this.#living, this.#seen]) pids.delete(pid);
+      if (kind === 'gone' && this.#tooYoung.delete(pid)) fresh.push(pid);
       if (kind !== 'node' || this.#seen.has(pid)) continue;
+      if (pid !== this.#rootPid && (system.look(pid)?.ageMs ?? this.#minAgeMs) < this.#minAgeMs) {
+        this.#tooYoung.add(pid);
+        continue;
+      }
+      this.#tooYoung.delete(pid);
       this.#seen.add(pid);
       fresh.push(pid);
     }

@@ -9,6 +9,7 @@ import type { ProcessLook, System } from './system.js';
 const NODE_SYMBOL = '_ZN4node5StartEiPPc';
 /** The names of exported and imported symbols come early in an executable. */
 const SYMBOL_SEARCH_BYTES = 32e6;
+const TICK_MS = 10;
 
 export const linux: System = {
   look,
@@ -44,6 +45,7 @@ function look(pid: number): ProcessLook | undefined {
     isStopped: /^[Tt]/.test(status.State ?? ''),
     isClusterWorker: /(?:^|\0)NODE_UNIQUE_ID=/.test(environment),
     hasOtherNetwork: linkOfProc(`${pid}/ns/net`) !== linkOfProc('self/ns/net'),
+    ageMs: 1000 * Number.parseFloat(readProc('uptime')) - TICK_MS * Number(statFields(readProc(`${pid}/stat`))[19]),
   };
 }
 

@@ -1,4 +1,4 @@
-import { CalltimeError } from '../../model/errors.js';
+import { CalltimeError, codeOf } from '../../model/errors.js';
 import { workersSignalledWith } from './cluster.js';
 import { call } from './evaluate.js';
 import { type Inspector, InspectorFinder } from './finder.js';
@@ -42,7 +42,8 @@ export async function attachToPid(pid: number, options: OpenOptions): Promise<Ta
     return await reach(pid, look, options);
   } catch (error) {
     // An exit shows as whatever failure the step under way has.
-    const hasEnded = error instanceof CalltimeError && (await poll(EXIT_LIMIT_MS, () => !system.look(pid)?.isNode));
+    const mayBeExit = error instanceof CalltimeError || codeOf(error) === 'ESRCH';
+    const hasEnded = mayBeExit && (await poll(EXIT_LIMIT_MS, () => !system.look(pid)?.isNode));
     throw hasEnded ? new CalltimeError(`process ${pid} ended before calltime could attach to it`) : error;
   }
 }

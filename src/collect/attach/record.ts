@@ -20,6 +20,8 @@ export interface Recorder {
 }
 
 const FAMILY_POLL_MS = process.platform === 'linux' ? 200 : 2000;
+/** Node 20 and 22 abort on a SIGUSR1 that comes as they shut down, which a young process is much the likeliest to do. */
+const MIN_AGE_MS = 1000;
 
 /** Samples a process to its end or the recorder's, and gives what a reader of the slices must be told. */
 export function recordProcess(target: Target, recorder: Recorder): Promise<string[]> {
@@ -32,7 +34,7 @@ export function recordProcess(target: Target, recorder: Recorder): Promise<strin
 /** The same for every Node process among a process and its descendants, also those that start later. */
 export async function recordFamily(rootPid: number, options: OpenOptions, recorder: Recorder): Promise<string[]> {
   const rootIsNode = lookAtAny(rootPid).isNode;
-  const family = new Family(rootPid);
+  const family = new Family(rootPid, MIN_AGE_MS);
   const recordings: Promise<string[]>[] = [];
   let isStopped = false;
   const stop = recorder.stop.then(() => {

@@ -18,6 +18,7 @@ export interface ProcessLook {
   /** Where the system can tell. */
   readonly isClusterWorker?: boolean;
   readonly hasOtherNetwork?: boolean;
+  readonly ageMs?: number;
 }
 
 /** What attaching needs to know from the operating system. */
