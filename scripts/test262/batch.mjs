@@ -88,8 +88,13 @@ async function failureOf(test, variant, nameOf) {
   }
 }
 
+const send = (message) => new Promise((resolve) => process.send(message, resolve));
+
+/** A test can crash V8, so main.mjs is told beforehand what that would mean. */
 async function outcomeOf(test, variant) {
+  await send({ file: test.file, variant, ifCrashed: 'failed plain' });
   if ((await failureOf(test, variant, (path) => `plain ${path}`)) !== undefined) return { outcome: 'failed plain' };
+  await send({ file: test.file, variant, ifCrashed: 'broken' });
   const error = await failureOf(test, variant, (path) => path);
   if (error !== undefined) return { outcome: 'broken', error };
   return { outcome: test.negative || moduleOfScript(test.file) ? 'passed' : 'passed without probes' };
@@ -98,6 +103,5 @@ async function outcomeOf(test, variant) {
 process.on('unhandledRejection', () => {});
 startTracer();
 for (const test of files.map(readTest)) {
-  for (const variant of variantsOf(test))
-    process.send({ file: test.file, variant, ...(await outcomeOf(test, variant)) });
+  for (const variant of variantsOf(test)) await send({ file: test.file, variant, ...(await outcomeOf(test, variant)) });
 }

@@ -23,19 +23,29 @@ const files = readdirSync(folder, { recursive: true })
   .map((name) => join(folder, name));
 const counts = { files: files.length, 'failed plain': 0, passed: 0, 'passed without probes': 0, broken: 0 };
 
+function tally({ file, variant, outcome, error = '' }) {
+  counts[outcome]++;
+  if (error || outcome === 'passed without probes') console.log(outcome, relative(folder, file), variant, error);
+}
+
 async function runBatches() {
   while (files.length > 0) {
-    const child = fork(join(import.meta.dirname, 'batch.mjs'), [checkout, ...files.splice(0, BATCH)], {
+    const batch = files.splice(0, BATCH);
+    const child = fork(join(import.meta.dirname, 'batch.mjs'), [checkout, ...batch], {
       execArgv: ['--experimental-vm-modules', '--no-warnings', '--require', join(root, 'dist/register.js')],
       env: { CALLTIME_MODE: 'manual', CALLTIME_MAX_CACHE: '0', CALLTIME_INCLUDE: folder },
       stdio: ['ignore', 'inherit', 'ignore', 'ipc'],
     });
-    child.on('message', ({ file, variant, outcome, error = '' }) => {
-      counts[outcome]++;
-      if (error || outcome === 'passed without probes') console.log(outcome, relative(folder, file), variant, error);
+    let last;
+    child.on('message', (message) => {
+      last = message;
+      if (message.outcome) tally(message);
     });
-    const [code] = await once(child, 'close');
-    if (code !== 0) throw new Error('a batch of tests crashed');
+    const [code, signal] = await once(child, 'close');
+    if (code === 0) continue;
+    if (!last?.ifCrashed) throw new Error(`a batch ended with ${signal ?? code} between tests`);
+    tally({ ...last, outcome: last.ifCrashed, error: `Node ended with ${signal ?? code}` });
+    files.push(...batch.slice(batch.indexOf(last.file) + 1));
   }
 }
 

@@ -113,6 +113,13 @@ describe('a program gives the same result with probes', () => {
     expect(runInThisContext(withProbes('var _', 'script'))).toBeUndefined();
   });
 
+  test('yield* finds the iterator of a primitive in its own realm', () => {
+    const context = {};
+    installProbes(context);
+    const source = `Boolean.prototype[Symbol.iterator] = function* () { yield 7 }; (function* () { yield* true })().next().value`;
+    expect(runInNewContext(withProbes(source, 'script'), context)).toBe(7);
+  });
+
   test('asm.js is left alone', () => {
     const asm = 'function m() { "use asm"; function f() { return 1 } return f }';
     expect(withProbes(asm)).toContain(asm);

@@ -48,8 +48,7 @@ class Forwarder {
     if (typeof method !== 'function') return method;
     return (): unknown => {
       const opened = apply(method, this.#target, []);
-      const isObject = (typeof opened === 'object' && opened !== null) || typeof opened === 'function';
-      return isObject ? new Forwarder(this.#activation, this.#at, opened) : opened;
+      return isObject(opened) ? new Forwarder(this.#activation, this.#at, opened) : opened;
     };
   }
 
@@ -72,5 +71,11 @@ class Forwarder {
 }
 
 export function iterate(activation: Activation, at: number, iterable: unknown): unknown {
-  return iterable === undefined || iterable === null ? iterable : new Forwarder(activation, at, iterable);
+  if (isObject(iterable) || typeof iterable === 'string') return new Forwarder(activation, at, iterable);
+  // Only the engine knows in which realm to look up the methods of another primitive.
+  return at === 0 ? pause(activation, iterable) : wait(activation, at, iterable);
+}
+
+function isObject(value: unknown): boolean {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
