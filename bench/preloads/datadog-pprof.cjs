@@ -3,4 +3,4 @@ const { writeFileSync } = require('node:fs');
 const { encodeSync, time } = require('@datadog/pprof');
 
 time.start({ intervalMicros: 1000, durationMillis: 60_000 });
-process.on('exit', () => writeFileSync(process.env.BENCH_OUTPUT, encodeSync(time.stop())));
+process.prependListener('exit', () => writeFileSync(process.env.BENCH_OUTPUT, encodeSync(time.stop())));

@@ -24,7 +24,8 @@ export default async function* ({ rounds }) {
   const shares = await interleave(
     {
       plain() {
-        runNode(['--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`, '--cpu-prof-name=plain.cpuprofile', MIXED]);
+        // Node 20's sampler gives an inlined function's time to its caller, and would say that `tiny` takes none.
+        runNode(['--no-turbo-inlining', '--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`, '--cpu-prof-name=plain.cpuprofile', MIXED]);
         return sharesIn(scratchFile('plain.cpuprofile'));
       },
       trace: () => traced(),
@@ -41,7 +42,7 @@ export default async function* ({ rounds }) {
   for (const [name, runs] of Object.entries(tracers)) {
     yield {
       what: `${name}, worst error in a self share`,
-      beside: 'the plain run, by node --cpu-prof',
+      beside: 'the plain run without inlining, by `node --cpu-prof`',
       values: runs.map((run, round) => Math.max(...run.map((share, index) => Math.abs(share - plain[round][index])))),
       unit: ' points',
       atMost: name === 'trace' ? 3 : undefined,
