@@ -25,7 +25,13 @@ export default async function* ({ rounds }) {
     {
       plain() {
         // Node 20's sampler gives an inlined function's time to its caller, and would say that `tiny` takes none.
-        runNode(['--no-turbo-inlining', '--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`, '--cpu-prof-name=plain.cpuprofile', MIXED]);
+        runNode([
+          '--no-turbo-inlining',
+          '--cpu-prof',
+          `--cpu-prof-dir=${scratchFile('')}`,
+          '--cpu-prof-name=plain.cpuprofile',
+          MIXED,
+        ]);
         return sharesIn(scratchFile('plain.cpuprofile'));
       },
       trace: () => traced(),

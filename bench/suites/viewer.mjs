@@ -67,12 +67,20 @@ export default async function* viewer({ rounds }) {
     });
     return { ...tab, seconds: command.seconds + tab.seconds, peakKilobytes: Number(command.stdout) };
   };
-  const speedscope = () =>
-    timeInTab(browser, async (page) => {
-      await page.goto(pathToFileURL(SPEEDSCOPE).href);
-      await page.setInputFiles('input[type=file]', join(cwd, 'large.cpuprofile'));
-      await page.waitForFunction(() => document.title.startsWith('large.cpuprofile'));
-    });
+  // Its clock stops when it has imported the file, before it draws: without a GPU, its WebGL would take minutes.
+  async function speedscope() {
+    const own = await launchChromium();
+    const page = await own.newPage();
+    const startMs = performance.now();
+    await page.goto(pathToFileURL(SPEEDSCOPE).href);
+    await Promise.all([
+      page.waitForEvent('console', { predicate: (message) => message.text().startsWith('import: '), timeout: 120_000 }),
+      page.setInputFiles('input[type=file]', join(cwd, 'large.cpuprofile')),
+    ]);
+    const seconds = (performance.now() - startMs) / 1000;
+    await own.close();
+    return { seconds };
+  }
 
   const contenders = { large: withCalltime('large'), small: withCalltime('small'), speedscope };
   const costs = await interleave(contenders, rounds).finally(() => browser.close());
@@ -83,7 +91,7 @@ export default async function* viewer({ rounds }) {
   const beside = '100,000 samples';
   yield {
     what: `${what}: file to flame graph`,
-    beside: 'speedscope',
+    beside: "speedscope's import alone",
     values: ratioOf('seconds', 'speedscope'),
     atMost: 1,
   };
