@@ -9,6 +9,7 @@ const SAMPLES = 1_000_000;
 const FUNCTIONS = 5000;
 const STACKS = 50_000;
 const SPEEDSCOPE = join(root, 'node_modules/speedscope/dist/release/index.html');
+const SPEEDSCOPE_LIMIT_SECONDS = 15;
 const PRINT_PEAK_MEMORY = `process.on('exit', () => console.log(process.resourceUsage().maxRSS));`;
 
 /** A large program at 1 kHz: stacks about 30 deep, a few of them hot, and a focus that drifts with time. */
@@ -67,22 +68,25 @@ export default async function* viewer({ rounds }) {
     });
     return { ...tab, seconds: command.seconds + tab.seconds, peakKilobytes: Number(command.stdout) };
   };
-  // Its clock stops when it has imported the file, before it draws: without a GPU, its WebGL would take minutes.
-  async function speedscope() {
+  // Its clock stops when it has imported the file, before it draws, as there may be no GPU for its WebGL.
+  const speedscope = async () => {
     const own = await launchChromium();
     const page = await own.newPage();
     const startMs = performance.now();
     await page.goto(pathToFileURL(SPEEDSCOPE).href);
-    await Promise.all([
-      page.waitForEvent('console', { predicate: (message) => message.text().startsWith('import: '), timeout: 120_000 }),
-      page.setInputFiles('input[type=file]', join(cwd, 'large.cpuprofile')),
-    ]);
+    const predicate = (message) => message.text().startsWith('import: ');
+    const imported = page.waitForEvent('console', { predicate, timeout: 1000 * SPEEDSCOPE_LIMIT_SECONDS });
+    await Promise.allSettled([imported, page.setInputFiles('input[type=file]', join(cwd, 'large.cpuprofile'))]);
     const seconds = (performance.now() - startMs) / 1000;
     await own.close();
     return { seconds };
-  }
+  };
 
-  const contenders = { large: withCalltime('large'), small: withCalltime('small'), speedscope };
+  const contenders = {
+    large: withCalltime('large'),
+    small: withCalltime('small'),
+    speedscope,
+  };
   const costs = await interleave(contenders, rounds).finally(() => browser.close());
   const ratioOf = (figure, beside) =>
     ratios(...[costs.large, costs[beside]].map((runs) => runs.map((run) => run[figure])));
@@ -91,7 +95,7 @@ export default async function* viewer({ rounds }) {
   const beside = '100,000 samples';
   yield {
     what: `${what}: file to flame graph`,
-    beside: "speedscope's import alone",
+    beside: `speedscope's import, cut off at ${SPEEDSCOPE_LIMIT_SECONDS} s`,
     values: ratioOf('seconds', 'speedscope'),
     atMost: 1,
   };
