@@ -53,7 +53,7 @@ describe('with no flag', () => {
   test('takes times from the sampler, in the row of the counts, and adds up its stretches', async () => {
     const { spin } = await shown(`
       const profile = new Profile();
-      profile.runcall(lib.spin, 100); lib.spin(1); profile.runcall(lib.spin, 100);
+      profile.runcall(lib.spin, 100); lib.spin(0); profile.runcall(lib.spin, 100);
       show(rows(profile));`);
     expect(spin).toMatchObject({ ncalls: 2, line: 5 });
     expect(spin.cumtime).toBeGreaterThan(0.05);
