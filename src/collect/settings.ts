@@ -1,4 +1,5 @@
 import { delimiter, resolve, sep } from 'node:path';
+import { attempt } from '../model/errors.js';
 import { DURATION_MS, type Quantity, RATE_HZ, SIZE_BYTES } from '../model/quantities.js';
 import type { Sampling } from './sample/modes.js';
 import { warnOnce } from './warn.js';
@@ -79,25 +80,13 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     include: globs('CALLTIME_INCLUDE'),
     exclude: globs('CALLTIME_EXCLUDE'),
     root: workingFolder(),
-    ...read(LAUNCH_VARIABLE, 'JSON', parseLaunch),
+    ...read(LAUNCH_VARIABLE, 'JSON', (text) => attempt((): Partial<Settings> => JSON.parse(text))),
   };
-}
-
-function parseLaunch(text: string): Partial<Settings> | undefined {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 /** A daemon's working folder may have been deleted. */
 export function workingFolder(): string {
-  try {
-    return process.cwd();
-  } catch {
-    return sep;
-  }
+  return attempt(process.cwd) ?? sep;
 }
 
 export function samplingOf({ sampleMode, rateHz }: Settings): Sampling {

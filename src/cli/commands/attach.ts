@@ -47,7 +47,7 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
   if (options.subprocesses && pid === undefined) throw new UsageError('--subprocesses needs a PID; leave out --url');
   const emit = prepareOutput(options, pid === undefined ? 'remote' : 'local');
   const sampling = { mode: options.mode, rateHz: options.rate };
-  const builder = new RecordingBuilder(unitOf(sampling));
+  const builder = new RecordingBuilder(unitOf(sampling.mode));
   const stop = new Stop();
 
   let watcher: Watcher | undefined;

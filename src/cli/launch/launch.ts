@@ -2,19 +2,15 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
-import { unansweredCalls } from '../../collect/agent/last-call.js';
-import { readUnnamed } from '../../collect/agent/unnamed.js';
-import { preparePython, readPythonDumps } from '../../collect/python/dumps.js';
+import { preparePython } from '../../collect/python/dumps.js';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/settings.js';
-import { filesIn, readPaths } from '../../formats/read.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
-import type { Recording } from '../../model/recording.js';
-import { merge, withNotes } from '../../model/transforms.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
 import { parseDurationMs } from '../values.js';
 import { type Ending, endAs, startChild } from './child.js';
+import { PYTHON_FOLDER, readJournals } from './journals.js';
 import { findSurvivors } from './survivors.js';
 import { resolveTarget, type Target } from './target.js';
 
@@ -24,8 +20,6 @@ interface LaunchOptions extends OutputOptions {
   readonly subprocesses: boolean;
   readonly python?: boolean;
 }
-
-const PYTHON_FOLDER = 'python';
 
 /** All that `run` and `trace` share: set the variables, start the program, merge its journals, report. */
 export function defineLaunch<Options>(command: Command, settingsOf: (options: Options) => Partial<Settings>): void {
@@ -60,7 +54,7 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
     throw error;
   });
   try {
-    const recording = readJournals(directory, options);
+    const recording = readJournals(directory);
     for (const { pid, command } of findSurvivors(basename(directory), recording)) {
       notice(`process ${pid} outlives the command, and is profiled only up to now: ${command}`);
     }
@@ -116,15 +110,6 @@ async function supervise(
   // Written once: a line that kept redrawing itself would overwrite the program's output.
   if (process.stderr.isTTY) notice(`recording ${labelOf(target)}; the report follows when it ends, also on Ctrl-C`);
   return startChild(target, env).ended;
-}
-
-function readJournals(directory: string, { python }: LaunchOptions): Recording {
-  const recording = merge([
-    ...(filesIn(directory).length > 0 ? [readPaths([directory])] : []),
-    ...readUnnamed(directory),
-    ...(python ? readPythonDumps(join(directory, PYTHON_FOLDER)) : []),
-  ]);
-  return withNotes(recording, unansweredCalls(directory));
 }
 
 function labelOf({ command, args }: Target): string {

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { attempt } from '../../model/errors.js';
 import type { Process, Recording } from '../../model/recording.js';
 
 type Survivor = Pick<Process, 'pid' | 'command'>;
@@ -7,28 +8,14 @@ type Survivor = Pick<Process, 'pid' | 'command'>;
 export function findSurvivors(mark: string, recording: Recording): Survivor[] {
   if (process.platform === 'linux') return withEnvironmentHolding(mark);
   const recorded = new Map(recording.threads.map(({ process }) => [process.id, process]));
-  return [...recorded.values()].filter(({ pid }) => pid !== undefined && isAlive(pid));
+  return [...recorded.values()].filter(({ pid }) => pid !== undefined && attempt(() => process.kill(pid, 0)));
 }
 
-/** Also finds those that have recorded nothing yet, or are not Node. */
+/** Also finds those that have recorded nothing yet, or are not Node. Any may end meanwhile, or be another user's. */
 function withEnvironmentHolding(mark: string): Survivor[] {
-  return attempt(() => readdirSync('/proc'), []).flatMap((pid) =>
-    attempt(() => {
-      if (!/^\d+$/.test(pid) || !readFileSync(`/proc/${pid}/environ`).includes(mark)) return [];
-      return [{ pid: Number(pid), command: readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ').trim() }];
-    }, []),
-  );
-}
-
-function isAlive(pid: number): boolean {
-  return attempt(() => process.kill(pid, 0), false);
-}
-
-/** A process may end at any moment, or be another user's. */
-function attempt<Value>(look: () => Value, otherwise: Value): Value {
-  try {
-    return look();
-  } catch {
-    return otherwise;
-  }
+  const read = (pid: string, file: string): string => attempt(() => readFileSync(`/proc/${pid}/${file}`, 'utf8')) ?? '';
+  return (attempt(() => readdirSync('/proc')) ?? [])
+    .filter((pid) => /^\d+$/.test(pid) && read(pid, 'environ').includes(mark))
+    .map((pid) => ({ pid: Number(pid), command: read(pid, 'cmdline').replaceAll('\0', ' ').trim() }))
+    .filter(({ command }) => command !== '');
 }

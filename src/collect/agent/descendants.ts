@@ -2,7 +2,6 @@ import { basename } from 'node:path';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../settings.js';
 import { ANCESTOR_VARIABLE } from './identity.js';
 import { intercept } from './intercept.js';
-import { makeLastCalls } from './last-call.js';
 
 /** Sets the variables that the processes below this one go by. */
 export function informDescendants(settings: Settings): void {
@@ -18,10 +17,15 @@ interface Spawning {
   envPairs?: string[];
 }
 
-/** Under `run` and `trace`, gives our variables also to a Node child whose `env` leaves them out, and saves one that is killed. */
-export function reachNodeChildren(settings: Settings): void {
+/** Under `run` and `trace`, sees to it that the children of this thread are profiled, and lose nothing if it kills them. */
+export function lookAfterChildren(settings: Settings): void {
   if (!settings.isLaunched || !settings.subprocesses) return;
-  makeLastCalls(settings.directory);
+  reachNodeChildren(settings);
+  (require('./last-call.js') as typeof import('./last-call.js')).makeLastCalls(settings.directory);
+}
+
+/** Gives our variables also to a Node child whose `env` leaves them out. */
+function reachNodeChildren(settings: Settings): void {
   const variables = { [LAUNCH_VARIABLE]: JSON.stringify(settings), [ANCESTOR_VARIABLE]: String(process.pid) };
 
   function addVariables([options]: unknown[]): undefined {

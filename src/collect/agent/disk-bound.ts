@@ -1,7 +1,10 @@
 import { closeSync, lstatSync, openSync, readdirSync, readSync, statSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { JOURNAL_HEADER } from '../../formats/journal.js';
+import { attempt } from '../../model/errors.js';
 import { JOURNAL_NAME } from './journal-writer.js';
+
+// Other processes delete here too, and a folder that cannot be used is reported by whoever writes to it.
 
 /** The size of a folder's own list at about a thousand journals. */
 const QUICK_LIST_BYTES = 64 * 1024;
@@ -43,14 +46,5 @@ function hasHeader(path: string): boolean {
     return start.equals(JOURNAL_HEADER);
   } finally {
     closeSync(fd);
-  }
-}
-
-/** Other processes delete here too, and a folder that cannot be used is reported by whoever writes to it. */
-function attempt<Value>(work: () => Value): Value | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
   }
 }

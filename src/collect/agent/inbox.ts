@@ -1,8 +1,9 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { messageOf } from '../../model/errors.js';
 import type { Recording, Thread } from '../../model/recording.js';
+import { listingOf } from '../listing.js';
 import { FINISHED, type Message, raise, STAGE, STARTING } from './messages.js';
-import { type Part, recordingOfNote } from './parts.js';
+import type { Part } from './parts.js';
 import type { Rounds, Watched } from './rounds.js';
 import type { Sink } from './sink.js';
 
@@ -78,7 +79,7 @@ export class Inbox {
         stage === STARTING
           ? 'was not profiled: it ended too soon, or its options rule that out'
           : 'was stopped before it could hand in the end of its profile';
-      this.#sink.add(recordingOfNote(thread, `the thread "${thread.name}" of process ${process.pid} ${loss}`));
+      this.#sink.add(listingOf(thread, `the thread "${thread.name}" of process ${process.pid} ${loss}`));
     }
     this.#sink.finish(thread);
   }

@@ -1,6 +1,6 @@
 // The worker's side of a profiled worker.
 import { threadId } from 'node:worker_threads';
-import { reachNodeChildren } from './descendants.js';
+import { lookAfterChildren } from './descendants.js';
 import { atThreadEnd } from './exit.js';
 import { type Handoff, takeHandoffs, WORKER_PRELOAD } from './handoff.js';
 import { installHooks } from './hooks.js';
@@ -29,7 +29,7 @@ function join({ agentId, destination, ancestors, ordering, settings, thread, sta
   const agent = new ThreadAgent(agentId, port, ordering, ancestors);
   if (destination === 'journal') {
     registration().isRegistered = true;
-    reachNodeChildren(settings);
+    lookAfterChildren(settings);
     profileAllWorkers({ agent, settings, destination, isPreloaded: true }, status);
   }
   atThreadEnd(() => {

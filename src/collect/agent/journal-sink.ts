@@ -2,13 +2,13 @@ import { mkdirSync } from 'node:fs';
 import { encodeChunk } from '../../formats/journal.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 import type { Recording, Thread } from '../../model/recording.js';
+import { listingOf } from '../listing.js';
 import type { Settings } from '../settings.js';
 import { warnOnce } from '../warn.js';
 import { boundDisk, isQuickToList } from './disk-bound.js';
 import { nowMs, uniqueName } from './identity.js';
 import { appendToJournal, createJournal, type JournalFile } from './journal-writer.js';
 import type { Occasion } from './messages.js';
-import { recordingOfNote } from './parts.js';
 import type { Sink } from './sink.js';
 
 /** It is plain data, because the program's thread writes the first chunk and the watchdog goes on from there. */
@@ -49,7 +49,7 @@ export class JournalSink implements Sink {
   }
 
   begin(thread: Thread): void {
-    this.add(recordingOfNote(thread));
+    this.add(listingOf(thread));
   }
 
   add(recording: Recording): void {

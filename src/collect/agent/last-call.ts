@@ -1,8 +1,10 @@
 // Test runners and pools end their children with a signal. Under `run` and `trace`, the parent first has the child's
 // watchdog flush, so that not even the last second is lost. A file in the journals' folder carries the request: the
-// parent renames it, and the watchdog gives it its name back when all is written.
+// parent renames it, and the watchdog gives it its name back when all is written. Either side may be gone at any
+// moment, and so may the folder.
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { attempt } from '../../model/errors.js';
 import { nowMs } from './identity.js';
 import { intercept } from './intercept.js';
 import { sharedCells } from './messages.js';
@@ -18,30 +20,20 @@ function namesOf(directory: string, pid: unknown): { listening: string; called: 
   return { listening: join(directory, `.listening-${pid}`), called: join(directory, `.called-${pid}`) };
 }
 
-/** A note for each process that never answered. */
-export function unansweredCalls(directory: string): string[] {
-  return fs.readdirSync(directory).flatMap((name) => {
+/** A note for each process that never answered. `names` are those of the files in the folder. */
+export function unansweredCalls(names: readonly string[]): string[] {
+  return names.flatMap((name) => {
     const [, pid] = /^\.called-(\d+)$/.exec(name) ?? [];
     return pid ? `process ${pid} was sent a signal before it could save the end of its profile` : [];
   });
 }
 
-/** Says whether the work succeeded. Either side may be gone, and so may the folder. */
-function succeeds(work: () => void): boolean {
-  try {
-    work();
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 /** Lets others call this process, until the returned function is called. */
 export function takeLastCalls(directory: string): () => void {
   const { listening, called } = namesOf(directory, process.pid);
-  succeeds(() => closeSync(openSync(listening, 'w', 0o600)));
+  attempt(() => closeSync(openSync(listening, 'w', 0o600)));
   return () => {
-    for (const path of [listening, called]) succeeds(() => unlinkSync(path));
+    for (const path of [listening, called]) attempt(() => unlinkSync(path));
   };
 }
 
@@ -55,7 +47,7 @@ export function answerLastCalls(directory: string, flush: () => Promise<void>): 
   const timer = setTimeout(async () => {
     if (isCalled(directory)) {
       await Promise.allSettled([flush()]);
-      succeeds(() => renameSync(called, listening));
+      attempt(() => renameSync(called, listening));
     }
     timer.refresh();
   }, POLL_MS).unref();
@@ -66,7 +58,12 @@ export function makeLastCalls(directory: string): void {
   function call(pid: unknown, signal: unknown): undefined {
     if (signal === 0 || Number(pid) === process.pid) return;
     const { listening, called } = namesOf(directory, pid);
-    if (!succeeds(() => renameSync(listening, called))) return;
+    try {
+      renameSync(listening, called);
+    } catch {
+      // It is not profiled, or has been called already.
+      return;
+    }
     const deadlineMs = nowMs() + LAST_CALL_LIMIT_MS;
     while (existsSync(called) && nowMs() < deadlineMs) Atomics.wait(sharedCells(1), 0, 0, 2);
   }

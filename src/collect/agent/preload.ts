@@ -1,15 +1,14 @@
 import workerThreads, { isMainThread, parentPort } from 'node:worker_threads';
 import { readSettings, type Settings } from '../settings.js';
 import { warnOnce } from '../warn.js';
-import { informDescendants, reachNodeChildren } from './descendants.js';
+import { informDescendants, lookAfterChildren } from './descendants.js';
 import { atThreadEnd, beforeOwnSignal } from './exit.js';
 import { installHooks } from './hooks.js';
 import { describeThread, identify, isOver, processStartMs } from './identity.js';
 import { joinParent } from './join.js';
 import { JournalSink } from './journal-sink.js';
-import { takeLastCalls } from './last-call.js';
 import { STATUS_CELLS, sharedCells } from './messages.js';
-import { recordingOfNote, recordingOfPart } from './parts.js';
+import { recordingOfPart } from './parts.js';
 import { registration } from './registration.js';
 import { RootAgent } from './root-agent.js';
 import { profileAllWorkers } from './workers.js';
@@ -52,15 +51,17 @@ function startAgent(settings: Settings, isPreloaded: boolean): void {
 
   // Written at once, so that a process that is killed before its first flush is at least listed.
   const sink = new JournalSink(settings);
-  sink.add(recordingOfNote(thread));
+  sink.begin(thread);
   installHooks(sink.isAbandoned ? { ...settings, mode: 'off' } : settings);
   if (sink.isAbandoned) return;
 
   const agent = new RootAgent(settings, { kind: 'journal', state: sink.state });
   agent.send({ kind: 'thread', thread, status });
-  reachNodeChildren(settings);
+  lookAfterChildren(settings);
   profileAllWorkers({ agent, settings, destination: 'journal', isPreloaded }, status);
-  const stopTakingCalls = settings.isLaunched ? takeLastCalls(settings.directory) : undefined;
+  const stopTakingCalls = settings.isLaunched
+    ? (require('./last-call.js') as typeof import('./last-call.js')).takeLastCalls(settings.directory)
+    : undefined;
   atThreadEnd(() => {
     const writesItself = agent.takeOver((message) => {
       if (message.kind === 'part') sink.add(recordingOfPart(message));

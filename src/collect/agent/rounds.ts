@@ -84,8 +84,13 @@ export class Rounds {
     const threadIds = new Set([...this.watched].filter(isDue).map(({ threadId }) => threadId));
     const main = threadIds.delete(0);
     const targets = { main, workers: [...threadIds], awaitsWorkers };
-    if (main || threadIds.size > 0) this.#visit = new Visit(this.#agentId, order, targets, step);
-    else step();
+    try {
+      if (main || threadIds.size > 0) this.#visit = new Visit(this.#agentId, order, targets, step);
+      else step();
+    } catch (error) {
+      step();
+      throw error;
+    }
   }
 }
 

@@ -1,14 +1,14 @@
 import type { Recording } from '../../model/recording.js';
 import { merge } from '../../model/transforms.js';
+import type { Settings } from '../settings.js';
 import { warnOnce } from '../warn.js';
 import { Inbox } from './inbox.js';
 import { JournalSink, type WindowListener } from './journal-sink.js';
 import { answerLastCalls, isCalled, LAST_CALL_LIMIT_MS } from './last-call.js';
 import type { WatchdogJob } from './messages.js';
-import { recordingOfPart } from './parts.js';
+import { type Part, recordingOfPart } from './parts.js';
 import { Rounds } from './rounds.js';
 import type { Sink } from './sink.js';
-import { namingUntil } from './unnamed.js';
 
 /** A little under a second, so that a process that is killed loses less than that. */
 const LONGEST_PAUSE_MS = 900;
@@ -31,9 +31,7 @@ export function watch({ agentId, settings, destination, port, ordering, leaving 
     longestPauseMs = Math.min(longestPauseMs, destination.intervalMs / 2);
   }
   const rounds = new Rounds(agentId, ordering, longestPauseMs, () => (sink.isAbandoned ? 0 : settings.untilMs));
-  const isLeaving = (): boolean => Atomics.load(leaving, 0) === 1 || isCalled(settings.directory);
-  const recordingOf = settings.isLaunched ? namingUntil(isLeaving, settings.directory) : recordingOfPart;
-  const inbox = new Inbox(sink, rounds, warn, recordingOf);
+  const inbox = new Inbox(sink, rounds, warn, converterFor(settings, leaving));
   inbox.listen(port);
   rounds.start();
   if (!settings.isLaunched) return;
@@ -43,6 +41,12 @@ export function watch({ agentId, settings, destination, port, ordering, leaving 
     await rounds.flushNow(LAST_CALL_LIMIT_MS);
     inbox.receiveAll();
   });
+}
+
+function converterFor({ isLaunched, mode, directory }: Settings, leaving: Int32Array): (part: Part) => Recording {
+  if (!isLaunched || mode !== 'sample') return recordingOfPart;
+  const { namingUntil }: typeof import('./unnamed.js') = require('./unnamed.js');
+  return namingUntil(() => Atomics.load(leaving, 0) === 1 || isCalled(directory), directory);
 }
 
 function pushingWindows(): WindowListener | undefined {

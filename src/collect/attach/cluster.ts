@@ -1,6 +1,6 @@
 // When the inspector of a cluster's primary opens, Node sends SIGUSR1 to every worker, and nothing outside can stop it.
 import { CalltimeError } from '../../model/errors.js';
-import { kindOfProcess } from './family.js';
+import { glanceAt } from './family.js';
 import { InspectorFinder } from './finder.js';
 import type { Signalled } from './guard.js';
 import { inspectorFlags } from './node-flags.js';
@@ -11,8 +11,8 @@ import { system } from './system.js';
 export async function workersSignalledWith(pid: number, allowsPublic: boolean): Promise<Signalled[]> {
   const workers: Signalled[] = [];
   for (const [child, parent] of system.parents()) {
-    const look = parent === pid && child !== process.pid && kindOfProcess(child) === 'node' && system.look(child);
-    if (!look || look.isClusterWorker === false) continue;
+    const look = parent === pid && child !== process.pid ? glanceAt(child) : undefined;
+    if (!look?.isNode || look.isClusterWorker === false) continue;
     const flags = inspectorFlags(look.words);
     const finder = new InspectorFinder(child, flags.address.port);
     const isOpen = await finder.findOpen();

@@ -1,6 +1,6 @@
 import { CalltimeError } from '../../model/errors.js';
 import { lookIfAllowed } from './refusals.js';
-import { system } from './system.js';
+import { type ProcessLook, system } from './system.js';
 
 /** A process and its descendants. One whose parent ends stays in the family. */
 export class Family {
@@ -30,11 +30,11 @@ export class Family {
     // The loop also visits what it adds.
     for (const pid of this.#living) {
       for (const child of children.get(pid) ?? []) if (child !== process.pid) this.#living.add(child);
-      const kind = kindOfProcess(pid);
-      if (kind === 'gone') for (const pids of [this.#living, this.#seen]) pids.delete(pid);
-      if (kind === 'gone' && this.#tooYoung.delete(pid)) fresh.push(pid);
-      if (kind !== 'node' || this.#seen.has(pid)) continue;
-      if (pid !== this.#rootPid && (system.look(pid)?.ageMs ?? this.#minAgeMs) < this.#minAgeMs) {
+      const look = glanceAt(pid);
+      if (!look) for (const pids of [this.#living, this.#seen]) pids.delete(pid);
+      if (!look && this.#tooYoung.delete(pid)) fresh.push(pid);
+      if (!look?.isNode || this.#seen.has(pid)) continue;
+      if (pid !== this.#rootPid && (look.ageMs ?? this.#minAgeMs) < this.#minAgeMs) {
         this.#tooYoung.add(pid);
         continue;
       }
@@ -51,13 +51,13 @@ export function nodeDescendantsOf(pid: number): number[] {
   return new Family(pid).newNodes().filter((member) => member !== pid);
 }
 
-export function kindOfProcess(pid: number): 'node' | 'other' | 'gone' {
+/** `undefined` if the process has gone. Another user's, such as one started through sudo, is taken not to be Node. */
+export function glanceAt(pid: number): (ProcessLook & { isNode: true }) | { isNode: false } | undefined {
   try {
     const look = lookIfAllowed(pid);
-    return look ? (look.isNode ? 'node' : 'other') : 'gone';
+    return look && (look.isNode ? { ...look, isNode: true } : { isNode: false });
   } catch (error) {
-    // Another user's, such as one started through sudo.
-    if (error instanceof CalltimeError) return 'other';
+    if (error instanceof CalltimeError) return { isNode: false };
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
-import { statFields } from '../sample/cpu-log.js';
+import { CLOCK_TICK_US, statFields } from '../sample/cpu-log.js';
 import { isTaken, listenersOf } from './linux-sockets.js';
 import { innermostId, linkOfProc, listProc, readProc, statusOf, unlessGone } from './proc.js';
 import type { ProcessLook, System } from './system.js';
@@ -9,7 +9,6 @@ import type { ProcessLook, System } from './system.js';
 const NODE_SYMBOL = '_ZN4node5StartEiPPc';
 /** The names of exported and imported symbols come early in an executable. */
 const SYMBOL_SEARCH_BYTES = 32e6;
-const TICK_MS = 10;
 
 export const linux: System = {
   look,
@@ -45,8 +44,13 @@ function look(pid: number): ProcessLook | undefined {
     isStopped: /^[Tt]/.test(status.State ?? ''),
     isClusterWorker: /(?:^|\0)NODE_UNIQUE_ID=/.test(environment),
     hasOtherNetwork: linkOfProc(`${pid}/ns/net`) !== linkOfProc('self/ns/net'),
-    ageMs: 1000 * Number.parseFloat(readProc('uptime')) - TICK_MS * Number(statFields(readProc(`${pid}/stat`))[19]),
+    ageMs: ageMsOf(pid),
   };
+}
+
+function ageMsOf(pid: number): number {
+  const startTicks = Number(statFields(readProc(`${pid}/stat`))[19]);
+  return 1000 * Number.parseFloat(readProc('uptime')) - (startTicks * CLOCK_TICK_US) / 1000;
 }
 
 function signalHandling({ SigBlk, SigCgt, Threads }: ReturnType<typeof statusOf>): ProcessLook['signal'] {

@@ -1,10 +1,10 @@
 import { urlsIn } from '../../formats/v8-profile.js';
-import { RecordingBuilder } from '../../model/builder.js';
 import { formatWeight, plural } from '../../model/display.js';
 import { CalltimeError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
 import type { ThreadIdentity } from '../collector.js';
-import { measurementOf, type Sampling, unitOf } from '../sample/modes.js';
+import { listingOf } from '../listing.js';
+import { measurementOf, type Sampling } from '../sample/modes.js';
 import { recordingOfSlice } from '../sample/slices.js';
 import { blocked } from './refusals.js';
 import { SessionClosedError } from './session.js';
@@ -73,7 +73,9 @@ export class ProcessSampler {
 
   async #follow(sampler: ThreadSampler, started: Promise<void>): Promise<void> {
     const { thread, coveredUntilMs: startMs } = sampler;
-    this.#onSlice(this.#listing(this.#identityOf(thread, startMs, startMs)));
+    // It may end before its first slice.
+    const measurement = measurementOf(this.#sampling);
+    this.#onSlice(listingOf({ ...this.#identityOf(thread, startMs, startMs), measurement }));
     try {
       await started;
       for await (const slice of sampler.slices()) {
@@ -110,12 +112,5 @@ export class ProcessSampler {
   #identityOf({ threadId, name }: TargetThread, startMs: number, endMs: number): ThreadIdentity {
     const { process } = this.#target;
     return { id: `${process.id}/${threadId}`, process, threadId, name, startMs, endMs };
-  }
-
-  /** Lists a thread, even if it ends before its first slice. */
-  #listing(identity: ThreadIdentity): Recording {
-    const builder = new RecordingBuilder(unitOf(this.#sampling));
-    builder.thread({ ...identity, measurement: measurementOf(this.#sampling) });
-    return builder.build();
   }
 }

@@ -1,7 +1,7 @@
 import { CalltimeError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
 import type { Sampling } from '../sample/modes.js';
-import { Family, kindOfProcess } from './family.js';
+import { Family, glanceAt } from './family.js';
 import { attachToPid, type OpenOptions } from './open.js';
 import { ProcessSampler } from './process-sampler.js';
 import { lookAtAny, PortTakenError } from './refusals.js';
@@ -42,7 +42,7 @@ export async function recordFamily(rootPid: number, options: OpenOptions, record
   });
   function missed(pid: number, error: unknown): string[] {
     if (!(error instanceof CalltimeError)) throw error;
-    if (kindOfProcess(pid) === 'gone') return [`process ${pid} ended before it could be sampled`];
+    if (!glanceAt(pid)) return [`process ${pid} ended before it could be sampled`];
     return [`left out: ${error.message}`];
   }
 

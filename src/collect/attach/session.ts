@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { WebSocket } from 'ws';
-import { CalltimeError } from '../../model/errors.js';
+import { attempt, CalltimeError } from '../../model/errors.js';
 import type { Request } from '../sample/modes.js';
 import { ANSWER_LIMIT_MS } from './waiting.js';
 
@@ -68,7 +68,7 @@ export class Session {
   }
 
   receive(text: string): void {
-    const message = parseMessage(text);
+    const message = attempt((): Message => JSON.parse(text));
     if (!message) return void this.close();
     if (message.method) this.#events.emit(`event ${message.method}`, message.params);
     this.#pending.get(message.id)?.(message);
@@ -82,14 +82,6 @@ export class Session {
     for (const settle of this.#pending.values()) settle(undefined);
     this.#pending.clear();
     this.#events.emit('closed');
-  }
-}
-
-function parseMessage(text: string): Message | undefined {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }
 

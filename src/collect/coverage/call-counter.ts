@@ -6,9 +6,9 @@ import { copyInto } from '../../model/copy.js';
 import type { Measurement, Recording } from '../../model/recording.js';
 import type { Collector, ThreadIdentity } from '../collector.js';
 import type { Sampling } from '../sample/modes.js';
-import { type Reading, recordingOfReading, Sampler } from '../sample/sampler.js';
+import { recordingOfReading, threadResolver } from '../sample/naming.js';
+import { type Reading, Sampler } from '../sample/sampler.js';
 import { inMemoryMaps } from '../symbols/in-memory.js';
-import { SymbolResolver } from '../symbols/resolver.js';
 import { countedFunctions } from './counted-functions.js';
 import { Counting } from './counting.js';
 import { ScriptTexts } from './script-texts.js';
@@ -57,13 +57,13 @@ export class CallCounter implements Collector {
 
   #recordingOf(reading: Reading, coverage: readonly Profiler.ScriptCoverage[], identity: ThreadIdentity): Recording {
     const counted = countedFunctions(coverage, this.#texts);
-    const resolver = resolverWith({ ...reading.maps, ...inMemoryMaps(counted.map(({ frame }) => frame.url)) });
+    const maps = { ...reading.maps, ...inMemoryMaps(counted.map(({ frame }) => frame.url)) };
     const builder = new RecordingBuilder('seconds');
-    copyInto(builder, recordingOfReading(reading, identity));
+    copyInto(builder, recordingOfReading({ ...reading, maps }, identity));
     const thread = builder.thread({ ...identity, measurement: this.measurement });
     const inexact = new Set<string>();
     for (const { frame, calls, countsResumes } of counted) {
-      const func = functionOfFrame(frame, resolver);
+      const func = functionOfFrame(frame, threadResolver);
       builder.addTotals(thread, identity.startMs, builder.func(func), { calls, primitiveCalls: calls });
       if (countsResumes) inexact.add(`${basename(func.file)}:${func.line}(${func.name})`);
     }
@@ -73,11 +73,4 @@ export class CallCounter implements Collector {
     }
     return builder.build();
   }
-}
-
-const shared = new SymbolResolver();
-
-function resolverWith(maps: Reading['maps']): SymbolResolver {
-  for (const [url, map] of Object.entries(maps)) shared.addSourceMap(url, map);
-  return shared;
 }

@@ -1,6 +1,7 @@
 import type { Profiler } from 'node:inspector';
 import type { CallFrame } from '../../formats/v8-profile.js';
 import { isOwnUrl } from '../sample/own-code.js';
+import { Lines } from '../symbols/positions.js';
 import type { ScriptText, ScriptTexts } from './script-texts.js';
 
 export interface CountedFunction {
@@ -52,18 +53,12 @@ function placeKey({ scriptId }: Profiler.ScriptCoverage, { ranges, functionName 
 }
 
 function placeFunctions(script: Profiler.ScriptCoverage, { text, startLine, startColumn }: ScriptText): void {
-  const starts = script.functions.map((func) => ({ func, offset: samplerOffset(func, text) }));
-  const lineBreaks = /\r\n|[\n\r\u2028\u2029]/g;
-  let lineNumber = startLine;
-  let lineStart = -startColumn;
-  let next = lineBreaks.exec(text);
-  for (const { func, offset } of starts.sort((a, b) => a.offset - b.offset)) {
-    for (; next && next.index < offset; next = lineBreaks.exec(text)) {
-      lineNumber++;
-      lineStart = lineBreaks.lastIndex;
-    }
-    const { scriptId, url } = script;
-    const frame = { functionName: func.functionName, scriptId, url, lineNumber, columnNumber: offset - lineStart };
+  const { scriptId, url } = script;
+  const lines = new Lines(text);
+  for (const func of script.functions) {
+    const { line, column } = lines.positionOf(samplerOffset(func, text));
+    const position = { lineNumber: startLine + line, columnNumber: column + (line === 0 ? startColumn : 0) };
+    const frame = { functionName: func.functionName, scriptId, url, ...position };
     const canSuspend = !isTopLevel(func, text) && SUSPENDABLE_HEAD.test(headOf(func, text));
     places.set(placeKey(script, func), { frame, canSuspend });
   }

@@ -19,8 +19,6 @@ export class Counting {
     ask(ownSession(), 'Profiler.enable');
     this.#turnedOff = isMainThread ? ['turbofan', 'maglev'].filter(turnOff) : [];
     ask(ownSession(), 'Profiler.startPreciseCoverage', { callCount: true, detailed: isMainThread });
-    // From Node 22 on, some calls from before the start are still in the counts.
-    this.take();
   }
 
   /** The counts since the last call. */

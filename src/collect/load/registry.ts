@@ -2,6 +2,7 @@ import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { fileOfUrl } from '../../formats/v8-functions.js';
 import { messageOf } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
+import { withNotes } from '../../model/transforms.js';
 import { LAUNCH_VARIABLE } from '../settings.js';
 import { untraced } from '../trace/runtime.js';
 import { warnOnce } from '../warn.js';
@@ -65,7 +66,7 @@ export function withLoadFacts(recording: Recording): Recording {
       undigested.delete(module);
     }
   }
-  return { ...recording, sourceDigests, notes: [...new Set([...recording.notes, ...notes])] };
+  return withNotes({ ...recording, sourceDigests }, [...notes]);
 }
 
 function register(result: Prepared | Rejected): string | undefined {

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { readRecording } from '../../formats/read.js';
-import { RecordingBuilder } from '../../model/builder.js';
 import type { Process, Recording, Thread } from '../../model/recording.js';
 import { transform } from '../../model/transforms.js';
+import { listingOf } from '../listing.js';
 
 /** What sitecustomize.py writes beside each dump. */
 type Description = Omit<Process, 'id'> & Pick<Thread, 'startMs' | 'endMs'>;
@@ -20,11 +20,10 @@ export function readPythonDumps(folder: string): Recording[] {
     const thread = threadOf(id, JSON.parse(readFileSync(join(folder, `${id}.json`), 'utf8')));
     const dump = join(folder, `${id}.pstats`);
     if (existsSync(dump)) return transform(readRecording(readFileSync(dump), dump), { thread: () => thread });
-
-    const builder = new RecordingBuilder('seconds');
-    builder.thread(thread);
-    builder.addNote(`Python process ${thread.process.pid} left no profile: it was killed, replaced, or still runs`);
-    return builder.build();
+    return listingOf(
+      thread,
+      `Python process ${thread.process.pid} left no profile: it was killed, replaced, or still runs`,
+    );
   });
 }
 

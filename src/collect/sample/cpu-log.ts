@@ -6,7 +6,7 @@ export const CPU_POLL_MS = 5;
 
 const CAPACITY = 2 ** 15;
 /** The unit of times in /proc/PID/stat. */
-const CLOCK_TICK_US = 10_000;
+export const CLOCK_TICK_US = 10_000;
 
 // Taken now, because a program's fake timers may replace it later.
 const monotonicNs = process.hrtime.bigint;

@@ -37,8 +37,8 @@ export function samplerRequests({ mode, rateHz }: Sampling): SamplerRequests {
   };
 }
 
-export function unitOf({ mode }: Sampling): Unit {
-  return mode === 'alloc' ? 'bytes' : 'seconds';
+export function unitOf(clock: Measurement['clock']): Unit {
+  return clock === 'alloc' ? 'bytes' : 'seconds';
 }
 
 export function measurementOf({ mode, rateHz }: Sampling): Measurement {

@@ -2,7 +2,6 @@ import { console as inspectorConsole, Session } from 'node:inspector';
 import type { Measurement, Recording } from '../../model/recording.js';
 import { ask } from '../ask.js';
 import type { Collector, ThreadIdentity } from '../collector.js';
-import type { SymbolResolver } from '../symbols/resolver.js';
 import type { CpuClock } from './cpu-clock.js';
 import { measurementOf, type Request, type SamplerRequests, type Sampling, samplerRequests } from './modes.js';
 import type { Slice } from './slices.js';
@@ -50,11 +49,11 @@ export class Sampler implements Collector {
   }
 
   drain(thread: ThreadIdentity): Recording {
-    return recordingOfReading(this.read(), thread);
+    return recordingOf(this.read(), thread);
   }
 
   stop(thread: ThreadIdentity): Recording {
-    return recordingOfReading(this.readLast(), thread);
+    return recordingOf(this.readLast(), thread);
   }
 
   /** The part of `drain` that only this thread can do. */
@@ -103,21 +102,7 @@ function mapsOf(profile: Slice['profile']): Reading['maps'] {
   return inMemoryMaps(urlsIn(profile));
 }
 
-let resolver: SymbolResolver | undefined;
-
-/** This thread's one resolver, which keeps what it has parsed. */
-export function resolverWith(maps: Reading['maps']): SymbolResolver {
-  resolver ??= new (require('../symbols/resolver.js') as typeof import('../symbols/resolver.js')).SymbolResolver();
-  for (const [url, map] of Object.entries(maps)) resolver.addSourceMap(url, map);
-  return resolver;
-}
-
-/** Reads and parses sources to name the functions, which is slow: do it off the program's thread where possible. */
-export function recordingOfReading(
-  { slice, sampling, maps }: Reading,
-  thread: ThreadIdentity,
-  beforeSource?: () => void,
-): Recording {
-  const { recordingOfSlice }: typeof import('./slices.js') = require('./slices.js');
-  return recordingOfSlice(slice, sampling, thread, Object.assign(resolverWith(maps), { beforeSource }));
+function recordingOf(reading: Reading, thread: ThreadIdentity): Recording {
+  const { recordingOfReading }: typeof import('./naming.js') = require('./naming.js');
+  return recordingOfReading(reading, thread);
 }

@@ -28,7 +28,7 @@ export function recordingOfSlice(
   identity: ThreadIdentity,
   resolver?: PositionResolver,
 ): Recording {
-  const builder = new RecordingBuilder(unitOf(sampling));
+  const builder = new RecordingBuilder(unitOf(sampling.mode));
   const thread = builder.thread({ ...identity, measurement: measurementOf(sampling) });
   const shared = { thread, resolver, isOwnUrl, isRelayUrl };
   if ('head' in profile) {

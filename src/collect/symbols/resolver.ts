@@ -31,9 +31,13 @@ export class SymbolResolver implements PositionResolver {
   readonly #digests = new Map<string, string | undefined>();
   /** The one used last comes last. */
   readonly #scripts = new Map<string, Script>();
+  readonly #beforeSource?: () => void;
   #scriptBytes = 0;
-  /** Called before each slow step, where a throw leaves the resolver whole. */
-  beforeSource?: () => void;
+
+  /** `beforeSource` is called before each source is read. It may throw to give up, which leaves the resolver whole. */
+  constructor(beforeSource?: () => void) {
+    this.#beforeSource = beforeSource;
+  }
 
   /** Gives the map of a script that a loader compiled in memory. Call it before asking about that script. */
   addSourceMap(url: string, map: MapReference): void {
@@ -90,7 +94,7 @@ export class SymbolResolver implements PositionResolver {
     } else {
       const file = fileOfUrl(url);
       if (!isAbsolute(file)) return undefined;
-      this.beforeSource?.();
+      this.#beforeSource?.();
       script = new Script(file, this.#inMemoryMaps.get(url));
       this.#makeRoomFor(script);
     }

@@ -2,7 +2,7 @@ import type { ESTree } from 'meriyah';
 import { ANONYMOUS } from '../../model/functions.js';
 
 type Node = ESTree.Node;
-type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpression | ESTree.ArrowFunctionExpression;
+export type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpression | ESTree.ArrowFunctionExpression;
 
 /** A function in a text. Positions are offsets. */
 export interface Site {

@@ -1,5 +1,6 @@
 import { CalltimeError } from '../../model/errors.js';
 import { type FunctionId, keyOf, sourceless } from '../../model/functions.js';
+import { countBefore } from '../symbols/positions.js';
 import type { ModuleSource, ProbedModule } from './runtime.js';
 import { FIRST_FUNCTION } from './stack-layout.js';
 
@@ -52,13 +53,7 @@ export function firstIdOf(key: string): number {
 }
 
 function entryOf(id: number): Entry {
-  let low = 0;
-  for (let high = entries.length - 1; low < high; ) {
-    const middle = (low + high + 1) >> 1;
-    if (entries[middle].firstId <= id) low = middle;
-    else high = middle - 1;
-  }
-  return entries[low];
+  return entries[countBefore(entries.length, (index) => entries[index].firstId <= id) - 1];
 }
 
 export function functionOf(id: number): FunctionId {

@@ -1,6 +1,6 @@
 import type { ESTree } from 'meriyah';
 import type { Goal } from '../../symbols/parse.js';
-import { type Site, siteOf } from '../../symbols/sites.js';
+import { type FunctionNode, type Site, siteOf } from '../../symbols/sites.js';
 import { PROBES_GLOBAL } from '../probes.js';
 import { Body } from './body.js';
 import { Edits } from './edits.js';
@@ -10,7 +10,6 @@ import {
   addBoundNames,
   directivesOf,
   endOf,
-  type FunctionNode,
   findToken,
   type Node,
   startOf,

@@ -1,7 +1,6 @@
 import type { ESTree } from 'meriyah';
 
 export type Node = ESTree.Node;
-export type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpression | ESTree.ArrowFunctionExpression;
 
 export const startOf = (node: Node): number => node.start as number;
 export const endOf = (node: Node): number => node.end as number;
