@@ -19,18 +19,15 @@ export interface CallTree {
 }
 
 export interface CallTreeOptions {
-  /** Roots are the functions that ran, and children are their callers. */
-  readonly inverted?: boolean;
-  /** Keep `<idle>` samples, which are left out otherwise. */
-  readonly idle?: boolean;
-  /** Picks rows of `recording.samples`. */
-  readonly keepsSample?: (row: number) => boolean;
+  /** False leaves out the samples that end in `<await>`. */
+  readonly waits?: boolean;
 }
 
-export function callTree(recording: Recording, options: CallTreeOptions = {}): CallTree {
+/** Idle samples are left out. */
+export function callTree(recording: Recording, { waits = true }: CallTreeOptions = {}): CallTree {
   const { frames, stacks } = recording;
   const kinds = recording.functions.map(kindOf);
-  const weights = weightOfEachStack(recording, kinds, options);
+  const weights = weightOfEachStack(recording, kinds, waits);
   const tree = { func: [] as FunctionIndex[], parent: [] as NodeIndex[], awaitLine: [] as number[] };
   const self: number[] = [];
   const nodeIndexes = new PairIndex();
@@ -49,33 +46,24 @@ export function callTree(recording: Recording, options: CallTreeOptions = {}): C
     return node;
   }
 
-  if (options.inverted) {
-    for (let top = 0 as StackIndex; top < weights.length; top++) {
-      if (weights[top] === 0) continue;
-      let node = NO_NODE;
-      for (let stack = top; stack !== NO_STACK; stack = stacks.parent[stack]) node = child(node, stack);
-      self[node] += weights[top];
-    }
-  } else {
-    const reached = sumUpwards(weights.slice(), stacks.parent);
-    const nodeOf = new Int32Array(weights.length);
-    for (let stack = 0 as StackIndex; stack < weights.length; stack++) {
-      if (reached[stack] === 0) continue;
-      const parent = stacks.parent[stack];
-      nodeOf[stack] = child(parent === NO_STACK ? NO_NODE : (nodeOf[parent] as NodeIndex), stack);
-      self[nodeOf[stack]] += weights[stack];
-    }
+  const reached = sumUpwards(weights.slice(), stacks.parent);
+  const nodeOf = new Int32Array(weights.length);
+  for (let stack = 0 as StackIndex; stack < weights.length; stack++) {
+    if (reached[stack] === 0) continue;
+    const parent = stacks.parent[stack];
+    nodeOf[stack] = child(parent === NO_STACK ? NO_NODE : (nodeOf[parent] as NodeIndex), stack);
+    self[nodeOf[stack]] += weights[stack];
   }
   return { ...tree, self, total: sumUpwards(self.slice(), tree.parent) };
 }
 
-function weightOfEachStack(recording: Recording, kinds: FunctionKind[], options: CallTreeOptions): Float64Array {
+function weightOfEachStack(recording: Recording, kinds: FunctionKind[], waits: boolean): Float64Array {
   const { frames, stacks, samples } = recording;
   const weights = new Float64Array(stacks.frame.length);
   for (let row = 0; row < samples.stack.length; row++) {
     const stack = samples.stack[row];
-    if (!options.idle && kinds[frames.func[stacks.frame[stack]]] === 'idle') continue;
-    if (options.keepsSample?.(row) ?? true) weights[stack] += samples.weight[row];
+    const kind = kinds[frames.func[stacks.frame[stack]]];
+    if (kind !== 'idle' && (waits || kind !== 'await')) weights[stack] += samples.weight[row];
   }
   return weights;
 }

@@ -23,9 +23,9 @@ export function diffTree(
   const nodes = new PairIndex();
   for (const side of ['before', 'after'] as const) {
     const recording = withEstimatedStacks(sides[side]);
-    const { functions, frames, stacks, samples } = recording;
+    const { functions } = recording;
     const waits = functions.map((id) => kindOf(id) === 'await');
-    const tree = callTree(recording, { keepsSample: (row) => !waits[frames.func[stacks.frame[samples.stack[row]]]] });
+    const tree = callTree(recording, { waits: false });
     const indexes = functions.map(indexOf);
     const nodeOf: NodeIndex[] = [];
     for (const [at, own] of tree.func.entries()) {

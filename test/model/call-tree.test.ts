@@ -23,16 +23,15 @@ test('sums samples by path, without idle time', () => {
   );
 });
 
-test('inverts', () => {
-  expect(drawn(recording, { inverted: true })).toBe(
+test('can leave waits out', () => {
+  const waits = recordingFromText(`
+    handler;parse      2
+    handler#4;<await>  3
+  `);
+  expect(drawn(waits, { waits: false })).toBe(
     dedent(`
-      parse 1 (0)
-        main 1 (1)
-      next 5 (0)
-        parse 3 (0)
-          main 3 (3)
-        emit 2 (0)
-          main 2 (2)
+      handler 2 (0)
+        parse 2 (2)
     `),
   );
 });

@@ -29,12 +29,10 @@ export function FlameView({ slice, zeroMs }: Props): JSX.Element {
   const inTimeOrder = timed && state.order === 'time';
   const inverted = state.order === 'inverted';
   const hidesWaits = state.waits === 'off' || inTimeOrder;
-  const source = useMemo(() => {
-    const recording = withEstimatedStacks(slice.recording);
-    const { frames, stacks, samples } = recording;
-    const runs = (row: number): boolean => catalog.kinds[frames.func[stacks.frame[samples.stack[row]]]] !== 'await';
-    return callTree(recording, { keepsSample: hidesWaits ? runs : undefined });
-  }, [slice, hidesWaits]);
+  const source = useMemo(
+    () => callTree(withEstimatedStacks(slice.recording), { waits: !hidesWaits }),
+    [slice, hidesWaits],
+  );
   const tree = useMemo(
     () => (inTimeOrder ? new TimedTree(slice.recording, catalog.kinds) : new SummedTree(source, inverted)),
     [source, inTimeOrder, inverted],
