@@ -1,4 +1,5 @@
 import { kindOf } from './functions.js';
+import { groupBy } from './group-by.js';
 import type { Process, Recording, Thread } from './recording.js';
 
 export interface ThreadNode {
@@ -21,12 +22,8 @@ export interface ProcessNode {
 /** The processes whose parent was not recorded, in the order started, each with its descendants. */
 export function processTree(recording: Recording): ProcessNode[] {
   const busy = busyOfEachThread(recording);
-  const threadsOf = new Map<string, ThreadNode[]>();
-  for (const [index, thread] of recording.threads.entries()) {
-    const threads = threadsOf.get(thread.process.id) ?? [];
-    threads.push({ thread, busy: busy[index] });
-    threadsOf.set(thread.process.id, threads);
-  }
+  const threads = recording.threads.map((thread, index): ThreadNode => ({ thread, busy: busy[index] }));
+  const threadsOf = groupBy(threads, ({ thread }) => thread.process.id);
 
   const roots: ProcessNode[] = [];
   // Pids are reused, so a parent is the last process to have started with that pid. That also rules out cycles.

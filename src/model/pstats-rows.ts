@@ -1,4 +1,5 @@
 import type { FunctionId } from './functions.js';
+import { groupBy } from './group-by.js';
 
 // The rows of a table as Python's pstats keeps them. Within one table, equal functions are the same object.
 
@@ -22,11 +23,5 @@ export interface PstatsEdge extends PstatsFigures {
 
 /** The edges of each function on one side of them, in their order. */
 export function edgesBy(side: 'caller' | 'callee', edges: readonly PstatsEdge[]): Map<FunctionId, PstatsEdge[]> {
-  const groups = new Map<FunctionId, PstatsEdge[]>();
-  for (const edge of edges) {
-    const group = groups.get(edge[side]);
-    if (group) group.push(edge);
-    else groups.set(edge[side], [edge]);
-  }
-  return groups;
+  return groupBy(edges, (edge) => edge[side]);
 }

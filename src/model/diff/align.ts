@@ -1,7 +1,7 @@
 import { type FunctionId, keyOf } from '../functions.js';
+import { groupBy } from '../group-by.js';
 import type { Recording } from '../recording.js';
 import { type FunctionStats, statsTable } from '../stats-table.js';
-import { groupBy } from './group-by.js';
 import { type Files, matchFiles } from './match-files.js';
 import { baseName, matchFunctions } from './match-functions.js';
 

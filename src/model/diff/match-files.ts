@@ -1,5 +1,5 @@
 import { shortPath } from '../display.js';
-import { groupBy } from './group-by.js';
+import { groupBy } from '../group-by.js';
 
 /** The files of one profile. */
 export interface Files {

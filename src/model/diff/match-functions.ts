@@ -1,6 +1,6 @@
 import { type FunctionId, NO_FILE } from '../functions.js';
+import { groupBy } from '../group-by.js';
 import type { FunctionStats } from '../stats-table.js';
-import { groupBy } from './group-by.js';
 
 export type Pair = readonly [before: FunctionStats, after: FunctionStats];
 

@@ -1,4 +1,5 @@
 import { kindOf } from '../../model/functions.js';
+import { groupBy } from '../../model/group-by.js';
 import { hasSourceFile } from '../../model/page-data.js';
 import { type FrameIndex, NO_STACK, type Recording } from '../../model/recording.js';
 import type { FunctionStats } from '../../model/stats-table.js';
@@ -13,15 +14,10 @@ export interface FileHeat {
 
 /** Hottest first. */
 export function filesByHeat({ table }: Slice): FileHeat[] {
-  const files = new Map<string, { file: string; self: number; functions: FunctionStats[] }>();
-  for (const row of table.rows) {
-    if (!hasSourceFile(row.func)) continue;
-    const heat = files.get(row.func.file) ?? { file: row.func.file, self: 0, functions: [] };
-    heat.self += row.self;
-    heat.functions.push(row);
-    files.set(heat.file, heat);
-  }
-  return [...files.values()].sort((a, b) => b.self - a.self);
+  const rows = table.rows.filter(({ func }) => hasSourceFile(func));
+  return [...groupBy(rows, ({ func }) => func.file)]
+    .map(([file, functions]) => ({ file, functions, self: functions.reduce((sum, { self }) => sum + self, 0) }))
+    .sort((a, b) => b.self - a.self);
 }
 
 /** A file's weights by line number. */
