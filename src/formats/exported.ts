@@ -2,6 +2,7 @@ import { formatWeight, printable } from '../model/display.js';
 import { CalltimeError } from '../model/errors.js';
 import { ESTIMATE_NOTE } from '../model/estimated-stacks.js';
 import { type FunctionId, kindOf, NO_FILE } from '../model/functions.js';
+import { countProcesses } from '../model/process-tree.js';
 import { NO_STACK, type Recording, type StackIndex, type Thread } from '../model/recording.js';
 import { MAX_INPUT_BYTES } from './input.js';
 
@@ -24,7 +25,7 @@ export function tracksOf(recording: Recording): Track[] {
   for (let row = 0; row < samples.stack.length; row++) {
     rowsOf[samples.thread[row]][Number(isAwait[samples.stack[row]])].push(row);
   }
-  const hasManyProcesses = new Set(threads.map((thread) => thread.process.id)).size > 1;
+  const hasManyProcesses = countProcesses(threads) > 1;
   const byTime = (a: number, b: number): number => samples.timeMs[a] - samples.timeMs[b];
   return threads.flatMap((thread, index) => {
     const [running, waiting] = rowsOf[index].map((rows) => rows.sort(byTime));

@@ -1,3 +1,4 @@
+import { spanOf } from './coarsen.js';
 import { kindOf } from './functions.js';
 import { groupBy } from './group-by.js';
 import type { Process, Recording, Thread } from './recording.js';
@@ -36,11 +37,14 @@ export function processTree(recording: Recording): ProcessNode[] {
   return roots;
 }
 
+export function countProcesses(threads: readonly Thread[]): number {
+  return new Set(threads.map(({ process }) => process.id)).size;
+}
+
 function nodeOf(threads: ThreadNode[]): ProcessNode {
   return {
     process: threads[0].thread.process,
-    startMs: threads.reduce((first, { thread }) => Math.min(first, thread.startMs), Infinity),
-    endMs: threads.reduce((last, { thread }) => Math.max(last, thread.endMs), -Infinity),
+    ...spanOf(threads.map(({ thread }) => thread)),
     busy: threads.reduce((sum, { busy }) => sum + busy, 0),
     threads: threads.sort((a, b) => a.thread.threadId - b.thread.threadId),
     children: [],

@@ -1,5 +1,6 @@
 import { formatShare, formatWeight, plural, printable } from '../model/display.js';
 import { describeMeasurement } from '../model/measurement.js';
+import { countProcesses } from '../model/process-tree.js';
 import { threeDecimals, wholeNumber } from '../model/python-text.js';
 import type { Recording, Thread, Unit } from '../model/recording.js';
 import { countsCalls, countsSamples, type StatsTable } from '../model/stats-table.js';
@@ -26,7 +27,7 @@ function summaryOf({ threads }: Recording, table: StatsTable): string {
 
 function extentOf(threads: readonly Thread[]): string | undefined {
   if (threads.length < 2) return undefined;
-  const processes = new Set(threads.map(({ process }) => process.id)).size;
+  const processes = countProcesses(threads);
   if (threads.every(({ process }) => process.pid === undefined)) return plural(threads.length, 'profile');
   return `${plural(threads.length, 'thread')} in ${plural(processes, 'process', 'processes')}`;
 }

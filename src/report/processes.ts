@@ -1,6 +1,7 @@
+import { spanOf } from '../model/coarsen.js';
 import { formatWeight, plural, printable } from '../model/display.js';
 import { describeMeasurement } from '../model/measurement.js';
-import { type ProcessNode, processTree, type ThreadNode } from '../model/process-tree.js';
+import { countProcesses, type ProcessNode, processTree, type ThreadNode } from '../model/process-tree.js';
 import type { Recording } from '../model/recording.js';
 import { fact, noteLines } from './heading.js';
 import { outline } from './outline.js';
@@ -19,11 +20,11 @@ interface Span {
 export function processesAsText(recording: Recording, color?: boolean): string {
   const style = styleOf(color);
   const branches = outline<Node>(processTree(recording), childrenOf);
-  const whole = wholeSpan(recording);
-  const processes = branches.filter(({ node }) => 'process' in node).length;
+  const whole = spanOf(recording.threads.filter(isTimed));
+  const processes = countProcesses(recording.threads);
   const seconds = (ms: number): string => formatWeight(ms / 1000, 'seconds');
   const rows = branches.map(({ node, guide }) => {
-    const span = spanOf(node);
+    const span = 'process' in node ? node : node.thread;
     const cells = [
       'process' in node ? String(node.process.pid ?? '') : '',
       isTimed(span) ? `+${seconds(span.startMs - whole.startMs)}` : '',
@@ -68,21 +69,9 @@ function childrenOf(node: Node): readonly Node[] {
   return isPlain ? node.children : [...node.threads, ...node.children];
 }
 
-function spanOf(node: Node): Span {
-  return 'process' in node ? node : node.thread;
-}
-
 /** A table from another profiler says nothing of when it ran. */
 function isTimed({ startMs, endMs }: Span): boolean {
   return endMs > 0 && endMs >= startMs;
-}
-
-function wholeSpan({ threads }: Recording): Span {
-  const timed = threads.filter(isTimed);
-  return {
-    startMs: timed.reduce((first, { startMs }) => Math.min(first, startMs), Infinity),
-    endMs: timed.reduce((last, { endMs }) => Math.max(last, endMs), 0),
-  };
 }
 
 function aligned(cells: readonly string[]): string {

@@ -3,6 +3,7 @@ import { spanOf } from '../model/coarsen.js';
 import { formatCount, formatShare, formatWeight, plural, printable } from '../model/display.js';
 import type { FunctionKind } from '../model/functions.js';
 import { describeMeasurement } from '../model/measurement.js';
+import { countProcesses } from '../model/process-tree.js';
 import type { Recording } from '../model/recording.js';
 import { KIND_ORDER, KINDS, markColor } from './colors.js';
 import { formatCalls } from './figures.js';
@@ -48,7 +49,7 @@ function recordingFacts(whole: Recording, scope: string): Fact[] {
   const threads = threadsInScope(whole.threads, scope);
   const { startMs, endMs } = spanOf(threads);
   const first = threads.find((thread) => thread.startMs === startMs)?.process;
-  const processes = new Set(threads.map(({ process }) => process.id)).size;
+  const processes = countProcesses(threads);
   const distinct = (texts: (string | undefined)[]): string => [...new Set(texts.filter(Boolean))].join(', ');
   const facts: [string, string | false | undefined][] = [
     [threads[0]?.importedFrom ? 'File' : 'Command', first?.command],

@@ -1,6 +1,7 @@
 import { CalltimeError } from '../errors.js';
 import { type FunctionId, keyOf } from '../functions.js';
 import { describeMeasurement } from '../measurement.js';
+import { countProcesses } from '../process-tree.js';
 import type { Recording, Unit } from '../recording.js';
 import { countsCalls, type Figures, type FunctionStats, statsTable } from '../stats-table.js';
 import { alignedWith } from './align.js';
@@ -123,7 +124,7 @@ function notesOn(before: Recording, after: Recording): string[] {
   const notes = [...before.notes.map((note) => `before: ${note}`), ...after.notes.map((note) => `after: ${note}`)];
   const [was, is] = [before, after].map(({ threads }) => describeMeasurement(threads));
   if (was !== is) notes.push(`the two were not measured alike: before, ${was}; after, ${is}`);
-  const [had, has] = [before, after].map(({ threads }) => new Set(threads.map(({ process }) => process.id)).size);
+  const [had, has] = [before, after].map(({ threads }) => countProcesses(threads));
   if (had !== has)
     notes.push(`the figures are sums over processes, of which there were ${had} before and ${has} after`);
   return notes;
