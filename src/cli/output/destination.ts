@@ -1,9 +1,15 @@
 import { accessSync, constants, existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { replaceFile } from '../../formats/files.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
+import { notice } from '../notice.js';
 
 export const STDOUT = '-';
+
+/** For a report whose formats are named as their endings are. `format` is what `--format` says. */
+export function formatNameOf(path: string, format: string | undefined): string {
+  return format ?? (path === STDOUT ? 'txt' : extname(path).slice(1).toLowerCase());
+}
 
 /** Refuses a path that could not be written later, when the measurement would already be made. */
 export function checkWritable(path: string, { makeFolder = false } = {}): void {
@@ -35,6 +41,12 @@ export function writeTo(path: string, content: Uint8Array | string): void {
   } catch (error) {
     throw new CalltimeError(`cannot write ${path}: ${causeOf(error)}`);
   }
+}
+
+/** Writes an output, and says so if it is a file. */
+export function deliver(path: string, content: Uint8Array | string): void {
+  writeTo(path, content);
+  if (path !== STDOUT) notice(`wrote ${path}`);
 }
 
 /** A link stays, and what it points to is replaced. */

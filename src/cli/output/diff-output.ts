@@ -1,4 +1,4 @@
-import { extname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { ProfileDiff } from '../../model/diff/diff.js';
 import { UsageError } from '../../model/errors.js';
 import { diffAsJson } from '../../report/diff/json.js';
@@ -6,8 +6,8 @@ import { diffAsMarkdown } from '../../report/diff/markdown.js';
 import type { DiffReportOptions } from '../../report/diff/rows.js';
 import { diffAsText } from '../../report/diff/text.js';
 import { diffAsHtml } from '../../report/diff-page.js';
-import { notice, wantsColor } from '../notice.js';
-import { checkWritable, STDOUT, writeTo } from './destination.js';
+import { wantsColor } from '../notice.js';
+import { checkWritable, deliver, formatNameOf, STDOUT } from './destination.js';
 import { openFile } from './open.js';
 import type { OutputOptions } from './options.js';
 
@@ -37,15 +37,14 @@ export function prepareDiffOutput({
     for (const { path, name } of outputs) {
       // On a terminal, the gates' verdict follows on stderr.
       const printed = path === STDOUT && name === 'txt' ? { color: wantsColor(), gates: [] } : {};
-      writeTo(path, await WRITERS[name](diff, { ...options, ...printed }));
-      if (path !== STDOUT) notice(`wrote ${path}`);
+      deliver(path, await WRITERS[name](diff, { ...options, ...printed }));
     }
     if (open && page) openFile(resolve(page.path));
   };
 }
 
 function formatOf(path: string, format: string | undefined): string {
-  const name = format ?? (path === STDOUT ? 'txt' : extname(path).slice(1).toLowerCase());
+  const name = formatNameOf(path, format);
   if (Object.hasOwn(WRITERS, name)) return name;
   const names = Object.keys(WRITERS);
   if (format) throw new UsageError(`diff cannot write the format ${format}; choose from ${names.join(', ')}`);

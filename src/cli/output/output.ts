@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
 import { notice, wantsColor } from '../notice.js';
-import { checkWritable, STDOUT, writeTo } from './destination.js';
+import { checkWritable, deliver, STDOUT, writeTo } from './destination.js';
 import type { OutputOptions } from './options.js';
 import { forDisplay, select } from './shape.js';
 import { type Part, splitRecording } from './split.js';
@@ -88,8 +88,7 @@ async function write({ name, recording }: Part, output: Output, options: WriteOp
   const path = output.path.replaceAll(NAME, name);
   const shown = writer.name === 'calltime' ? recording : forDisplay(recording, options);
   const content = await writer.write(shown, { ...options, color: path === STDOUT && wantsColor() });
-  writeTo(path, path === STDOUT && name ? `== ${name}\n${content}\n` : content);
-  if (path !== STDOUT) notice(`wrote ${path}`);
+  deliver(path, path === STDOUT && name ? `== ${name}\n${content}\n` : content);
   if (options.open && isPage(output)) (await import('./open.js')).openFile(resolve(path));
 }
 

@@ -1,8 +1,7 @@
-import { extname } from 'node:path';
 import { UsageError } from '../../model/errors.js';
 import { processesAsJson, processesAsText } from '../../report/processes.js';
-import { notice, wantsColor } from '../notice.js';
-import { checkWritable, STDOUT, writeTo } from './destination.js';
+import { wantsColor } from '../notice.js';
+import { checkWritable, deliver, formatNameOf, STDOUT } from './destination.js';
 import type { OutputOptions } from './options.js';
 import type { Emit } from './output.js';
 import { select } from './shape.js';
@@ -11,7 +10,7 @@ import { select } from './shape.js';
 export function prepareProcessTree(options: OutputOptions): Emit {
   if (options.split || options.open) throw new UsageError('--processes is one listing; leave out --split and --open');
   const outputs = (options.output ?? [STDOUT]).map((path) => {
-    const format = options.format ?? (path === STDOUT ? 'txt' : extname(path).slice(1).toLowerCase());
+    const format = formatNameOf(path, options.format);
     if (format !== 'txt' && format !== 'json') {
       throw new UsageError('--processes writes .txt or .json; an .html page has the process tree without it');
     }
@@ -22,8 +21,7 @@ export function prepareProcessTree(options: OutputOptions): Emit {
     const selected = select(recording, options);
     for (const { path, format } of outputs) {
       const color = path === STDOUT && wantsColor();
-      writeTo(path, format === 'json' ? processesAsJson(selected) : processesAsText(selected, color));
-      if (path !== STDOUT) notice(`wrote ${path}`);
+      deliver(path, format === 'json' ? processesAsJson(selected) : processesAsText(selected, color));
     }
   };
 }

@@ -1,4 +1,3 @@
-import { extname } from 'node:path';
 import { plural } from '../../model/display.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
@@ -6,7 +5,7 @@ import { reportText } from '../../sections/report-text.js';
 import { SimpleProfiler } from '../../sections/simple-profiler.js';
 import type { Snapshot } from '../../sections/snapshot.js';
 import { notice } from '../notice.js';
-import { STDOUT, writeTo } from '../output/destination.js';
+import { deliver, formatNameOf, STDOUT } from '../output/destination.js';
 import type { OutputOptions } from '../output/options.js';
 import type { SnapshotReader } from './reader.js';
 
@@ -36,14 +35,11 @@ export function reportSnapshots(reader: SnapshotReader, rest: Recording, options
   if (replaced > 0) notice(`left out ${plural(replaced, 'snapshot')} that a later one of the same profiler includes`);
 
   const snapshot = narrowed(merged(latest), options);
-  for (const { path, write } of outputs) {
-    writeTo(path, write(snapshot));
-    if (path !== STDOUT) notice(`wrote ${path}`);
-  }
+  for (const { path, write } of outputs) deliver(path, write(snapshot));
 }
 
 function writerOf(path: string, format?: string): (snapshot: Snapshot) => string {
-  const name = format ?? (path === STDOUT ? 'txt' : extname(path).slice(1).toLowerCase());
+  const name = formatNameOf(path, format);
   if (Object.hasOwn(WRITERS, name)) return WRITERS[name];
   throw new UsageError(`section snapshots have no stacks to write as ${name}; choose .txt or .json`);
 }
