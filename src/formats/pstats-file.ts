@@ -6,7 +6,7 @@ import { DamagedError } from './format.js';
 import { Code, REFERABLE } from './marshal-codes.js';
 import { MarshalReader } from './marshal-reader.js';
 import { MarshalWriter } from './marshal-writer.js';
-import { COUNTED, NO_CALLER, type Origin, type PstatsSum } from './pstats-sum.js';
+import { COUNTED, isCounted, NO_CALLER, type Origin, type PstatsSum } from './pstats-sum.js';
 
 // A pstats file is one marshalled dict:
 //
@@ -147,7 +147,7 @@ export function encodePstats(entries: readonly PstatsEntry[], edges: readonly Ps
   writer.closeDict();
 
   const { unit, measurement } = origin;
-  if (unit !== COUNTED.unit || measurement.method !== COUNTED.measurement.method) {
+  if (!isCounted(origin)) {
     writer.string(`calltime ${unit} ${measurement.method} ${measurement.clock}`);
   }
   return writer.bytes();

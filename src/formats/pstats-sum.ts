@@ -12,6 +12,11 @@ export interface Origin {
 
 export const COUNTED: Origin = { unit: 'seconds', measurement: { method: 'table', clock: 'unknown' } };
 
+/** Whether it is of calls and seconds, as Python takes every table to be. */
+export function isCounted({ unit, measurement }: Origin): boolean {
+  return unit === COUNTED.unit && measurement.method === COUNTED.measurement.method;
+}
+
 /** The caller of a staged row that is a function's own entry. */
 export const NO_CALLER = -1;
 

@@ -4,7 +4,7 @@ import { merge } from '../model/transforms.js';
 import type { Input } from './format.js';
 import { checkFigures, pstatsThread, recordingOf } from './pstats.js';
 import { isPstats, stagePstats } from './pstats-file.js';
-import { COUNTED, PstatsSum } from './pstats-sum.js';
+import { COUNTED, isCounted, PstatsSum } from './pstats-sum.js';
 import { type ReadOptions, readPaths } from './read.js';
 
 export interface SumOptions extends ReadOptions {
@@ -23,12 +23,11 @@ export function readSummed(paths: readonly string[], { edges = true, ...options 
   function readFirst(input: Input): Recording | undefined {
     const { bytes, name } = input;
     if (!isPstats(bytes)) return options.readFirst?.(input);
-    const { unit, measurement } = stagePstats(bytes, table);
-    if (unit !== COUNTED.unit || measurement.method !== COUNTED.measurement.method) return undefined;
+    if (!isCounted(stagePstats(bytes, table))) return undefined;
     checkFigures(table);
     table.commit();
     threads.push(pstatsThread(name, COUNTED));
-    return new RecordingBuilder(unit).build();
+    return new RecordingBuilder(COUNTED.unit).build();
   }
 
   const rest = readPaths(paths, { ...options, readFirst });

@@ -1,7 +1,7 @@
 import { readdirSync, type Stats, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { plural } from '../model/display.js';
-import { CalltimeError, codeOf, messageOf } from '../model/errors.js';
+import { CalltimeError, codeOf, systemCauseOf } from '../model/errors.js';
 import type { Recording, Unit } from '../model/recording.js';
 import { merge, withNotes } from '../model/transforms.js';
 import { DamagedError, type Format } from './format.js';
@@ -152,7 +152,7 @@ function naming<Result>(name: string, read: () => Result): Result {
 /** Rethrows what is neither the file's fault nor the system's, because that is a bug. */
 function causeOf(error: unknown): string {
   if (error instanceof CalltimeError) return error.message;
-  const systemCause = /^E[A-Z]+: ([^,]+)/.exec(messageOf(error))?.[1];
+  const systemCause = systemCauseOf(error);
   if (codeOf(error) && systemCause) return systemCause;
   throw error;
 }

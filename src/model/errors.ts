@@ -25,3 +25,8 @@ export function attempt<Value>(work: () => Value): Value | undefined {
     return undefined;
   }
 }
+
+/** The words of a system error without its code and path, such as `permission denied`. */
+export function systemCauseOf(error: unknown): string | undefined {
+  return /^E[A-Z]+: ([^,]+)/.exec(messageOf(error))?.[1];
+}

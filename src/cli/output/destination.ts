@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { replaceFile } from '../../formats/files.js';
-import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
+import { CalltimeError, messageOf, systemCauseOf, UsageError } from '../../model/errors.js';
 import { notice } from '../notice.js';
 
 export const STDOUT = '-';
@@ -55,5 +55,5 @@ function targetOf(path: string): string {
 }
 
 function causeOf(error: unknown): string {
-  return /^E[A-Z]+: ([^,]+)/.exec(messageOf(error))?.[1] ?? messageOf(error);
+  return systemCauseOf(error) ?? messageOf(error);
 }
