@@ -1,4 +1,4 @@
-import { formatCount, formatShare, plural } from './display.js';
+import { formatCount, formatShare, formatThreshold, plural } from './display.js';
 import { heaviestWays, type Ways } from './heaviest-ways.js';
 import type { EdgeStats, FunctionStats, StatsTable } from './stats-table.js';
 
@@ -58,7 +58,7 @@ export function callGraph(table: StatsTable, options: CallGraphOptions = {}): Ca
     return { nodes: [], edges: [], bridges: [], legend: ['No function matches the root and leaf.'] };
   }
   const isHeavy = (row: FunctionStats): boolean => row.total >= nodeThreshold * table.total || isNamed(row);
-  const heavy = keep(selected.filter(isHeavy), selected, 'function', `below ${percent(nodeThreshold)}`);
+  const heavy = keep(selected.filter(isHeavy), selected, 'function', `below ${formatThreshold(nodeThreshold)}`);
   const capped = mostTelling(heavy, maxNodes || heavy.length, isNamed);
   const nodes = keep(capped, heavy, 'function', `past the cap of ${formatCount(maxNodes)}`).sort(heaviestFirst);
 
@@ -70,7 +70,7 @@ export function callGraph(table: StatsTable, options: CallGraphOptions = {}): Ca
   const isUntimed = (edge: EdgeStats): boolean => edge.callee.callers.every(({ total }) => total === 0);
   const isThick = (edge: EdgeStats): boolean =>
     edge.total >= edgeThreshold * table.total || (isUntimed(edge) && edge.callee.total > 0) || isNamed(edge.callee);
-  const thick = keep(between.filter(isThick), between, 'edge', `below ${percent(edgeThreshold)}`);
+  const thick = keep(between.filter(isThick), between, 'edge', `below ${formatThreshold(edgeThreshold)}`);
   let room = (maxNodes ? maxNodes * MAX_EDGES_PER_NODE : thick.length) - thick.filter(isNeeded).length;
   const fitting = thick.filter((edge) => isNeeded(edge) || room-- >= 1);
   const edges = keep(fitting, thick, 'edge', 'past the cap');
@@ -83,10 +83,6 @@ export function callGraph(table: StatsTable, options: CallGraphOptions = {}): Ca
     dropped.length > 0 ? `Dropped: ${dropped.join('; ')}.` : 'Nothing was dropped.',
   ];
   return { nodes, edges, bridges, legend };
-}
-
-function percent(fraction: number): string {
-  return `${Number((fraction * 100).toPrecision(6))}%`;
 }
 
 function heaviestFirst(a: { total: number }, b: { total: number }): number {

@@ -56,6 +56,11 @@ export function formatShare(part: number, whole: number): string {
   return `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`;
 }
 
+/** A limit as it would be typed: `0.5%`. */
+export function formatThreshold(fraction: number): string {
+  return `${Number((fraction * 100).toPrecision(6))}%`;
+}
+
 /** `1 thread`, `1,200 calls`. */
 export function plural(count: number, one: string, many = `${one}s`): string {
   return `${formatCount(count)} ${count === 1 ? one : many}`;

@@ -20,6 +20,9 @@ export interface TableOptions {
   readonly cwd?: string;
 }
 
+/** The rows of a table for people to read. */
+export const DEFAULT_LIMIT = 25;
+
 /** The order that was asked for, else cumulative time for counted calls and self time for samples. */
 export function ordersOf({ threads }: Recording, { sort }: TableOptions): readonly SortOrder[] {
   if (sort?.length) return sort;

@@ -7,10 +7,8 @@ import { type EdgeStats, type FunctionStats, statsTable } from '../model/stats-t
 import { type Column, columnsOf, type Line, layOut } from './columns.js';
 import { fact, headingLines } from './heading.js';
 import { type Style, styleOf } from './style.js';
-import { firstRows, matches, ordersOf, sortedRows, type TableOptions } from './table-options.js';
+import { DEFAULT_LIMIT, firstRows, matches, ordersOf, sortedRows, type TableOptions } from './table-options.js';
 import { treeLines } from './tree.js';
-
-const DEFAULT_LIMIT = 25;
 
 const SIDES = {
   callers: { title: 'Function was called by...', arrow: '<-', other: 'caller' },

@@ -1,5 +1,5 @@
 import type { FunctionDiff, ProfileDiff } from './diff.js';
-import { type Change, growthOf } from './noise.js';
+import { type Change, growthOf, type JudgedChange } from './noise.js';
 
 export interface GateOptions {
   /** Fractions. A gate with no limit is off. */
@@ -54,7 +54,7 @@ function failuresOf(
   isAboveFloor: (row: FunctionDiff) => boolean,
 ): Failure[] {
   // The last factor keeps rounding from failing a growth of exactly the limit.
-  const exceeds = (change: Change & { noise?: boolean }): boolean =>
+  const exceeds = (change: JudgedChange): boolean =>
     !change.noise && change.after > change.before * (1 + limit) * (1 + 1e-14);
   const grown = diff.rows.filter((row) => growthOf(row[figure]) > 0);
   grown.sort((a, b) => growthOf(b[figure]) - growthOf(a[figure]));

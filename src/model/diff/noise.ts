@@ -12,6 +12,9 @@ export interface WeightChange extends Change {
   readonly noise: boolean;
 }
 
+/** Of calls, which are exact, or of a weight, which may be noise. */
+export type JudgedChange = Change & { readonly noise?: boolean };
+
 export function growthOf({ before, after }: Change): number {
   return after - before;
 }

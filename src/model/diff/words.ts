@@ -3,7 +3,7 @@ import type { FunctionId } from '../functions.js';
 import type { Unit } from '../recording.js';
 import type { FunctionDiff, ProfileDiff } from './diff.js';
 import type { Failure, Gate } from './gates.js';
-import { type Change, growthOf } from './noise.js';
+import { type Change, growthOf, type JudgedChange } from './noise.js';
 
 // The wording that all reports of a comparison share.
 
@@ -27,7 +27,7 @@ export function percentGrowth(change: Change): string {
 }
 
 /** `1.20 s -> 2.40 s (+100%)` */
-export function changeInWords(change: Change & { readonly noise?: boolean }, unit: Unit): string {
+export function changeInWords(change: JudgedChange, unit: Unit): string {
   const growth = growthOf(change) === 0 ? 'no change' : percentGrowth(change) || 'new';
   const [before, after] = [change.before, change.after].map((value) => formatWeight(value, unit));
   return `${before} -> ${after} (${growth}${change.noise ? ', noise' : ''})`;
@@ -45,8 +45,11 @@ export function flagOf({ on, limit }: Gate): string {
   return `--max-${on}-increase ${Number((100 * limit).toPrecision(12))}%`;
 }
 
-/** One sentence for each of a gate's worst failures. `label` names a function, safely for the output. */
-export function failuresInWords(gate: Gate, unit: Unit, label: (func: FunctionId) => string): string[] {
+/** Names a function, safely for the output. */
+export type Label = (func: FunctionId) => string;
+
+/** One sentence for each of a gate's worst failures. */
+export function failuresInWords(gate: Gate, unit: Unit, label: Label): string[] {
   const [what, own] = gate.on === 'calls' ? ['calls', 'calls'] : [WEIGHT_NAMES[unit], `self ${WEIGHT_NAMES[unit]}`];
   const shownUnit = gate.on === 'calls' ? 'count' : unit;
 

@@ -1,11 +1,8 @@
 import type { ProfileDiff } from '../../model/diff/diff.js';
 import type { Gate } from '../../model/diff/gates.js';
-import { failuresInWords, flagOf, placeOf } from '../../model/diff/words.js';
+import { failuresInWords, flagOf, type Label, placeOf } from '../../model/diff/words.js';
 import { printable } from '../../model/display.js';
-import type { FunctionId } from '../../model/functions.js';
 import { type DiffReportOptions, type DiffTable, diffTable, statusMark } from './rows.js';
-
-type Label = (func: FunctionId) => string;
 
 /** For a pull request, in GitHub's Markdown. */
 export function diffAsMarkdown(diff: ProfileDiff, options: DiffReportOptions): string {

@@ -1,10 +1,10 @@
 import type { FunctionDiff, ProfileDiff } from '../../model/diff/diff.js';
 import type { Gate } from '../../model/diff/gates.js';
-import { type Change, growthOf } from '../../model/diff/noise.js';
+import { growthOf, type JudgedChange } from '../../model/diff/noise.js';
 import { changeInWords, percentGrowth, placeOf, signedGrowth, WEIGHT_NAMES } from '../../model/diff/words.js';
 import { formatWeight, plural } from '../../model/display.js';
 import type { Unit } from '../../model/recording.js';
-import { firstRows } from '../table-options.js';
+import { DEFAULT_LIMIT, firstRows } from '../table-options.js';
 
 export type Figure = 'calls' | 'self' | 'total';
 
@@ -20,8 +20,6 @@ export interface DiffReportOptions {
   readonly color?: boolean;
   readonly cwd?: string;
 }
-
-const DEFAULT_LIMIT = 25;
 
 /** The rows that pass the filter, in order and not yet limited. */
 export function chosenRows(diff: ProfileDiff, { sort, filter, cwd }: DiffReportOptions): FunctionDiff[] {
@@ -65,7 +63,7 @@ export function diffTable(diff: ProfileDiff, options: DiffReportOptions): DiffTa
   return { summary, titles: figures, rows: shown.map((row) => ({ row, cells: cellsOf(row) })), footnotes };
 }
 
-function cellOf(change: Change & { readonly noise?: boolean }, unit: Unit): Cell {
+function cellOf(change: JudgedChange, unit: Unit): Cell {
   const value = formatWeight(change.after, unit);
   if (growthOf(change) === 0) return { value, change: '', trend: 0 };
   if (change.noise) return { value, change: `~${signedGrowth(change, unit)}`, trend: 0 };

@@ -1,13 +1,10 @@
 import type { ProfileDiff } from '../../model/diff/diff.js';
 import type { Gate } from '../../model/diff/gates.js';
-import { failuresInWords, flagOf, placeOf } from '../../model/diff/words.js';
+import { failuresInWords, flagOf, type Label, placeOf } from '../../model/diff/words.js';
 import { printable } from '../../model/display.js';
-import type { FunctionId } from '../../model/functions.js';
 import { fact } from '../heading.js';
 import { type Paint, type Style, styleOf } from '../style.js';
 import { type DiffReportOptions, type DiffTable, diffTable, statusMark } from './rows.js';
-
-type Label = (func: FunctionId) => string;
 
 export function diffAsText(diff: ProfileDiff, options: DiffReportOptions): string {
   const style = styleOf(options.color);

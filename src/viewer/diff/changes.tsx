@@ -1,11 +1,9 @@
 import type { JSX } from 'preact';
-import { type Change, growthOf } from '../../model/diff/noise.js';
+import { growthOf, type JudgedChange } from '../../model/diff/noise.js';
 import { changeInWords } from '../../model/diff/words.js';
 import type { DiffRow } from '../../model/page-data.js';
 import type { Unit } from '../../model/recording.js';
 import type { Fact } from '../ui/parts.js';
-
-export type JudgedChange = Change & { readonly noise?: boolean };
 
 /** The class that colours a change. */
 export function trendOf(change: JudgedChange): string {

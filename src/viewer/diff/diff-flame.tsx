@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { type Change, growthOf, type WeightChange } from '../../model/diff/noise.js';
+import { type Change, growthOf, type JudgedChange, type WeightChange } from '../../model/diff/noise.js';
 import { signedGrowth } from '../../model/diff/words.js';
 import { formatWeight } from '../../model/display.js';
 import type { DiffPageData, DiffRow } from '../../model/page-data.js';
@@ -13,7 +13,7 @@ import type { FlameLook } from '../flame/paint.js';
 import { SummedTree } from '../flame/summed-tree.js';
 import { usePage } from '../page.js';
 import { Choice, Empty, Facts, Notice } from '../ui/parts.js';
-import { changeFact, type JudgedChange, rowFacts, trendOf } from './changes.js';
+import { changeFact, rowFacts, trendOf } from './changes.js';
 
 const LEGEND = [
   [0.8, 'More'],

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { growthOf } from '../../model/diff/noise.js';
+import { growthOf, type JudgedChange } from '../../model/diff/noise.js';
 import { percentGrowth, signedGrowth } from '../../model/diff/words.js';
 import { formatCount, formatWeight } from '../../model/display.js';
 import type { DiffPageData, DiffRow } from '../../model/page-data.js';
@@ -9,7 +9,7 @@ import { type Column, FunctionTable, widthFor } from '../function-table.js';
 import { NeighbourButton } from '../neighbours.js';
 import { usePage } from '../page.js';
 import { Empty } from '../ui/parts.js';
-import { type JudgedChange, trendOf } from './changes.js';
+import { trendOf } from './changes.js';
 
 interface Props {
   readonly data: DiffPageData;

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { CALL_GRAPH_DEFAULTS, type CallGraph, callGraph } from '../../model/call-graph.js';
+import { formatThreshold } from '../../model/display.js';
 import { messageOf } from '../../model/errors.js';
 import type { ProfilePageData } from '../../model/page-data.js';
 import type { FunctionStats } from '../../model/stats-table.js';
@@ -56,7 +57,7 @@ export function GraphView({ slice, defaults }: Props): JSX.Element {
         >
           {thresholds.map((value) => (
             <option key={value} value={value}>
-              {value === 0 ? 'Any share' : `${Number((value * 100).toPrecision(6))}% and more`}
+              {value === 0 ? 'Any share' : `${formatThreshold(value)} and more`}
             </option>
           ))}
         </select>
