@@ -33,8 +33,8 @@ export function startMeasuring(options: ProfileOptions, code?: CodeString): Meas
       const thread = { ...identity, endMs: nowMs() };
       const [first, traced] = collectors.map((collector) => collector.stop(thread));
       const recording = traced ? withTracedString(first, traced, STRING_FILE) : first;
-      const isSampled = recording.threads[0]?.measurement.method === 'coverage';
-      return isSampled && options.subcalls === false ? withoutEdges(recording) : recording;
+      const isFromCoverage = recording.threads[0]?.measurement.method === 'coverage';
+      return isFromCoverage && options.subcalls === false ? withoutEdges(recording) : recording;
     },
   };
 }

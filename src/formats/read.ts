@@ -9,7 +9,7 @@ import { openInput } from './input.js';
 import { byteReader, STDIN } from './read-bytes.js';
 import { formats } from './registry.js';
 
-export interface NamedRecording {
+interface NamedRecording {
   readonly name: string;
   readonly recording: Recording;
 }
@@ -60,7 +60,7 @@ export function readPaths(
 const UNIT_WORDS: Readonly<Record<Unit, string>> = { seconds: 'time', bytes: 'bytes', count: 'plain counts' };
 
 /** Like `merge`, but says which inputs cannot be added. */
-export function mergeNamed(inputs: Iterable<NamedRecording>): Recording {
+function mergeNamed(inputs: Iterable<NamedRecording>): Recording {
   function* checked(): Generator<Recording> {
     let first: { name: string; unit: Unit } | undefined;
     for (const { name, recording } of inputs) {

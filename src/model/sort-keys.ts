@@ -53,7 +53,7 @@ const MORE_ORDERS: readonly SortOrder[] = [
   order(['waittime'], 'wait time', (a, b) => (b.wait ?? 0) - (a.wait ?? 0)),
 ];
 
-export const SORT_KEYS: readonly string[] = [...SORT_ORDERS, ...MORE_ORDERS].flatMap(({ keys }) => keys);
+const SORT_KEYS: readonly string[] = [...SORT_ORDERS, ...MORE_ORDERS].flatMap(({ keys }) => keys);
 
 const KEY_OF_NUMBER: ReadonlyMap<string, string> = new Map([
   ['-1', 'stdname'],

@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { extname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { CalltimeError } from '../model/errors.js';
-
 import { hasSourceFile, type SourceFile, type SourceFiles, sourceLines } from '../model/page-data.js';
 import type { Recording } from '../model/recording.js';
 

@@ -18,6 +18,7 @@ interface ReportOptions extends OutputOptions {
 
 /** A merge that is over sooner shows no progress. */
 const QUIET_MS = 300;
+const STATUS_INTERVAL_MS = 100;
 
 const EXAMPLES = `
 Examples:
@@ -69,10 +70,10 @@ async function report(paths: readonly string[], options: ReportOptions): Promise
 }
 
 function read(paths: readonly string[], options: ReportOptions, { read: readFirst }: SnapshotReader): Recording {
-  let shownMs = Date.now() + QUIET_MS;
+  let nextStatusMs = Date.now() + QUIET_MS;
   function onProgress(done: number, total: number, path: string): void {
-    if (Date.now() < shownMs) return;
-    shownMs = Date.now() + 100;
+    if (Date.now() < nextStatusMs) return;
+    nextStatusMs = Date.now() + STATUS_INTERVAL_MS;
     showStatus(`reading ${done + 1} of ${total}: ${path}`);
   }
   try {
