@@ -1,10 +1,9 @@
-import { statSync } from 'node:fs';
 import { replaceFile } from '../formats/files.js';
 import type { Input } from '../formats/format.js';
 import { tabulate } from '../formats/pstats.js';
 import { encodePstats, isPstats, stagePstats } from '../formats/pstats-file.js';
 import { COUNTED, type Origin, PstatsSum } from '../formats/pstats-sum.js';
-import { readPaths } from '../formats/read.js';
+import { readPaths, statsOf } from '../formats/read.js';
 import { byteReader } from '../formats/read-bytes.js';
 import { readSummed } from '../formats/read-summed.js';
 import { RecordingBuilder } from '../model/builder.js';
@@ -32,7 +31,7 @@ export class StatsData {
   readonly #readBytes = byteReader();
 
   addPath(path: string): void {
-    const stats = statSync(path, { throwIfNoEntry: false });
+    const stats = statsOf(path);
     const readFirst = ({ bytes }: Input): Recording | undefined => {
       if (!isPstats(bytes)) return undefined;
       const facts = stagePstats(bytes, this.#sum);

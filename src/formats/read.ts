@@ -128,11 +128,11 @@ function nameOf(path: string): string {
   return path === STDIN ? 'stdin' : path;
 }
 
-function isFolder(path: string): boolean {
+export function isFolder(path: string): boolean {
   return path !== STDIN && (statsOf(path)?.isDirectory() ?? false);
 }
 
-function statsOf(path: string): Stats | undefined {
+export function statsOf(path: string): Stats | undefined {
   try {
     return statSync(path);
   } catch {

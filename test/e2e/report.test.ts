@@ -65,6 +65,7 @@ describe('report', () => {
     [['dir/cut'], 1, /dir.cut: it is truncated/],
     [[], 2, /name a profile/],
     [['--processes', 'a.pstats', '-o', 'x.svg'], 2, /--processes writes .txt or .json/],
+    [['--live', 'a.pstats/x'], 2, /--live follows a folder/],
   ] as const)('refuses %j in one line', async ([args, exit, message]) => {
     const { stderr, code } = await calltime(['report', ...args], { cwd: folder() });
     expect([code, stderr.split('\n')]).toEqual([exit, [expect.stringMatching(message), '']]);
@@ -97,6 +98,11 @@ describe('browse', () => {
     expect([code, stderr.match(/^calltime: /gm)?.length]).toEqual([0, bad.length + 2]);
     expect(stdout).toMatch(/internal time, function name\n.*<1>\n\n.*\n +2 .* app.js:1\(main\)\n/);
     expect(stdout).toMatch(/\(parse\) +<- +8 .*\/app\/app.js:1\(main\) +-> +8 .*sort \[KEY...\][^\n]*\n$/s);
+  });
+
+  test('refuses a path through a file in one line', async () => {
+    const { stderr, code } = await calltime(['browse', 'a.pstats/x'], { cwd: folder(), input: '' });
+    expect([code, stderr]).toEqual([1, 'calltime: a.pstats/x: not a directory\n']);
   });
 
   test('takes commands in UTF-16', async () => {

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { isFolder } from '../../formats/read.js';
 import { UsageError } from '../../model/errors.js';
 import type { OutputOptions } from '../output/options.js';
 import { followJournals } from './follow.js';
@@ -7,7 +7,7 @@ import { startWatching } from './watch.js';
 
 /** Shows what running processes write to these folders from now on, until the user quits. */
 export async function watchFolders(folders: readonly string[], options: OutputOptions): Promise<void> {
-  const wrong = folders.find((folder) => !statSync(folder, { throwIfNoEntry: false })?.isDirectory());
+  const wrong = folders.find((folder) => !isFolder(folder));
   if (wrong) throw new UsageError(`--live follows a folder, and ${wrong} is none; give the processes' CALLTIME_DIR`);
 
   const stop = new Stop();
