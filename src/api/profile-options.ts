@@ -1,4 +1,5 @@
 import { UsageError } from '../model/errors.js';
+import { checkOptionNames } from './option-names.js';
 import type { SortBy, TextStream } from './stats.js';
 
 export interface ProfileOptions {
@@ -46,12 +47,12 @@ const CHECKS: Readonly<Record<keyof ProfileOptions, Check>> = {
   async: BOOLEAN,
 };
 
+export const PROFILE_OPTIONS: readonly string[] = Object.keys(CHECKS);
+export const PRINT_OPTIONS: readonly (keyof PrintOptions)[] = ['sort', 'limit', 'stream'];
+
 export function checkOptions(options: ProfileOptions): void {
-  const names = Object.keys(CHECKS).join(', ');
-  if (typeof options !== 'object' || options === null)
-    throw new UsageError(`Profile takes an object of options: ${names}`);
+  checkOptionNames('Profile', options, PROFILE_OPTIONS);
   for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(CHECKS, name)) throw new UsageError(`Profile has no option ${name}; it has ${names}`);
     const [expected, accepts] = CHECKS[name as keyof ProfileOptions];
     if (value !== undefined && !accepts(value))
       throw new UsageError(`${name} must be ${expected}, not ${String(value)}`);

@@ -3,7 +3,8 @@ import type { Recording } from '../model/recording.js';
 import type * as Transforms from '../model/transforms.js';
 import type * as Strings from './code-string.js';
 import type * as Measurings from './measuring.js';
-import { checkOptions, type PrintOptions, type ProfileOptions } from './profile-options.js';
+import { checkOptionNames } from './option-names.js';
+import { checkOptions, PRINT_OPTIONS, type PrintOptions, type ProfileOptions } from './profile-options.js';
 import type * as Output from './profile-output.js';
 import { pathOf, type SortBy, Stats } from './stats.js';
 
@@ -82,6 +83,10 @@ export class Profile {
   /** Disables the profile, and prints the table that the commands print. */
   printStats(sortOrOptions: SortBy | readonly SortBy[] | PrintOptions = {}): this {
     const isOptions = typeof sortOrOptions === 'object' && !Array.isArray(sortOrOptions);
+    if (isOptions) checkOptionNames('printStats', sortOrOptions, PRINT_OPTIONS);
+    if (typeof sortOrOptions === 'number' && sortOrOptions > 2) {
+      throw new UsageError(`printStats takes a sort key; for that many rows, pass { limit: ${sortOrOptions} }`);
+    }
     const recording = this.recording();
     output().printerWith((isOptions ? sortOrOptions : { sort: sortOrOptions }) as PrintOptions)(recording);
     return this;
@@ -108,7 +113,8 @@ export class Profile {
   /** @internal Runs code or a function, and gives its value. */
   evaluate(code: string | (() => unknown), globals?: object, locals: object | undefined = globals): unknown {
     if (typeof code === 'function') return this.runcall(code);
-    if (typeof code !== 'string') throw new UsageError('the code to run must be a string or a function');
+    if (typeof code !== 'string')
+      throw new UsageError('the code to run must be a string or a function, as in run(() => work(x))');
     const script = new (require('./code-string.js') as typeof Strings).CodeString(code, globals ?? {}, locals ?? {});
     const { isTraced } = this.#hold(script, script);
     return afterwards(

@@ -2,7 +2,8 @@ import { resolve } from 'node:path';
 import type { Worker, WorkerOptions } from 'node:worker_threads';
 import type { TaggedOptions, TaggedProfiles } from '../collect/agent/tagged-profiles.js';
 import { DEFAULT_SETTINGS } from '../collect/settings.js';
-import { messageOf } from '../model/errors.js';
+import { messageOf, UsageError } from '../model/errors.js';
+import { checkOptionNames } from './option-names.js';
 
 /** Such as `console`, or a logger of pino or winston. */
 export interface Logger {
@@ -36,7 +37,8 @@ export class ProfilerManager {
   #profiles?: TaggedProfiles;
   #untaggedWorkers = 0;
 
-  constructor({ enabled = true, ...options }: ProfilerManagerOptions = {}) {
+  constructor(options: ProfilerManagerOptions = {}) {
+    const { enabled = true } = options;
     if (enabled) this.#options = checked(options);
   }
 
@@ -49,6 +51,7 @@ export class ProfilerManager {
 
   /** Profiles this thread while `fn` runs, or until the promise that it returns is settled, and returns its result. */
   run<Result>(fn: () => Result, tag?: string): Result {
+    if (typeof fn !== 'function') throw new UsageError('run takes a function, then its tag');
     const end = this.#start()?.begin(String(tag || 'main'));
     if (!end) return fn();
     let isAsync = false;
@@ -88,12 +91,13 @@ export class ProfilerManager {
   }
 }
 
-function checked({
-  directory = DEFAULT_SETTINGS.directory,
-  dumpIntervalSeconds = DEFAULT_INTERVAL_SECONDS,
-  mode = 'sample',
-  logger = console,
-}: ProfilerManagerOptions): TaggedOptions {
+function checked(options: ProfilerManagerOptions): TaggedOptions {
+  const {
+    directory = DEFAULT_SETTINGS.directory,
+    dumpIntervalSeconds = DEFAULT_INTERVAL_SECONDS,
+    mode = 'sample',
+    logger = console,
+  } = options;
   function warn(text: string): void {
     try {
       if (typeof logger === 'function') logger(`calltime: ${text}`);
@@ -101,6 +105,11 @@ function checked({
     } catch {
       // A logger that fails must not break the program.
     }
+  }
+  try {
+    checkOptionNames('ProfilerManager', options, ['enabled', 'directory', 'dumpIntervalSeconds', 'mode', 'logger']);
+  } catch (error) {
+    warn(messageOf(error));
   }
   const isInterval = dumpIntervalSeconds > 0;
   const isMode = mode === 'sample' || mode === 'trace';

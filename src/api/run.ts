@@ -1,6 +1,6 @@
-import { UsageError } from '../model/errors.js';
+import { checkOptionNames } from './option-names.js';
 import { type After, afterwards, Profile } from './profile.js';
-import type { PrintOptions, ProfileOptions } from './profile-options.js';
+import { PRINT_OPTIONS, PROFILE_OPTIONS, type PrintOptions, type ProfileOptions } from './profile-options.js';
 import type * as Output from './profile-output.js';
 import { pathOf } from './stats.js';
 
@@ -22,8 +22,7 @@ export function runctx(code: string, globals: object = {}, locals?: object, opti
 }
 
 function runAndReport(work: (profile: Profile) => unknown, options: RunOptions): unknown {
-  if (typeof options !== 'object' || options === null)
-    throw new UsageError("the options are an object, such as { file: 'out.pstats' }");
+  checkOptionNames('run', options, ['file', ...PRINT_OPTIONS, ...PROFILE_OPTIONS]);
   const { file, sort, limit, stream, ...profileOptions } = options;
   const { dumperTo, printerWith } = require('./profile-output.js') as typeof Output;
   const report = file === undefined ? printerWith({ sort, limit, stream }) : dumperTo(pathOf(file));

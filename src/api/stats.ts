@@ -4,6 +4,7 @@ import { UsageError } from '../model/errors.js';
 import type * as SortKeys from '../model/sort-keys.js';
 import type * as Listings from '../report/pstats-listing.js';
 import type { Restriction } from '../report/restrictions.js';
+import { checkOptionNames } from './option-names.js';
 import type { Profile } from './profile.js';
 import type * as Data from './stats-data.js';
 
@@ -69,6 +70,7 @@ export class Stats {
   constructor(...sourcesThenOptions: [...StatsSource[], StatsOptions]);
   constructor(...args: (StatsSource | StatsOptions)[]) {
     const options = isOptions(args.at(-1)) ? (args.pop() as StatsOptions) : {};
+    checkOptionNames('Stats', options, ['stream']);
     this.stream = options.stream ?? process.stdout;
     const sources = args as StatsSource[];
     this.add(...sources.slice(0, 1)).add(...sources.slice(1));

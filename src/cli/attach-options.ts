@@ -9,6 +9,9 @@ import { expected } from './values.js';
 
 const LISTED_PIDS = 8;
 
+export const OPENS_INSPECTOR =
+  'This opens its inspector, through which any local user can run code in it, and closes it again afterwards.';
+
 export interface TargetOptions {
   readonly url?: string;
   readonly allowPublicInspector?: boolean;
@@ -28,7 +31,9 @@ export function addTargetOptions(command: Command): void {
 
 /** Signals give 0 and negative numbers other meanings. */
 function parsePid(text: string): number {
-  return /^[1-9]\d{0,9}$/.test(text) && Number(text) < 2 ** 31 ? Number(text) : expected('a process id');
+  return /^[1-9]\d{0,9}$/.test(text) && Number(text) < 2 ** 31
+    ? Number(text)
+    : expected(`a process id${text.includes(':') ? '; for an address, use --url' : ''}`);
 }
 
 export function checkTarget(pid: number | undefined, { url }: TargetOptions): void {

@@ -32,6 +32,9 @@ function createProgram(args: readonly string[]): Command {
     .configureOutput({ outputError: () => {} })
     .addHelpText('after', EXAMPLES);
   const asked = args[0] === 'help' ? args[1] : args[0];
+  if (args[0] === 'help' && /^\w/.test(asked ?? '') && !Object.hasOwn(COMMANDS, asked)) {
+    throw new UsageError(`unknown command '${asked}'; see 'calltime --help'`);
+  }
   for (const [name, summary] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);
     if (name === asked) require(`./commands/${name}.js`).define(command);
@@ -45,8 +48,8 @@ function explain(error: unknown, args: readonly string[]): number {
     if (error.exitCode === 0) return 0;
     if (error.code === 'commander.help') return 2;
     const command = Object.hasOwn(COMMANDS, args[0]) ? `calltime ${args[0]}` : 'calltime';
-    const cause = error.message.replace(/^error: |\.$/g, '').replace(/\n\(Did/, ' (did');
-    notice(`${cause}; see '${command} --help'`);
+    const { describeMistake }: typeof import('./mistakes.js') = require('./mistakes.js');
+    notice(`${describeMistake(error, args[0])}; see '${command} --help'`);
     return 2;
   }
   if (!(error instanceof CalltimeError)) throw error;

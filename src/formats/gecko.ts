@@ -1,8 +1,8 @@
-import { spanOf } from '../model/coarsen.js';
 import { formatWeight } from '../model/display.js';
 import { withEstimatedStacks } from '../model/estimated-stacks.js';
 import { type FunctionKind, kindOf, NO_FILE } from '../model/functions.js';
 import { type FrameIndex, NO_STACK, type Recording, type StackIndex } from '../model/recording.js';
+import { spanOf } from '../model/span.js';
 import { carryingRounder, frameLabel, type Track, titleOf, tracksOf } from './exported.js';
 import type { Format } from './format.js';
 

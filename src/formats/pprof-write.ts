@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { type FunctionInput, type LocationInput, Profile, StringTable } from 'pprof-format';
-import { spanOf } from '../model/coarsen.js';
 import { formatWeight } from '../model/display.js';
 import { withEstimatedStacks } from '../model/estimated-stacks.js';
 import { ANONYMOUS, type FunctionId, MODULE, NO_FILE } from '../model/functions.js';
 import type { FrameIndex, FunctionIndex, Recording, StackIndex } from '../model/recording.js';
+import { spanOf } from '../model/span.js';
 import {
   carryingRounder,
   checkOutputSize,

@@ -7,7 +7,7 @@ import { merge, withNotes } from '../model/transforms.js';
 import { DamagedError, type Format } from './format.js';
 import { openInput } from './input.js';
 import { byteReader, STDIN } from './read-bytes.js';
-import { formats } from './registry.js';
+import { formats, REPORT_ENDING } from './registry.js';
 
 interface NamedRecording {
   readonly name: string;
@@ -94,7 +94,12 @@ function parse(bytes: Uint8Array, name: string, readFirst?: Format['read']): Rec
     if (recording) return recording;
     if (format.read) tried.push(format.name);
   }
-  throw new ForeignError(`it is not a profile in a format that calltime reads (${tried.join(', ')})`);
+  throw new ForeignError(`it is not a profile in a format that calltime reads (${tried.join(', ')})${hintFor(name)}`);
+}
+
+function hintFor(name: string): string {
+  if (/\.[cm]?[jt]s$/.test(name)) return '; to profile a script, use calltime run';
+  return REPORT_ENDING.test(name) ? '; a report cannot be read back, so save a .calltime file too' : '';
 }
 
 /** Processes may be writing and deleting here, so no one file fails the folder. */

@@ -13,6 +13,9 @@ const ROWS: readonly (() => Format)[] = [
   () => require('./folded.js').folded,
 ];
 
+/** Of what calltime writes for people, and cannot read back. */
+export const REPORT_ENDING = /\.(html|svg|dot|json|csv)$/i;
+
 /** Loads each format only when it is reached. */
 export function* formats(): Generator<Format> {
   for (const load of ROWS) yield load();

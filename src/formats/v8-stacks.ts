@@ -6,7 +6,10 @@ import { type CallFrame, type NodeTree, ROOT_NAME, THREAD_NAME_PREFIX } from './
 
 export interface StackOptions {
   readonly resolver?: PositionResolver;
-  /** Tells the profiler's own scripts. Their frames are left out, and so is the work that they do. */
+  /**
+   * Tells the profiler's own scripts; one with no name goes by its function's. Their frames are left out, and so is the
+   * work that they do.
+   */
   readonly isOwnUrl?: (url: string) => boolean;
   /** Tells those of them that only pass the program's calls on, so that the work under them is the program's. */
   readonly isRelayUrl?: (url: string) => boolean;
@@ -41,7 +44,7 @@ export class V8Stacks {
     this.#resolver = options.resolver ?? plainResolver(this.#frames);
     this.#cutDepth = options.cutDepth ?? Number.POSITIVE_INFINITY;
     this.#depths = new Int32Array(this.#frames.length);
-    const isOwnNode = this.#frames.map(({ url }) => options.isOwnUrl?.(url) ?? false);
+    const isOwnNode = this.#frames.map(({ url, functionName }) => options.isOwnUrl?.(url || functionName) ?? false);
     for (const [node, parent] of this.#parents.entries()) {
       // The inspector reaches the profiler's code through a script with no name.
       if (isOwnNode[node] && parent !== -1 && isNamelessScript(this.#frames[parent])) isOwnNode[parent] = true;

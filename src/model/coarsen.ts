@@ -1,17 +1,9 @@
 import { PairIndex } from './pair-index.js';
-import type { Recording, SampleTable, StackIndex, Thread, ThreadIndex } from './recording.js';
+import type { Recording, SampleTable, StackIndex, ThreadIndex } from './recording.js';
+import { spanOf } from './span.js';
 
 const MOST_SLICES = 4096;
 const FEWEST_SLICES = 256;
-
-/** From the first thread's start to the last one's end. */
-export function spanOf(threads: readonly Thread[]): { startMs: number; endMs: number } {
-  const { startMs = 0, endMs = 0 } = threads[0] ?? {};
-  return {
-    startMs: threads.reduce((earliest, thread) => Math.min(earliest, thread.startMs), startMs),
-    endMs: threads.reduce((latest, thread) => Math.max(latest, thread.endMs), endMs),
-  };
-}
 
 /**
  * Brings a long recording down towards `maxSamples` rows, by cutting its time into slices and adding up the samples

@@ -1,4 +1,4 @@
-import type { Clock, Measurement, Thread } from './recording.js';
+import type { Clock, Measurement, Recording, Thread } from './recording.js';
 
 const CLOCKS: Readonly<Record<Clock, string>> = {
   wall: 'wall time',
@@ -33,4 +33,11 @@ export function describeMeasurement(threads: readonly Thread[]): string {
     ({ measurement, importedFrom }) => describeOne(measurement) + (importedFrom ? ` (${importedFrom})` : ''),
   );
   return [...new Set(ways)].join(' + ');
+}
+
+/** These two formats keep a stack's weight, but not how many samples made it. */
+export function knowsSampleCounts({ threads, unit }: Recording): boolean {
+  return !threads.some(
+    ({ importedFrom }) => importedFrom === 'speedscope' || (importedFrom === 'folded' && unit !== 'count'),
+  );
 }

@@ -1,7 +1,7 @@
-import { spanOf } from './coarsen.js';
 import { kindOf } from './functions.js';
 import { groupBy } from './group-by.js';
 import type { Process, Recording, Thread } from './recording.js';
+import { spanOf } from './span.js';
 
 export interface ThreadNode {
   readonly thread: Thread;

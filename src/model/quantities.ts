@@ -27,14 +27,17 @@ export const DURATION_MS: Quantity = quantity('a duration such as 500ms, 30s, 5m
   d: 86_400_000,
 });
 
+/** Node runs a timer that is set any longer at once. */
+export const LONGEST_TIMER_MS: number = 2 ** 31 - 1;
+
 export const RATE_HZ: Quantity = quantity(
   'a rate such as 100hz or 2khz, at most 100khz',
   { '': 1, hz: 1, k: 1000, khz: 1000 },
   100_000,
 );
 
+/** The unit is required: a bound of 500 that was meant as megabytes would delete every profile. */
 export const SIZE_BYTES: Quantity = quantity('a size such as 500mb or 2gb', {
-  '': 1,
   b: 1,
   k: 1e3,
   kb: 1e3,

@@ -31,6 +31,11 @@ const BY_NAME = order(['name'], 'function name', (a, b) => compareText(a.func.na
 export const BY_CALLS = order(['calls', 'ncalls'], 'call count', (a, b) => b.calls - a.calls);
 export const BY_SELF = order(['time', 'tottime'], 'internal time', (a, b) => b.self - a.self);
 export const BY_TOTAL = order(['cumulative', 'cumtime'], 'cumulative time', (a, b) => b.total - a.total);
+export const BY_SAMPLES = order(
+  ['samples', 'nsamples'],
+  'sample count',
+  (a, b) => (b.selfSamples ?? 0) - (a.selfSamples ?? 0),
+);
 
 /** pstats' own. */
 export const SORT_ORDERS: readonly SortOrder[] = [
@@ -49,7 +54,7 @@ export const SORT_ORDERS: readonly SortOrder[] = [
 const MORE_ORDERS: readonly SortOrder[] = [
   { ...BY_SELF, keys: ['self'] },
   { ...BY_TOTAL, keys: ['total'] },
-  order(['samples', 'nsamples'], 'sample count', (a, b) => (b.selfSamples ?? 0) - (a.selfSamples ?? 0)),
+  BY_SAMPLES,
   order(['waittime'], 'wait time', (a, b) => (b.wait ?? 0) - (a.wait ?? 0)),
 ];
 

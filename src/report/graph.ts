@@ -17,10 +17,15 @@ export interface GraphOptions extends Omit<CallGraphOptions, 'root' | 'leaf'> {
 /** Graphviz knows this font's widths without any font installed. */
 const FONT = 'Helvetica';
 const MAX_NOTES = 4;
+/** A larger drawing is scaled down, or a browser would open on its empty corner. */
+const MAX_SVG_INCHES = '16,100';
 
 export async function graphSvg(recording: Recording, options: GraphOptions = {}): Promise<string> {
   const { instance } = await import('@viz-js/viz');
-  return (await instance()).renderString(graphDot(recording, options), { format: 'svg' });
+  return (await instance()).renderString(graphDot(recording, options), {
+    format: 'svg',
+    graphAttributes: { size: MAX_SVG_INCHES },
+  });
 }
 
 export function graphDot(recording: Recording, options: GraphOptions = {}): string {

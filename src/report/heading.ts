@@ -1,5 +1,5 @@
 import { formatShare, formatWeight, plural, printable } from '../model/display.js';
-import { describeMeasurement } from '../model/measurement.js';
+import { describeMeasurement, knowsSampleCounts } from '../model/measurement.js';
 import { countProcesses } from '../model/process-tree.js';
 import { threeDecimals, wholeNumber } from '../model/python-text.js';
 import type { Recording, Thread, Unit } from '../model/recording.js';
@@ -21,7 +21,8 @@ export function totalInWords(total: number, unit: Unit): string {
 function summaryOf({ threads }: Recording, table: StatsTable): string {
   const counts: string[] = [];
   if (threads.some(countsCalls)) counts.push(callsInWords(table.calls, table.primitiveCalls));
-  if (threads.some(countsSamples) || counts.length === 0) counts.push(`${wholeNumber(table.samples)} samples`);
+  if (threads.some(countsSamples) || counts.length === 0)
+    counts.push(`${wholeNumber(table.samples)} ${table.samples === 1 ? 'sample' : 'samples'}`);
   return counts.join(' and ') + totalInWords(table.total, table.unit);
 }
 
@@ -45,6 +46,8 @@ export function noteLines({ notes }: Recording, style: Style): string[] {
 export function headingLines(recording: Recording, table: StatsTable, style: Style): string[] {
   const lines = [`         ${style.bold(summaryOf(recording, table))}`, ''];
   if (recording.threads.length > 0) lines.push(fact(style, 'Measured by', describeMeasurement(recording.threads)));
+  if (!knowsSampleCounts(recording))
+    lines.push(fact(style, 'Samples', 'each entry of the file counts as one, whatever its weight'));
   const extent = extentOf(recording.threads);
   if (extent) lines.push(fact(style, 'Summed over', extent));
   if (table.idle > 0) {

@@ -1,8 +1,8 @@
-import { spanOf } from '../model/coarsen.js';
 import { formatWeight, plural, printable } from '../model/display.js';
 import { describeMeasurement } from '../model/measurement.js';
 import { countProcesses, type ProcessNode, processTree, type ThreadNode } from '../model/process-tree.js';
 import type { Recording } from '../model/recording.js';
+import { spanOf } from '../model/span.js';
 import { fact, noteLines } from './heading.js';
 import { outline } from './outline.js';
 import { type Style, styleOf } from './style.js';

@@ -57,7 +57,8 @@ const FROM_PYTHON: Readonly<Record<string, string>> = {
 function patternOf(restriction: string | RegExp): RegExp | undefined {
   if (typeof restriction !== 'string') {
     if (typeof restriction?.source === 'string') return restriction;
-    throw new UsageError(`a restriction is a count, a fraction or a regular expression, not ${String(restriction)}`);
+    const given = restriction instanceof Object ? 'an object: for ten rows, pass 10' : String(restriction);
+    throw new UsageError(`a restriction is a count, a fraction or a regular expression, not ${given}`);
   }
   const [, flags = '', source] = /^(?:\(\?([ims]+)\))?(.*)$/s.exec(restriction) ?? [];
   // A class or an escape is taken whole, so that nothing inside it is changed.

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { extname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { CalltimeError } from '../model/errors.js';
 import { hasSourceFile, type SourceFile, type SourceFiles, sourceLines } from '../model/page-data.js';
 import type { Recording } from '../model/recording.js';
 
@@ -16,7 +15,7 @@ const HASHBANG = /^#![^\n]*\b(node|tsx|python[\d.]*)\b/;
 export interface SourceOptions {
   /** False leaves all source out. */
   readonly source?: boolean;
-  /** A folder that source may come from, and where it is looked for if the recording was made elsewhere. */
+  /** An existing folder that source may come from, and where it is looked for if the recording was made elsewhere. */
   readonly sourceRoot?: string;
   readonly cwd: string;
   /** The recording was just made on this machine. Any other could name whatever file its author wants to see. */
@@ -28,7 +27,7 @@ export function sourceFiles(recording: Recording, options: SourceOptions): Sourc
   const files = namedFiles(recording);
   if (options.source === false) return files.map((file) => [file, { absence: 'left-out' }]);
 
-  const root = options.sourceRoot === undefined ? undefined : existingFolder(resolve(options.cwd, options.sourceRoot));
+  const root = options.sourceRoot === undefined ? undefined : resolve(options.cwd, options.sourceRoot);
   const trusted = options.recordedHere && recording.threads.every((thread) => thread.importedFrom === undefined);
   const folders = [options.cwd, root ?? options.cwd].flatMap((folder) => [folder, realpathSync(folder)]);
   const allows = (path: string): boolean => trusted || folders.some((folder) => isUnder(path, folder));
@@ -63,11 +62,6 @@ function namedFiles({ functions, frames, stacks, samples, totals }: Recording): 
     if (hasSourceFile(func)) heat.set(func.file, (heat.get(func.file) ?? 0) + self[index]);
   }
   return [...heat].sort((a, b) => b[1] - a[1]).map(([file]) => file);
-}
-
-function existingFolder(path: string): string {
-  if (existsSync(path) && statSync(path).isDirectory()) return path;
-  throw new CalltimeError(`the source root ${path} is not a folder: give the folder that holds the profiled code`);
 }
 
 function isUnder(path: string, folder: string): boolean {

@@ -1,5 +1,5 @@
 import type { Recording } from '../model/recording.js';
-import { BY_CALLS, BY_SELF, BY_TOTAL, inTurn, type SortOrder } from '../model/sort-keys.js';
+import { BY_CALLS, BY_SAMPLES, BY_SELF, BY_TOTAL, inTurn, type SortOrder } from '../model/sort-keys.js';
 import { shownName } from '../model/standard-name.js';
 import { countsCalls, type FunctionStats, type StatsTable } from '../model/stats-table.js';
 
@@ -25,9 +25,10 @@ export const DEFAULT_LIMIT = 25;
 
 /** The order that was asked for, else cumulative time for counted calls and self time for samples. */
 export function ordersOf({ threads }: Recording, { sort }: TableOptions): readonly SortOrder[] {
-  if (sort?.length) return sort;
+  const hasCalls = threads.some(countsCalls);
+  if (sort?.length) return sort.map((order) => (order === BY_CALLS && !hasCalls ? BY_SAMPLES : order));
   // Functions too quick to be seen are all tied at zero, so the default has a second key.
-  if (threads.some(countsCalls)) return [{ ...BY_TOTAL, compare: inTurn([BY_TOTAL, BY_CALLS]) }];
+  if (hasCalls) return [{ ...BY_TOTAL, compare: inTurn([BY_TOTAL, BY_CALLS]) }];
   return [{ ...BY_SELF, compare: inTurn([BY_SELF, BY_TOTAL]) }];
 }
 

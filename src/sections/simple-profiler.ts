@@ -34,6 +34,7 @@ export class SimpleProfiler implements Profiler {
   measure<Result>(name: string, fn: () => PromiseLike<Result>): Promise<Result>;
   measure<Result>(name: string, fn: () => Result): Result;
   measure(name: string, fn: () => unknown): unknown {
+    if (typeof fn !== 'function') throw new TypeError('measure takes a name, then a function');
     return measure(this.#sections.get(name), fn);
   }
 

@@ -112,7 +112,10 @@ function checkFields(value: unknown, fields: Readonly<Record<string, Check>>, pa
 
 /** Throws an error that names the first field at fault. */
 export function checkSnapshot(value: unknown): asserts value is Snapshot {
-  const { calltimeSections: version, sections } = Object(value);
+  const { calltimeSections: version, sections, snapshot } = Object(value);
+  if (typeof value === 'string' || typeof snapshot === 'function') {
+    throw new TypeError(`not a valid snapshot: pass ${snapshot ? 'profiler.snapshot()' : 'JSON.parse(text)'}`);
+  }
   if (typeof version === 'number' && version !== SNAPSHOT_VERSION) {
     throw new TypeError(`the snapshot has format version ${version}, not ${SNAPSHOT_VERSION}: update calltime`);
   }

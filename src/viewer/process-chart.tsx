@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { spanOf } from '../model/coarsen.js';
 import { formatWeight } from '../model/display.js';
 import type { Recording } from '../model/recording.js';
+import { spanOf } from '../model/span.js';
 import { hasTimeAxis } from './activity.js';
 import { ActivityChart } from './activity-chart.js';
 import { lanesOf } from './lanes.js';

@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { spanOf } from '../model/coarsen.js';
 import { needsEstimatedStacks } from '../model/estimated-stacks.js';
 import { hasSourceFile, type ProfilePageData } from '../model/page-data.js';
 import type { FunctionIndex, Recording } from '../model/recording.js';
+import { spanOf } from '../model/span.js';
 import { hasTimeAxis } from './activity.js';
 import { Catalog } from './catalog.js';
 import { functionFacts } from './figures.js';

@@ -1,5 +1,5 @@
-import { spanOf } from '../model/coarsen.js';
 import type { Recording, Thread } from '../model/recording.js';
+import { spanOf } from '../model/span.js';
 import { countsCalls, type FunctionStats, type StatsTable, statsTable } from '../model/stats-table.js';
 import { selectThreads, selectTime } from '../model/transforms.js';
 

@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
-import { spanOf } from '../model/coarsen.js';
 import { formatCount, formatShare, formatWeight, plural, printable } from '../model/display.js';
 import type { FunctionKind } from '../model/functions.js';
 import { describeMeasurement } from '../model/measurement.js';
 import { countProcesses } from '../model/process-tree.js';
 import type { Recording } from '../model/recording.js';
+import { spanOf } from '../model/span.js';
 import { KIND_ORDER, KINDS, markColor } from './colors.js';
 import { formatCalls } from './figures.js';
 import { selecting, usePage } from './page.js';

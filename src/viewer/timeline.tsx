@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { spanOf } from '../model/coarsen.js';
 import { formatWeight } from '../model/display.js';
 import type { Recording } from '../model/recording.js';
+import { spanOf } from '../model/span.js';
 import { ActivityChart } from './activity-chart.js';
 import { usePage } from './page.js';
 import { parseRange, type Range, rangeAsText } from './slice.js';

@@ -88,7 +88,7 @@ test('lines inserted anywhere, in another folder, change no count', () => {
 
 test('refuses profiles of different units, and notes those that were measured differently', () => {
   const bytes = recordingFromText('a 1', { unit: 'bytes' });
-  expect(() => diffRecordings(sampled('a 1'), bytes)).toThrow('cannot compare seconds with bytes');
+  expect(() => diffRecordings(sampled('a 1'), bytes)).toThrow('cannot compare seconds (before) with bytes (after)');
   expect(diffRecordings(sampled('a 1'), counted('a 1'))).toMatchObject({
     hasCalls: false,
     notes: [expect.stringContaining('not measured alike')],

@@ -28,7 +28,7 @@ test('each window is a private file, and the folder can be reported while the pr
     ['api', 'other'].map((tag) => calltime(['report', '--tag', tag, app.directory])),
   );
   expect(tagged.stdout).toContain('(serve)');
-  expect(other).toMatchObject({ stdout: '', stderr: expect.stringContaining('tags api') });
+  expect(other).toMatchObject({ stdout: '', stderr: expect.stringContaining('--tag api') });
   expect(await finish(app)).toEqual([]);
 
   expect(app.read().threads).toMatchObject([{ tag: 'api', measurement: { method: 'sample', intervalMs: 10 } }]);
@@ -128,7 +128,7 @@ describe.each(['sample', 'trace'])('in %s mode the program goes on, with one war
       env,
     });
     await until(() => app.output.stderr);
-    expect(await finish(app)).toEqual([expect.stringMatching(/cannot write to .*EFBIG/)]);
+    expect(await finish(app)).toEqual([expect.stringMatching(/cannot write to .*file too large/)]);
     expect(await calltime(['report', 'profiles'], { cwd })).toMatchObject({ code: 0, stderr: '' });
   });
 
@@ -143,7 +143,7 @@ describe.each(['sample', 'trace'])('in %s mode the program goes on, with one war
     chmodSync(cwd, 0o555);
     const app = alwaysOn(mode, {}, ['app.js'], { cwd, env: { NODE_OPTIONS: '-r ./user.js -r ./dist/register.js' } });
     const warnings = await finish(app).finally(() => chmodSync(cwd, 0o755));
-    expect(warnings).toEqual([expect.stringMatching(/cannot write to .*EACCES/)]);
+    expect(warnings).toEqual([expect.stringMatching(/cannot write to .*permission denied/)]);
   });
 
   test("under Node's permission model", async () => {

@@ -61,3 +61,14 @@ test.for([
   const { stderr, code } = await calltime(['diff', ...args], { cwd });
   expect([code, stderr.split('\n')]).toEqual([exit, [expect.stringMatching(message), '']]);
 });
+
+test.for(['folded', 'speedscope.json'])(
+  '%s keeps no sample counts, so a slowdown is never put down to noise',
+  async (ending) => {
+    const slowBy = (factor: number) => `# unit: microseconds 0\nmain;work ${factor * 300_000}\n`;
+    const cwd = project({ a: slowBy(1), b: slowBy(5) });
+    for (const side of ['a', 'b']) await calltime(['report', side, '-o', `${side}.${ending}`], { cwd });
+    const result = await calltime(['diff', `a.${ending}`, `b.${ending}`, '--max-time-increase', '10%'], { cwd });
+    expect(result).toMatchObject({ code: 1, stdout: expect.stringContaining('no samples to tell noise by') });
+  },
+);

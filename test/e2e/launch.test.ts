@@ -160,7 +160,7 @@ test('--split and --thread tell threads and processes apart', async () => {
   expect((await report('--thread', 'main')).stdout).toContain(' 45/3 ');
   expect(await report('--pid', '1')).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/there are pids \d+, \d+/),
+    stderr: expect.stringMatching(/choose from --pid \d+, \d+/),
   });
   expect(await report('--since', '2h')).toMatchObject({ code: 1, stderr: expect.stringContaining('recording covers') });
 });

@@ -169,7 +169,7 @@ test.for([
   [{ file: 'out.html' }, 'out.html would be a report'],
   [{ file: 1 }, 'a file is a path'],
   [{ subcall: false }, 'no option subcall'],
-  [null, 'the options are an object'],
+  [null, 'run takes an object of options'],
 ] as const)('run refuses %j before it runs anything', ([options, message]) => {
   expect(() => run(() => expect.unreachable(), options as never)).toThrow(message);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { profiled } from '../support/loading.js';
-import { project } from '../support/programs.js';
+import { calltime, project } from '../support/programs.js';
 
 const MIXED = {
   'main.ts': `#!/usr/bin/env node
@@ -61,4 +61,19 @@ test('errors name the line and column in the TypeScript', async () => {
   expect([thrown.code, wrong.code]).toEqual([1, 1]);
   expect(thrown.stderr).toContain('main.ts:2:46');
   expect(wrong.stderr).toMatch(/SyntaxError.*wrong\.ts: Unexpected token \(1:10\)/);
+});
+
+test("a syntax error shows the program's line, and none of ours", async () => {
+  const cwd = project({ 'main.ts': "require('./wrong.ts')", 'wrong.ts': '// A note.\nconst a: = 1;' });
+  const { stderr } = await profiled('run', cwd, ['main.ts']);
+  expect(stderr).toContain('wrong.ts:2\nconst a: = 1;\n         ^\n\nSyntaxError');
+  expect(stderr).not.toContain('dist/collect');
+});
+
+test('the compiler is in no sample, even with a cold cache', async () => {
+  const enums = Array.from({ length: 3000 }, (_, n) => `enum E${n} { A, B }`).join('\n');
+  const cwd = project({ 'main.ts': "require('./enums.ts'); setTimeout(() => {}, 200)", 'enums.ts': enums });
+  const { stdout } = await calltime(['run', '-l', '0', 'main.ts'], { cwd, env: { CALLTIME_MAX_CACHE: '0' } });
+  expect(stdout).toContain('enums.ts');
+  expect(stdout).not.toMatch(/sucrase|dist\//);
 });

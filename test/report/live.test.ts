@@ -49,7 +49,7 @@ test('shows the target, the shares and a row for each function', () => {
   expect(lines.slice(0, 9).join('\n')).toBe(
     dedent(`
       calltime  node app.js                                                       1:05
-      1 Hz  busy 80.0%  idle 20.0%  GC 10.0%  1 thread
+      1 Hz  busy 80.0%  idle 20.0%  GC 12.5% of busy  1 thread
 
        self%   ▾self total%   total trend    function               file:line
        50.0%  4.00 s  50.0%  4.00 s ████████ next                   app.js:1

@@ -69,7 +69,6 @@ it("finds another machine's files under the source root, and takes no namesake f
   const recording = naming(['/srv/a.js', '/srv/lib/b.js', '/srv/lib/index.js', '/srv/../x.js']);
   const cwd = join(top, 'work');
   expect(outcomes(sourceFiles(recording, { cwd, sourceRoot: '../src' }))).toEqual(['a', 'b', 'missing', 'outside']);
-  expect(() => sourceFiles(recording, { cwd, sourceRoot: 'x' })).toThrow(/source root .* is not a folder/);
 });
 
 it('leaves out a file that has changed since it ran', () => {

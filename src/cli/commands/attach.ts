@@ -4,12 +4,14 @@ import { unitOf } from '../../collect/sample/modes.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
+import { LONGEST_TIMER_MS } from '../../model/quantities.js';
 import { withNotes } from '../../model/transforms.js';
 import {
   addTargetOptions,
   attachTo,
   checkTarget,
   mentionDescendants,
+  OPENS_INSPECTOR,
   openOptionsOf,
   type TargetOptions,
 } from '../attach-options.js';
@@ -26,20 +28,21 @@ interface AttachOptions extends TargetOptions, SamplingOptions, OutputOptions {
   readonly subprocesses?: boolean;
 }
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const EXAMPLES = `
+Examples:
+  calltime attach --live 4242                       watch it, like top
+  calltime attach -d 30s -o report.html 4242        half a minute, as a page
+  calltime attach --subprocesses --mode cpu 4242    a whole cluster, by CPU time`;
 
 export function define(command: Command): void {
-  command.description(
-    'Sample a running Node process until Ctrl-C, -d or its end. This opens its inspector, through which any local ' +
-      'user can run code in it, and closes it again afterwards.',
-  );
+  command.description(`Sample a running Node process until Ctrl-C, -d or its end. ${OPENS_INSPECTOR}`);
   addTargetOptions(command);
   addSamplingOptions(command);
   command
     .option('-d, --duration <DURATION>', 'record only this long', parseDurationMs)
     .option('--subprocesses', 'also sample its Node descendants, now and as they start');
   addOutputOptions(command);
-  command.action(attach);
+  command.addHelpText('after', EXAMPLES).action(attach);
 }
 
 async function attach(pid: number | undefined, options: AttachOptions): Promise<void> {

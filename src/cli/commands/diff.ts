@@ -70,7 +70,7 @@ export function define(command: Command): void {
     .option('--open', 'open the HTML page')
     .option('-s, --sort <KEY>', 'by the change in calls, self or total', parseFigure)
     .option('-l, --limit <N>', 'rows to print, 0 for all (default: 25; all in .json)', parseCount)
-    .option('--filter <REGEX>', 'show only the functions whose file:line(name) matches', parseRegExp)
+    .option('--filter <REGEX>', 'show only the functions whose name, or file:line(name), matches', parseRegExp)
     .option('--native', "show native frames and Node's internals, instead of folding them into their caller")
     .option('--no-gc', 'hide the <GC> frames')
     .optionsGroup('Options:')

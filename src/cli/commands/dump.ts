@@ -2,7 +2,14 @@ import type { Command } from 'commander';
 import { type StackFrame, type ThreadStack, takeStacks } from '../../collect/attach/stacks.js';
 import { plural, printable, shortPath } from '../../model/display.js';
 import type { Process } from '../../model/recording.js';
-import { addTargetOptions, attachTo, checkTarget, mentionDescendants, type TargetOptions } from '../attach-options.js';
+import {
+  addTargetOptions,
+  attachTo,
+  checkTarget,
+  mentionDescendants,
+  OPENS_INSPECTOR,
+  type TargetOptions,
+} from '../attach-options.js';
 import { notice } from '../notice.js';
 
 interface DumpOptions extends TargetOptions {
@@ -18,11 +25,12 @@ const STATES: Readonly<Record<ThreadStack['state'], string>> = {
 };
 
 export function define(command: Command): void {
-  command.description("Print each thread's stack in a running Node process, and leave it running.");
+  command.description(`Print each thread's stack in a running Node process, and leave it running. ${OPENS_INSPECTOR}`);
   addTargetOptions(command);
   command
     .option('--native', "also show the frames of Node's internals that lie under the program's")
     .option('--json', 'print every frame as JSON')
+    .addHelpText('after', '\nExample:\n  calltime dump 4242    why does it hang?')
     .action(dump);
 }
 

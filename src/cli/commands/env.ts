@@ -1,8 +1,9 @@
-import { resolve } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { MODES, withPreload } from '../../collect/settings.js';
+import { statsOf } from '../../formats/read.js';
 import { UsageError } from '../../model/errors.js';
-import { parseDurationMs, parseRateHz, parseSizeBytes } from '../values.js';
+import { parseDurationMs, parseRateHz, parseSizeBytes, repeated } from '../values.js';
 
 /** How each consumer wants one variable written. */
 const SYNTAXES = {
@@ -19,6 +20,8 @@ interface Options {
   readonly window?: string;
   readonly maxDisk?: string;
   readonly tag?: string;
+  readonly include?: readonly string[];
+  readonly exclude?: readonly string[];
 }
 
 /** Checks a value and keeps it as it was typed. */
@@ -39,11 +42,15 @@ export function define(command: Command): void {
     .option('--window <DURATION>', 'start a new file this often (default: 60s)', checkedBy(parseDurationMs))
     .option('--max-disk <SIZE>', 'delete the oldest profiles past this size (default: 1gb)', checkedBy(parseSizeBytes))
     .option('--tag <TAG>', 'a label to select these processes by')
+    .option('--include <GLOB>', 'with --mode trace, only the files that match (repeats)', repeated(String))
+    .option('--exclude <GLOB>', 'with --mode trace, not the files that match (repeats)', repeated(String))
     .addHelpText('after', '\nExample:\n  eval "$(calltime env ./profiles)"')
     .action(printVariables);
 }
 
 function printVariables(directory: string, options: Options): void {
+  if (statsOf(directory)?.isDirectory() === false)
+    throw new UsageError(`${directory} is a file; give a folder for the profiles`);
   const variables = {
     // A unit or a container does not run with the options of this shell.
     NODE_OPTIONS: withPreload(options.for === 'shell' ? process.env.NODE_OPTIONS : undefined),
@@ -53,6 +60,8 @@ function printVariables(directory: string, options: Options): void {
     CALLTIME_WINDOW: options.window,
     CALLTIME_MAX_DISK: options.maxDisk,
     CALLTIME_TAG: options.tag,
+    CALLTIME_INCLUDE: options.include?.join(delimiter),
+    CALLTIME_EXCLUDE: options.exclude?.join(delimiter),
   };
   const lines = Object.entries(variables).flatMap(([name, value]) => {
     if (value === undefined) return [];

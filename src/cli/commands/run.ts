@@ -4,8 +4,16 @@ import { CalltimeError } from '../../model/errors.js';
 import { defineLaunch } from '../launch/launch.js';
 import { addSamplingOptions, type SamplingOptions } from '../sampling-options.js';
 
+const EXAMPLES = `
+Examples:
+  calltime run app.js --port 8080            a table when it ends
+  calltime run -o report.html app.js         a flame graph and more, in one file
+  calltime run --mode cpu -- npm run build   every process of a build, by CPU time`;
+
 export function define(command: Command): void {
-  command.description("Sample a program with V8's sampler, and report where its time goes.");
+  command
+    .description("Sample a program with V8's sampler, and report where its time goes.")
+    .addHelpText('after', EXAMPLES);
   addSamplingOptions(command);
   defineLaunch(command, ({ rate, mode }: SamplingOptions) => {
     if (mode === 'cpu' && !hasCpuClock()) throw new CalltimeError(NO_CPU_CLOCK);

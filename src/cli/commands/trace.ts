@@ -5,10 +5,17 @@ import { repeated } from '../values.js';
 
 type Options = Pick<Settings, 'clock' | 'builtins'> & Partial<Pick<Settings, 'async' | 'include' | 'exclude'>>;
 
+const EXAMPLES = `
+Examples:
+  calltime trace -s calls app.js                     what is called most?
+  calltime trace --callers --filter parse app.js     who calls parse?
+  calltime trace --exclude node_modules -m jest      only your own code, under a tool`;
+
 export function define(command: Command): void {
   const clocks = 'stack reads the call stack each millisecond; wall and cpu time every call, and are slower';
   command
     .description('Count every call in a program, and report who calls what and how long it takes.')
+    .addHelpText('after', EXAMPLES)
     .optionsGroup('Measuring:')
     .addOption(new Option('--clock <CLOCK>', clocks).choices(TRACE_CLOCKS).default('stack'))
     .option('--include <GLOB>', 'trace only the files that match (repeats)', repeated(String))

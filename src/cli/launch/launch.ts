@@ -5,6 +5,7 @@ import type { Command } from 'commander';
 import { preparePython } from '../../collect/python/dumps.js';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/settings.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
+import { NO_FILE } from '../../model/functions.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
@@ -25,7 +26,7 @@ interface LaunchOptions extends OutputOptions {
 export function defineLaunch<Options>(command: Command, settingsOf: (options: Options) => Partial<Settings>): void {
   command
     .usage('[options] (SCRIPT | -m NAME | -- COMMAND) [args]')
-    .argument('[program...]')
+    .argument('[program...]', "what to profile; calltime's options come before it, and all after it are the program's")
     .passThroughOptions()
     .option('-m, --module', 'what follows is the NAME of a bin of this project, or of a module')
     .option('-d, --duration <DURATION>', 'record only this long; the program runs on to its end', parseDurationMs)
@@ -36,8 +37,15 @@ export function defineLaunch<Options>(command: Command, settingsOf: (options: Op
     // Commander drops the `--`, so look at what stands before the program's words.
     const followsDashes = process.argv.at(-words.length - 1) === '--';
     const target = resolveTarget(options.module ? 'module' : followsDashes ? 'command' : 'script', words);
+    if (!options.output && hasLateOutput(target)) notice("-o went to the program: calltime's options come before it");
     return launch(target, options, settingsOf(options));
   });
+}
+
+function hasLateOutput({ args }: Target): boolean {
+  return args.some(
+    (word, at) => word === '-o' && /\.(calltime|pstats|cpuprofile|pprof|folded|html|svg)$/.test(args[at + 1]),
+  );
 }
 
 async function launch(target: Target, options: LaunchOptions, settings: Partial<Settings>): Promise<void> {
@@ -59,6 +67,9 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
       notice(`process ${pid} outlives the command, and is profiled only up to now: ${command}`);
     }
     removeJournals();
+    if (settings.include?.length && !recording.functions.some(({ file }) => file !== NO_FILE)) {
+      notice(`nothing that ran matches --include ${settings.include.join(' or ')}`);
+    }
     if (recording.threads.length > 0) await emit(recording);
     else notice(`no report: ${labelOf(target)} ran no Node process that could be profiled`);
   } catch (error) {

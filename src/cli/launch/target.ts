@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isFolder } from '../../formats/read.js';
 import { UsageError } from '../../model/errors.js';
 
 /** The program to start. */
@@ -13,6 +14,10 @@ export interface Target {
 export type TargetKind = 'script' | 'module' | 'command';
 
 const SCRIPT_ENDING = /\.[cm]?[jt]sx?$/;
+const NOT_FOR_NODE: readonly (readonly [ending: RegExp, remedy: string])[] = [
+  [/\.(calltime|pstats|cpuprofile|pprof)$/, 'to read a profile, use calltime report'],
+  [/\.py$/, 'for Python, use --python -- python3'],
+];
 
 export function resolveTarget(kind: TargetKind, [name, ...args]: readonly string[]): Target {
   if (name === undefined) throw new UsageError('nothing to profile: give a SCRIPT, -m NAME or -- COMMAND');
@@ -21,9 +26,18 @@ export function resolveTarget(kind: TargetKind, [name, ...args]: readonly string
   if (kind === 'command' && !SCRIPT_ENDING.test(name)) {
     throw new UsageError(`cannot find the command ${name}; check its name, or give its path`);
   }
-  if (name === '-' || existsAsScript(name)) return { command: process.execPath, args: [name, ...args] };
-  const remedy = isCommand(name) ? `to profile a command, put -- before it: -- ${name}` : 'check its path';
-  throw new UsageError(`cannot find the script ${name}; ${remedy}`);
+  if (name !== '-' && !existsAsScript(name)) throw new UsageError(`cannot find the script ${name}; ${remedyFor(name)}`);
+  const [, remedy] = NOT_FOR_NODE.find(([ending]) => ending.test(name)) ?? [];
+  if (remedy) throw new UsageError(`${name} is no script that Node can run; ${remedy} ${name}`);
+  return { command: process.execPath, args: [name, ...args] };
+}
+
+function remedyFor(missing: string): string {
+  if (/^--call(er|ee)s$/.test(process.argv[process.argv.indexOf(missing) - 1])) {
+    return `to choose whose callers or callees to show, write --filter ${missing}`;
+  }
+  if (isFolder(missing)) return 'that is a folder, so name a script in it';
+  return isCommand(missing) ? `to profile a command, put -- before it: -- ${missing}` : 'check its path';
 }
 
 /** As Node finds an entry: `app` may be app.js, or a folder with a main file. */

@@ -8,7 +8,7 @@ import { startWatching } from './watch.js';
 /** Shows what running processes write to these folders from now on, until the user quits. */
 export async function watchFolders(folders: readonly string[], options: OutputOptions): Promise<void> {
   const wrong = folders.find((folder) => !isFolder(folder));
-  if (wrong) throw new UsageError(`--live follows a folder, and ${wrong} is none; give the processes' CALLTIME_DIR`);
+  if (wrong) throw new UsageError(`--live follows a folder, and ${wrong} is not one; give the processes' CALLTIME_DIR`);
 
   const stop = new Stop();
   stop.listen();

@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { messageOf } from '../../model/errors.js';
+import { attempt, messageOf } from '../../model/errors.js';
 import { type SortOrder, sortOrderOf } from '../../model/sort-keys.js';
 import type { TableOptions } from '../../report/table-options.js';
 import { parseCount, parsePercent, parseRegExp, refuse, repeated } from '../values.js';
@@ -40,27 +41,27 @@ const ENDINGS =
  * pattern: elsewhere, an optional value would swallow the SCRIPT or PID that follows.
  */
 export function addOutputOptions(command: Command): void {
-  const pattern = command.name() === 'report' ? ' [REGEX]' : '';
+  const isReport = command.name() === 'report';
   const edges = (flag: string, description: string): Option =>
-    pattern ? new Option(flag + pattern, description).argParser(parseRegExp) : new Option(flag, description);
+    isReport ? new Option(`${flag} [REGEX]`, description).argParser(parsePatternOrFile) : new Option(flag, description);
 
   command
     .optionsGroup('Output:')
     .option('-o, --output <FILE>', `write here instead of printing (repeats): ${ENDINGS}`, repeated(String))
-    .option('--format <NAME>', "the format, whatever FILE's ending")
+    .option('--format <NAME>', "the format, whatever FILE's ending: html, txt, pstats, pprof, speedscope and so on")
     .addOption(new Option('--split <BY>', "one output for each; put {name} in FILE's name").choices(SPLITS))
     .option('--open', 'open the HTML page')
-    .option('--live', 'watch in a full-screen view, like top')
+    .option('--live', `watch ${isReport ? 'what running processes write to DIR ' : ''}in a full-screen view, like top`)
 
     .optionsGroup('Table:')
     .option('-s, --sort <KEY>', 'cumtime, tottime, calls, name, or any key of pstats (repeats)', repeated(parseSortKey))
     .option('-l, --limit <N>', 'rows to print, 0 for all (default: 25; all in .json and .csv)', parseCount)
-    .option('--filter <REGEX>', 'only the functions whose file:line(name) matches', parseRegExp)
+    .option('--filter <REGEX>', 'only the functions whose name, or file:line(name), matches', parseRegExp)
     .option('--reverse', 'reverse the order')
     .addOption(edges('--callers', 'who called each function'))
     .addOption(edges('--callees', 'what each function called'))
     .option('--tree', 'a call tree, with small branches and library frames folded')
-    .option('--unfold', 'fold nothing in the tree')
+    .addOption(new Option('--unfold', 'the tree, with nothing folded').implies({ tree: true }))
 
     .optionsGroup('Selecting:')
     .option('--pid <PID>', 'only this process (repeats)', repeated(parseCount))
@@ -79,11 +80,16 @@ export function addOutputOptions(command: Command): void {
     .optionsGroup('Call graph (.svg, .dot):')
     .option('--node-threshold <PERCENT>', 'drop functions with a smaller share (default: 0.5%)', parsePercent)
     .option('--edge-threshold <PERCENT>', 'drop calls with a smaller share (default: 0.1%)', parsePercent)
-    .option('--max-nodes <N>', 'keep at most this many functions (default: 80)', parseCount)
+    .option('--max-nodes <N>', 'keep at most this many functions, 0 for all (default: 80)', parseCount)
     .option('--root <REGEX>', 'only what these functions lead to', parseRegExp)
     .option('--leaf <REGEX>', 'only what leads to these functions', parseRegExp)
     .option('--depth <N>', 'at most this many calls from the roots or leaves', parseCount)
     .optionsGroup('Options:');
+}
+
+/** In `report --callers c++.folded`, the optional pattern is really the file. */
+function parsePatternOrFile(text: string): RegExp | true {
+  return existsSync(text) ? (attempt(() => new RegExp(text)) ?? true) : parseRegExp(text);
 }
 
 function parseSortKey(text: string): SortOrder {

@@ -1,6 +1,7 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { isFolder } from '../../formats/read.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
 import { notice, wantsColor } from '../notice.js';
@@ -22,6 +23,7 @@ interface Output {
 }
 
 const NAME = '{name}';
+const BINARY_FORMATS = ['calltime', 'pstats', 'pprof'];
 
 /** Checks every output now, so that nothing is measured in vain. */
 export function prepareOutput(options: OutputOptions, origin: Origin): Emit {
@@ -29,6 +31,11 @@ export function prepareOutput(options: OutputOptions, origin: Origin): Emit {
   for (const { path } of outputs) {
     if (options.split) checkWritable(path.replace(/\{name\}.*/s, 'name'), { makeFolder: true });
     else checkWritable(path);
+  }
+  if (options.sourceRoot !== undefined && !isFolder(options.sourceRoot)) {
+    throw new UsageError(
+      `--source-root ${options.sourceRoot} is not a folder; give the one that holds the profiled code`,
+    );
   }
   const writeOptions = { ...options, cwd: process.cwd(), color: false, recordedHere: origin === 'local' };
 
@@ -55,6 +62,9 @@ function outputsOf({ output: paths, format, split, open }: OutputOptions): Outpu
   if (outputs.length === 0) outputs.push({ path: STDOUT, writer: writerNamed(format ?? 'txt') });
 
   for (const output of outputs) {
+    if (output.path === STDOUT && process.stdout.isTTY && BINARY_FORMATS.includes(output.writer.name)) {
+      throw new UsageError(`${output.writer.name} is not for a terminal; add -o FILE, or redirect the output`);
+    }
     if (split && !output.path.includes(NAME) && !isPrintedTable(output)) {
       throw new UsageError(`--split writes several files; put ${NAME} in each output, as in -o 'out/${NAME}.pstats'`);
     }

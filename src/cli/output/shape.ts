@@ -1,24 +1,30 @@
-import { spanOf } from '../../model/coarsen.js';
+import { plural } from '../../model/display.js';
 import { CalltimeError } from '../../model/errors.js';
 import type { Recording, Thread } from '../../model/recording.js';
+import { spanOf } from '../../model/span.js';
 import { stripDirs } from '../../model/strip-dirs.js';
 import { tidy } from '../../model/tidy.js';
-import { selectThreads, selectTime } from '../../model/transforms.js';
+import { selectThreads, selectTime, withNotes } from '../../model/transforms.js';
 import type { OutputOptions } from './options.js';
 
 /** The threads and the time that the flags pick. Picking nothing is an error that says what there is. */
 export function select(recording: Recording, options: OutputOptions): Recording {
   const picked = selectByThread(recording, options);
   if (picked.threads.length === 0 && recording.threads.length > 0) {
-    throw new CalltimeError(`no thread matches --pid, --thread and --tag; there are ${choicesIn(recording.threads)}`);
+    throw new CalltimeError(`no thread matches; choose from ${choicesIn(recording.threads)}`);
   }
   const { since, until } = options;
   if (!since && !until) return picked;
 
-  const { startMs, endMs } = spanOf(recording.threads);
+  const hasTimes = (thread: Thread): boolean => thread.endMs > 0;
+  const timed = recording.threads.filter(hasTimes);
+  const timeless = `${plural(recording.threads.length - timed.length, 'profile')} with no times, such as pstats`;
+  if (timed.length === 0) throw new CalltimeError(`--since and --until cannot cut ${timeless}; leave them out`);
+  const notes = timed.length < recording.threads.length ? [`--since and --until leave out ${timeless}`] : [];
+  const { startMs, endMs } = spanOf(timed);
   const [sinceMs, untilMs] = [since?.(startMs, endMs) ?? -Infinity, until?.(startMs, endMs) ?? Infinity];
-  const within = selectTime(picked, sinceMs, untilMs);
-  if (sinceMs < untilMs && within.threads.length > 0) return within;
+  const within = selectTime(notes.length > 0 ? selectThreads(picked, hasTimes) : picked, sinceMs, untilMs);
+  if (sinceMs < untilMs && within.threads.length > 0) return withNotes(within, notes);
   const from = startMs > 0 && startMs < 8e15 ? ` from ${new Date(startMs).toISOString()}` : '';
   const seconds = Math.max(0, (endMs - startMs) / 1000).toFixed(1);
   throw new CalltimeError(`nothing lies between --since and --until; the recording covers ${seconds} s${from}`);
@@ -47,8 +53,8 @@ function choicesIn(threads: readonly Thread[]): string {
     return values.length > 0 ? [`${title} ${values.slice(0, 8).join(', ')}${values.length > 8 ? ', ...' : ''}`] : [];
   };
   return [
-    ...list('pids', (thread) => thread.process.pid),
-    ...list('threads', (thread) => thread.threadId),
-    ...list('tags', (thread) => thread.tag),
+    ...list('--pid', (thread) => thread.process.pid),
+    ...list('--thread', (thread) => thread.threadId),
+    ...list('--tag', (thread) => thread.tag),
   ].join('; ');
 }

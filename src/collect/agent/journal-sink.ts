@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { encodeChunk } from '../../formats/journal.js';
-import { codeOf, messageOf } from '../../model/errors.js';
+import { codeOf, messageOf, systemCauseOf } from '../../model/errors.js';
 import type { Recording, Thread } from '../../model/recording.js';
 import { listingOf } from '../listing.js';
 import type { Settings } from '../settings.js';
@@ -63,7 +63,7 @@ export class JournalSink implements Sink {
       this.#write(encodeChunk(recording));
     } catch (error) {
       this.#warn(
-        `cannot write to ${this.#settings.directory} (${codeOf(error) ?? messageOf(error)}); the program goes on, and so does profiling once that is mended`,
+        `cannot write to ${this.#settings.directory} (${systemCauseOf(error) ?? messageOf(error)}); the program goes on, and so does profiling once that is mended`,
       );
     }
     if (this.state.uncheckedBytes > this.#settings.maxDiskBytes * UNCHECKED_SHARE) this.#boundDisk();

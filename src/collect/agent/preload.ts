@@ -48,6 +48,10 @@ function startAgent(settings: Settings, isPreloaded: boolean): void {
   const thread = describeThread(settings, { ...identify(), ...(isMainThread && { startMs: processStartMs }) });
   const status = sharedCells(STATUS_CELLS);
   if (isMainThread) informDescendants(settings);
+  // For its warnings: a short program would be gone before the watchdog read these.
+  if (process.env.CALLTIME_PUSH_URL) {
+    (require('../push/push-settings.js') as typeof import('../push/push-settings.js')).readPushSettings(process.env);
+  }
 
   // Written at once, so that a process that is killed before its first flush is at least listed.
   const sink = new JournalSink(settings);

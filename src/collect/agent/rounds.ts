@@ -64,7 +64,9 @@ export class Rounds {
       // An order that is still on its way is waiting for a main thread that is blocked in native code.
       if (this.#visit?.isOver ?? true) this.#order({ action: leftMs > 0 ? 'flush' : 'finish' });
     } catch (error) {
-      warnOnce(`the profile is only saved when the program ends: ${messageOf(error)}`);
+      warnOnce(
+        `the profile is only saved when the program ends by itself, and a kill would lose it: ${messageOf(error)}`,
+      );
       return;
     }
     const pauseMs = Math.min(

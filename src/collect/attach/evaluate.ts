@@ -1,7 +1,7 @@
 import { CalltimeError } from '../../model/errors.js';
 import { OWN_SCRIPT_PREFIX } from '../sample/own-code.js';
 import { captureStack, type Load, loadModules } from './in-target.js';
-import { type Session, SessionClosedError } from './session.js';
+import { type Session, SessionClosedError, TRY_AGAIN } from './session.js';
 import { poll } from './waiting.js';
 
 /** The name that the functions we send have in the target's stacks. */
@@ -52,7 +52,8 @@ export async function untilReady(session: Session): Promise<void> {
 
 async function evaluate<Value>(session: Session, expression: string): Promise<Value> {
   const params = {
-    expression,
+    // What is evaluated can have no URL, so samples know it by its function.
+    expression: `({ '${SCRIPT_URL}': () => ${expression} })['${SCRIPT_URL}']()`,
     includeCommandLineAPI: needsCommandLineApi.has(session),
     returnByValue: true,
     silent: true,
@@ -61,7 +62,7 @@ async function evaluate<Value>(session: Session, expression: string): Promise<Va
   if (!exceptionDetails) return result.value;
   // A thread that is ending fails all code, without an error.
   if (!result.description) throw new SessionClosedError();
-  throw new CalltimeError(`calltime's code failed in the target: ${result.description.split('\n')[0]}`);
+  throw new CalltimeError(`calltime's code failed in the target: ${result.description.split('\n')[0]}; ${TRY_AGAIN}`);
 }
 
 /** For a call that is not essential. A thread that is ending runs no more code. */

@@ -55,7 +55,9 @@ async function reach(pid: number, { words, ownPid }: ProcessLook, options: OpenO
     const connection = await greet(url, `process ${pid}`);
     if (connection.facts.pid === ownPid) return connection;
     connection.session.close();
-    throw new CalltimeError(`the inspector on a port of process ${pid} is that of process ${connection.facts.pid}`);
+    throw new CalltimeError(
+      `the inspector on a port of process ${pid} is that of process ${connection.facts.pid}; attach to that one`,
+    );
   }
   async function takeCharge(inspector: Inspector, isOpener: boolean): Promise<Target> {
     const connection = await connectTo(inspector);

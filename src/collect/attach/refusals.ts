@@ -52,7 +52,9 @@ export async function checkSignal(pid: number, flags: InspectorFlags, allowsPubl
   };
   const signal = await poll(STARTUP_LIMIT_MS, settled);
   if (!signal && flags.hasPermissionModel) {
-    throw new CalltimeError(`process ${pid} runs under Node's permission model, which forbids the inspector`);
+    throw new CalltimeError(
+      `process ${pid} runs under Node's permission model, which forbids the inspector; restart it without`,
+    );
   }
   if (!signal) {
     throw new CalltimeError(`process ${pid} was started with --disable-sigusr1, or without an inspector; ${RESTART}`);

@@ -17,6 +17,8 @@ export function ignoreClosed(error: unknown): undefined {
   throw error;
 }
 
+export const TRY_AGAIN = 'try again, or start the program under calltime run';
+
 /** What a thread that is ending answers. */
 const THREAD_ENDS = /^(Cannot find (execution )?context|Execution was terminated)/;
 
@@ -59,7 +61,7 @@ export class Session {
       this.#transport.write(JSON.stringify({ id, method, params }));
     });
     if (!answer || THREAD_ENDS.test(answer.error?.message ?? '')) throw new SessionClosedError();
-    if (answer.error) throw new CalltimeError(`the inspector refused ${method}: ${answer.error.message}`);
+    if (answer.error) throw new CalltimeError(`the inspector refused ${method}: ${answer.error.message}; ${TRY_AGAIN}`);
     return answer.result as Result;
   }
 

@@ -49,8 +49,8 @@ async function stackOf(target: Target, { session, threadId, name }: TargetThread
         untilReady(session).then(() => call(session, captureStack)),
       ));
   if (!all) return { threadId, name, state: 'blocked', frames: [] };
-  // On top lie our functions, and the nameless expression that called them.
-  const sites = all.slice(all.findLastIndex(({ url }) => url === SCRIPT_URL) + 2).filter(({ url }) => !isOwnUrl(url));
+  // On top lie our functions, and the two frames of the expression that called them.
+  const sites = all.slice(all.findLastIndex(({ url }) => url === SCRIPT_URL) + 3).filter(({ url }) => !isOwnUrl(url));
   await within(
     WORKER_LIMIT_MS,
     target.learnSourceMaps(

@@ -2,10 +2,12 @@ import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { messageOf } from '../../model/errors.js';
 import { sha1, userCache, versionOf } from '../cache.js';
+import type { Position } from '../symbols/positions.js';
 import { withoutBom } from '../symbols/read-source.js';
 import { stripTypes } from '../symbols/strip-types.js';
 import { warnOnce } from '../warn.js';
 import { strippedByNode } from './node-types.js';
+import { lineIn, markAsDecorated, pointAt } from './source-line.js';
 import { compilesAsCommonJs, packageTypeOf } from './syntax.js';
 
 export interface Compiled {
@@ -52,8 +54,17 @@ function javaScriptOf(text: string, file: string): string {
   try {
     return stripTypes(text, file);
   } catch (error) {
-    throw new SyntaxError(messageOf(error).replace(/^Error transforming /, ''));
+    throw syntaxErrorIn(text, file, error);
   }
+}
+
+/** Points at the program's line, as Node's own syntax errors do, and not at ours. */
+function syntaxErrorIn(text: string, file: string, cause: unknown): SyntaxError {
+  const error = new SyntaxError(messageOf(cause).replace(/^Error transforming /, ''));
+  const { loc } = cause as { loc?: Position };
+  if (!loc || !markAsDecorated(error)) return error;
+  const place = { name: file, line: loc.line - 1, column: loc.column - 1, text: lineIn(text, loc.line - 1) };
+  return Object.assign(error, { stack: `${pointAt(place)}\n${error}` });
 }
 
 /** Node keeps the import of a type that is not marked `type`, and then fails to find it. */

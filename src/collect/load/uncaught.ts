@@ -1,21 +1,11 @@
 import { writeSync } from 'node:fs';
 import { findSourceMap } from 'node:module';
-import { runInNewContext } from 'node:vm';
 import { fileOfUrl } from '../../formats/v8-functions.js';
-import { OWN_SCRIPT_PREFIX } from '../sample/own-code.js';
-import type { Position } from '../symbols/positions.js';
 import { readSource } from '../symbols/read-source.js';
 import { untraced } from '../trace/runtime.js';
 import { moduleOfScript } from './registry.js';
+import { lineIn, markAsDecorated, type Place, pointAt } from './source-line.js';
 import { birthplaceOf } from './stack-traces.js';
-
-interface Place extends Position {
-  readonly name: string;
-  /** Of the whole line. */
-  readonly text: string;
-}
-
-const OUR_THROW = `${OWN_SCRIPT_PREFIX}throw`;
 
 /**
  * Above an uncaught error, Node prints the line that threw, from the text that ran. Where that line has probes, we
@@ -62,24 +52,10 @@ function placeOfThrow(made: Place): Place | undefined {
   return /^new\b/.test(made.text.slice(made.column)) ? undefined : made;
 }
 
-/** An error that leaves `vm` gets the line put into its stack, and a mark that keeps Node from printing another. */
-function markAsDecorated(error: Error): boolean {
-  const { stack } = error;
-  try {
-    runInNewContext('throw error', { error }, OUR_THROW);
-  } catch {
-    // That was the point.
-  }
-  if (error.stack === stack) return false;
-  error.stack = stack;
-  return true;
-}
-
 function headerOf(generated: Place): string {
   const original = process.sourceMapsEnabled ? originalOf(generated) : undefined;
-  const { name, line, column, text } = original ?? generated;
   const gap = original && process.versions.node.startsWith('20.') ? '\n\n' : '\n';
-  return `${name}:${line + 1}\n${text}\n${text.slice(0, column).replace(/[^\t]/g, ' ')}^\n${gap}`;
+  return pointAt(original ?? generated) + gap;
 }
 
 function originalOf(place: Place): Place | undefined {
@@ -89,8 +65,4 @@ function originalOf(place: Place): Place | undefined {
   const original = map?.originalOf(place);
   const source = original && (map?.contentOf(original.file) ?? readSource(original.file)?.toString());
   return original && source ? { ...original, name: original.file, text: lineIn(source, original.line) } : undefined;
-}
-
-function lineIn(source: string, line: number): string {
-  return source.split(/\r?\n/)[line] ?? '';
 }

@@ -1,5 +1,5 @@
 import { unescape as decode } from 'node:querystring';
-import { DURATION_MS } from '../../model/quantities.js';
+import { DURATION_MS, LONGEST_TIMER_MS } from '../../model/quantities.js';
 import { warnOnce } from '../warn.js';
 
 export interface PushSettings {
@@ -12,7 +12,6 @@ export interface PushSettings {
 }
 
 const DEFAULT_TIMEOUT_MS = 10_000;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 /** Pyroscope takes 30, of which it adds four itself and we add two. */
 const MAX_LABELS = 24;
 const MAX_LABEL_BYTES = 1024;
@@ -72,5 +71,5 @@ function labelsOf(env: NodeJS.ProcessEnv): string[] {
 function timeoutOf({ CALLTIME_PUSH_TIMEOUT: text }: NodeJS.ProcessEnv): number {
   const timeoutMs = text ? DURATION_MS.parse(text) : DEFAULT_TIMEOUT_MS;
   if (timeoutMs === undefined) warnOnce(`CALLTIME_PUSH_TIMEOUT is ignored: expected ${DURATION_MS.expected}`);
-  return Math.min(timeoutMs ?? DEFAULT_TIMEOUT_MS, MAX_TIMER_MS);
+  return Math.min(timeoutMs ?? DEFAULT_TIMEOUT_MS, LONGEST_TIMER_MS);
 }

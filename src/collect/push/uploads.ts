@@ -1,10 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import { encodePprof, type PprofSample, type PprofStyle, pprofSamples } from '../../formats/pprof-write.js';
-import { spanOf } from '../../model/coarsen.js';
 import { shortPath } from '../../model/display.js';
 import { withEstimatedStacks } from '../../model/estimated-stacks.js';
 import { NO_FILE } from '../../model/functions.js';
 import type { Recording } from '../../model/recording.js';
+import { spanOf } from '../../model/span.js';
 
 /** One request to `/ingest`. */
 export interface Upload {

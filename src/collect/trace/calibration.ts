@@ -12,7 +12,8 @@ const ROUNDS = 5;
 
 /** The seconds that timing adds to one call. It takes the quickest round, so that a bias is never too large. */
 export function calibrate(calls: number, options: TracerOptions): number {
-  if (isTracing()) throw new CalltimeError('cannot calibrate while this thread is being traced');
+  if (isTracing())
+    throw new CalltimeError('cannot calibrate while this thread is being traced; call calibrate() before enable()');
   const { startTiming }: typeof import('./timing.js') = require('./timing.js');
   const clock = clockFor(options) ?? WALL_CLOCK;
   const id = idOf(sourceless('<calibration>'));

@@ -44,7 +44,10 @@ export function idOf(func: FunctionId): number {
 export function firstIdOf(key: string): number {
   let firstId = firstIds.get(key);
   for (let index = 0; firstId === undefined; index++) {
-    if (index === sources.length) throw new CalltimeError(`code with probes ran, but nothing here loaded it (${key})`);
+    if (index === sources.length)
+      throw new CalltimeError(
+        `code with probes (${key}) came from another thread or from a tool's cache; trace with --exclude for its file, or clear that cache`,
+      );
     const module = sources[index](key);
     if (module) firstId = register(module);
   }

@@ -48,7 +48,9 @@ type Sides<Value> = { before?: Value; after?: Value };
 
 export function diffRecordings(original: Recording, after: Recording, options: DiffOptions = {}): ProfileDiff {
   if (original.unit !== after.unit) {
-    throw new CalltimeError(`cannot compare ${original.unit} with ${after.unit}; record both in the same way`);
+    throw new CalltimeError(
+      `cannot compare ${original.unit} (before) with ${after.unit} (after); record both in the same way`,
+    );
   }
   const hasCalls = hasExactCounts(original) && hasExactCounts(after);
   const before = alignedWith(original, after, hasCalls);

@@ -1,3 +1,4 @@
+import { knowsSampleCounts } from '../measurement.js';
 import type { Recording } from '../recording.js';
 
 export interface Change {
@@ -41,7 +42,8 @@ export class NoiseTest {
     // Each function's self and total, and the whole.
     const figureCount = 2 * selfSamples.length + 1;
     // A normal error passes z deviations with a chance below exp(-z²/2), and each figure gets its part of the whole.
-    this.#deviations = scatterOf(selfSamples) * Math.sqrt(2 * Math.log(figureCount / FALSE_ALARM_CHANCE));
+    const deviations = scatterOf(selfSamples) * Math.sqrt(2 * Math.log(figureCount / FALSE_ALARM_CHANCE));
+    this.#deviations = [before, after].every(knowsSampleCounts) ? deviations : 0;
     this.#drift = after.unit === 'seconds' ? drift : 0;
     const [beforeMs, afterMs] = [before, after].map(wallIntervalMs);
     this.#intervalsMs = beforeMs && afterMs ? { before: beforeMs, after: afterMs } : undefined;

@@ -56,7 +56,10 @@ export function failuresInWords(gate: Gate, unit: Unit, label: Label): string[] 
   function callerInWords({ callers }: FunctionDiff): string {
     const [caller] = callers;
     if (gate.on !== 'calls' || caller === undefined || growthOf(caller.calls) < 0) return '';
-    return `; ${signedGrowth(caller.calls, 'count')} from its caller ${label(caller.func)}`;
+    const last = callers[callers.length - 1];
+    // Otherwise the part could read as larger than its whole.
+    const lost = growthOf(last.calls) < 0 ? `, ${signedGrowth(last.calls, 'count')} from ${label(last.func)}` : '';
+    return `; ${signedGrowth(caller.calls, 'count')} from its caller ${label(caller.func)}${lost}`;
   }
 
   function sentence({ scope, change, row }: Failure): string {

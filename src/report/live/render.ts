@@ -27,7 +27,7 @@ const BARS = ' ▁▂▃▄▅▆▇█';
 /** The whole screen. */
 export function renderScreen(state: LiveState, scene: Scene): Line[] {
   const top = header(state, scene);
-  const bottom = [...outputPane(scene), footer(state)];
+  const bottom = [...outputPane(scene), footer(state, scene)];
   const height = Math.max(0, scene.rows - top.length - bottom.length);
   const body = pane(state, scene, height).slice(0, height);
   const gap: Line[] = Array(height - body.length).fill({ text: '' });
@@ -58,7 +58,7 @@ function header(state: LiveState, { target, elapsedMs, columns }: Scene): Line[]
     `${formatCount(tally.rateHz)} Hz`,
     `busy ${formatShare(tally.busy, whole)}`,
     `idle ${formatShare(tally.idle, whole)}`,
-    `GC ${formatShare(tally.gc, whole)}`,
+    `GC ${formatShare(tally.gc, tally.busy)} of busy`,
   ];
   const facts = [
     ...(tally.unit === 'seconds' ? shares : [`${formatWeight(tally.busy, tally.unit)} allocated`]),
@@ -72,9 +72,11 @@ function header(state: LiveState, { target, elapsedMs, columns }: Scene): Line[]
   ];
 }
 
-function footer({ pane, filter }: LiveState): Line {
+function footer({ pane, filter }: LiveState, { columns }: Scene): Line {
   if (pane === 'filter') return { text: `/${filter}▏` };
-  return { text: filter ? `filter: ${filter}  (Esc clears it)` : KEY_HINTS, style: 'dim' };
+  if (pane !== 'table') return { text: 'Esc goes back', style: 'dim' };
+  if (filter) return { text: `filter: ${filter}  (Esc clears it)`, style: 'dim' };
+  return { text: KEY_HINTS.length > columns ? 'q quit  ? help' : KEY_HINTS, style: 'dim' };
 }
 
 function outputPane({ output, columns, rows }: Scene): Line[] {

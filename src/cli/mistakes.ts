@@ -1,0 +1,26 @@
+import { existsSync } from 'node:fs';
+import type { CommanderError } from 'commander';
+
+/** Options that one command has and another lacks, where a guess by spelling would mislead. */
+const ELSEWHERE: readonly (readonly [commands: RegExp, option: RegExp, remedy: string])[] = [
+  [/^trace$/, /^(--mode|--rate|-r)$/, "it belongs to 'calltime run', and trace has --clock"],
+  [/^(run|attach)$/, /^--(async|clock|include|exclude|no-builtins)$/, "it belongs to 'calltime trace'"],
+  [/^(run|trace)$/, /^--subprocesses$/, 'subprocesses are profiled by default'],
+  [
+    /^(run|trace)$/,
+    /^--(inspect|require|import|env-file|expose-gc|enable-source-maps|max-old|experimental-)/,
+    "for Node's own options, write -- node OPTION SCRIPT",
+  ],
+];
+
+/** Commander's complaint in one line, with the remedy where the mistake is a common one. */
+export function describeMistake({ code, message }: CommanderError, command: string): string {
+  const cause = message.replace(/^error: |\.$/g, '');
+  const [firstLine] = cause.split('\n');
+  const word = /'([^'=]*)/.exec(cause)?.[1] ?? '';
+  if (code === 'commander.unknownCommand' && word.includes('.') && existsSync(word)) {
+    return `${firstLine} (did you mean 'calltime ${/\.[cm]?[jt]s$/.test(word) ? 'run' : 'report'} ${word}'?)`;
+  }
+  const row = ELSEWHERE.find(([commands, option]) => commands.test(command) && option.test(word));
+  return code === 'commander.unknownOption' && row ? `${firstLine}: ${row[2]}` : cause.replace('\n(Did', ' (did');
+}
