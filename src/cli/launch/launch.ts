@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
-import { preparePython } from '../../collect/python/dumps.js';
+import type * as Python from '../../collect/python/dumps.js';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/settings.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
@@ -11,7 +11,7 @@ import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
 import { parseDurationMs } from '../values.js';
 import { type Ending, endAs, startChild } from './child.js';
-import { PYTHON_FOLDER, readJournals } from './journals.js';
+import type * as Journals from './journals.js';
 import { findSurvivors } from './survivors.js';
 import { resolveTarget, type Target } from './target.js';
 
@@ -57,12 +57,15 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
   const removeJournals = (): void => rmSync(directory, { recursive: true, force: true, maxRetries: 3 });
   const env = environmentFor({ ...settings, directory }, options);
 
-  const ending = await supervise(target, env, directory, options).catch((error) => {
+  const ended = supervise(target, env, directory, options);
+  // Loaded only now, while the program is starting anyway.
+  const gathered = (require('./journals.js') as typeof Journals).gatherJournals(directory, ended);
+  const ending = await ended.catch((error) => {
     removeJournals();
     throw error;
   });
   try {
-    const recording = readJournals(directory);
+    const recording = await gathered;
     for (const { pid, command } of findSurvivors(basename(directory), recording)) {
       notice(`process ${pid} outlives the command, and is profiled only up to now: ${command}`);
     }
@@ -104,7 +107,11 @@ function environmentFor(
     ...process.env,
     NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS),
     [LAUNCH_VARIABLE]: JSON.stringify(all),
-    ...(options.python && preparePython(join(settings.directory, PYTHON_FOLDER), process.env.PYTHONPATH)),
+    ...(options.python &&
+      (require('../../collect/python/dumps.js') as typeof Python).preparePython(
+        settings.directory,
+        process.env.PYTHONPATH,
+      )),
   };
 }
 

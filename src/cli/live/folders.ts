@@ -1,7 +1,7 @@
 import { isFolder } from '../../formats/read.js';
 import { UsageError } from '../../model/errors.js';
+import { followJournals } from '../follow.js';
 import type { OutputOptions } from '../output/options.js';
-import { followJournals } from './follow.js';
 import { Stop } from './stop.js';
 import { startWatching } from './watch.js';
 
@@ -13,8 +13,8 @@ export async function watchFolders(folders: readonly string[], options: OutputOp
   const stop = new Stop();
   stop.listen();
   const watcher = startWatching(options, { target: folders.join(' '), onQuit: stop.now });
-  const stopFollowing = followJournals(folders, watcher.add);
+  const following = followJournals(folders, 'now', watcher.add);
   await stop.wished;
-  stopFollowing();
+  following.stop();
   watcher.stop();
 }

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import { followJournals } from '../follow.js';
 import type { Child, Ending } from '../launch/child.js';
 import { notice } from '../notice.js';
 import type { OutputOptions } from '../output/options.js';
-import { followJournals } from './follow.js';
 import { Spool } from './spool.js';
 import { startWatching } from './watch.js';
 
@@ -23,12 +23,12 @@ export async function runWatched(
       child?.interrupt();
     },
   });
-  const stopFollowing = followJournals([directory], watcher.add);
+  const following = followJournals([directory], 'start', watcher.add);
   try {
     child = start(watcher.isFullScreen ? spool.fd : undefined);
     return await child.ended;
   } finally {
-    stopFollowing();
+    following.stop();
     watcher.stop();
     await spool.replay();
   }

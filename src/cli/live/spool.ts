@@ -1,6 +1,6 @@
 import { closeSync, createReadStream, fstatSync, openSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
-import { readFrom } from './follow.js';
+import { readFrom } from '../follow.js';
 
 const TAIL_BYTES = 8192;
 

@@ -1,4 +1,5 @@
 import workerThreads, { isMainThread, parentPort } from 'node:worker_threads';
+import { attempt } from '../../model/errors.js';
 import { readSettings, type Settings } from '../settings.js';
 import { warnOnce } from '../warn.js';
 import { informDescendants, lookAfterChildren } from './descendants.js';
@@ -45,6 +46,10 @@ function isLoaderThread(): boolean {
 }
 
 function startAgent(settings: Settings, isPreloaded: boolean): void {
+  if (settings.mode === 'trace' && settings.clock === 'stack') {
+    // The tracer waits for this thread, which takes as long to start as all that follows takes to load.
+    attempt(() => (require('../trace/reader.js') as typeof import('../trace/reader.js')).findReader());
+  }
   const thread = describeThread(settings, { ...identify(), ...(isMainThread && { startMs: processStartMs }) });
   const status = sharedCells(STATUS_CELLS);
   if (isMainThread) informDescendants(settings);

@@ -4,9 +4,8 @@ import { nowMs } from './identity.js';
 import { type Order, Visit } from './interrupt.js';
 import { HOLDS, type Ordering, OVERDUE, RECORDING, STAGE } from './messages.js';
 
-/** Rounds come sooner while the process is young, so that even a short life that is cut off leaves a profile. */
+/** A pause is no longer than the process's life so far, so that even a short life that is cut off leaves a profile. */
 const SHORTEST_PAUSE_MS = 100;
-const PAUSE_PER_AGE = 1 / 3;
 
 /** A thread as the watchdog follows it. */
 export interface Watched {
@@ -69,10 +68,7 @@ export class Rounds {
       );
       return;
     }
-    const pauseMs = Math.min(
-      Math.max((nowMs() - this.#startMs) * PAUSE_PER_AGE, SHORTEST_PAUSE_MS),
-      this.#longestPauseMs,
-    );
+    const pauseMs = Math.min(Math.max(nowMs() - this.#startMs, SHORTEST_PAUSE_MS), this.#longestPauseMs);
     this.#timer = setTimeout(() => this.#run(), leftMs > 0 ? Math.min(pauseMs, leftMs) : pauseMs);
   }
 

@@ -8,13 +8,18 @@ import { listingOf } from '../listing.js';
 /** What sitecustomize.py writes beside each dump. */
 type Description = Omit<Process, 'id'> & Pick<Thread, 'startMs' | 'endMs'>;
 
-/** The variables that make each Python process dump its profile into `folder`. */
-export function preparePython(folder: string, pythonPath: string | undefined): NodeJS.ProcessEnv {
+const SUBFOLDER = 'python';
+
+/** The variables that make each Python process dump its profile under the journals' `directory`. */
+export function preparePython(directory: string, pythonPath: string | undefined): NodeJS.ProcessEnv {
+  const folder = join(directory, SUBFOLDER);
   mkdirSync(folder);
   return { CALLTIME_PYTHON_DIR: folder, PYTHONPATH: pythonPath ? __dirname + delimiter + pythonPath : __dirname };
 }
 
-export function readPythonDumps(folder: string): Recording[] {
+export function readPythonDumps(directory: string): Recording[] {
+  const folder = join(directory, SUBFOLDER);
+  if (!existsSync(folder)) return [];
   const ids = readdirSync(folder).flatMap((name) => /^(.*)\.json$/.exec(name)?.[1] ?? []);
   return ids.map((id) => {
     const thread = threadOf(id, JSON.parse(readFileSync(join(folder, `${id}.json`), 'utf8')));

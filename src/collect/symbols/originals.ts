@@ -64,9 +64,8 @@ export class Originals {
       const bytes = readSource(file);
       const onDisk = bytes && withoutBom(bytes.toString());
       const text = withoutBom(this.map.contentOf(file) ?? onDisk ?? '');
-      original = text
-        ? { outline: outlineOf(file, text), digest: sha1(bytes && text === onDisk ? bytes : text) }
-        : { outline: [], digest: undefined };
+      const digest = text ? sha1(bytes && text === onDisk ? bytes : text) : undefined;
+      original = { outline: digest ? outlineOf(file, text, digest) : [], digest };
       this.#originals.set(file, original);
     }
     return original;

@@ -83,7 +83,7 @@ export class Script {
   }
 
   #heads(): Outline {
-    this.#outline ??= this.#text ? outlineOf(this.#file, this.#text) : [];
+    this.#outline ??= this.#text && this.#digest ? outlineOf(this.#file, this.#text, this.#digest) : [];
     this.#text = '';
     return this.#outline;
   }

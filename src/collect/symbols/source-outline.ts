@@ -11,12 +11,15 @@ const TREE_BYTES_PER_CHARACTER = 100;
 
 let version: string | undefined;
 
-/** The functions of a JavaScript, JSX or TypeScript text. Empty if it does not parse, or if there is no room to. */
-export function outlineOf(file: string, text: string): Outline {
+/**
+ * The functions of a JavaScript, JSX or TypeScript text, which `digest` stands for in the cache. Empty if it does not
+ * parse, or if there is no room to.
+ */
+export function outlineOf(file: string, text: string, digest: string): Outline {
   version ??= versionOf(__dirname);
   const dialect = isTypeScript(file) ? file.slice(-1) : 'js';
   try {
-    const [json] = userCache().through(sha1('outline', version, dialect, text), () => {
+    const [json] = userCache().through(sha1('outline', version, dialect, digest), () => {
       if (!hasRoomToParse(text)) throw new RangeError('too large to parse');
       return [Buffer.from(JSON.stringify(parseOutline(file, text)))];
     });

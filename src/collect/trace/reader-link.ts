@@ -1,56 +1,13 @@
-import { join } from 'node:path';
-import {
-  BroadcastChannel,
-  getEnvironmentData,
-  receiveMessageOnPort,
-  setEnvironmentData,
-  threadId,
-} from 'node:worker_threads';
-import { startHelperThread } from '../helper-thread.js';
+import { BroadcastChannel, receiveMessageOnPort, threadId } from 'node:worker_threads';
 import { sharedStack } from './call-stack.js';
 import { epochMs } from './clocks.js';
-import { CHANNEL, LETTERS, type Letter, READY, type Readings } from './reader-protocol.js';
+import { findReader, send } from './reader.js';
+import { CHANNEL, READY, type Readings } from './reader-protocol.js';
 
-interface Reader {
-  readonly name: string;
-  readonly control: Int32Array;
-}
-
-const INHERITED_READER = 'calltime.stackReader';
 /** The reader answers within a millisecond. This only keeps its death from hanging the program. */
 const PATIENCE_MS = 10_000;
 
-let reader: Reader | undefined;
 let watchCount = 0;
-
-/** Starts the process's reader, unless this thread or one that it descends from has. It does not wait for it. */
-function findReader(): Reader {
-  if (reader) return reader;
-  reader = (getEnvironmentData(INHERITED_READER) as Reader | undefined) ?? startReader();
-  // A terminated worker cannot say that it has gone.
-  process.on('worker', (worker) => {
-    const letter: Letter = { kind: 'ended', threadId: worker.threadId };
-    worker.once('exit', () => send(letter));
-  });
-  return reader;
-}
-
-function startReader(): Reader {
-  const started = { name: String(threadId), control: new Int32Array(new SharedArrayBuffer(8)) };
-  startHelperThread('stack reader', join(__dirname, 'reader-thread.js'), { workerData: started });
-  setEnvironmentData(INHERITED_READER, started);
-  return started;
-}
-
-/** The channel is open only meanwhile, or it would collect the other threads' letters. */
-function send(letter: Letter): void {
-  const { name, control } = findReader();
-  const channel = new BroadcastChannel(CHANNEL + name);
-  channel.postMessage(letter);
-  channel.close();
-  Atomics.add(control, LETTERS, 1);
-  Atomics.notify(control, LETTERS);
-}
 
 /** Has this thread's stack read until `take(true)`. Throws if no thread can be started to do it. */
 export class ReaderLink {

@@ -1,34 +1,53 @@
-import { closeSync, fstatSync, openSync, readdirSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { readWholeChunks } from '../../formats/journal.js';
-import { CalltimeError, codeOf } from '../../model/errors.js';
-import type { Recording } from '../../model/recording.js';
+import { readWholeChunks } from '../formats/journal.js';
+import { CalltimeError, codeOf } from '../model/errors.js';
+import type { Recording } from '../model/recording.js';
 
 const POLL_MS = 250;
 
-/**
- * Hands over each chunk that is appended to a journal in these folders from now on, also in new files.
- * Returns a function that ends it.
- */
-export function followJournals(folders: readonly string[], onSlice: (slice: Recording) => void): () => void {
+export interface Following {
+  /** Hands over the last chunks. Says whether every file was read to its end, as a damaged one is not. */
+  stop(): boolean;
+}
+
+/** Hands over each chunk that is appended to a journal in these folders, also in new files. */
+export function followJournals(
+  folders: readonly string[],
+  from: 'start' | 'now',
+  onSlice: (slice: Recording) => void,
+): Following {
   let offsets = new Map<string, number>();
+  let isWhole = true;
 
   function poll(advance: (fd: number, offset: number) => number): void {
     const before = offsets;
     offsets = new Map();
+    isWhole = true;
     for (const path of folders.flatMap(journalsIn)) {
       const offset = before.get(path) ?? 0;
-      offsets.set(path, unlessUnreadable(() => withFile(path, (fd) => advance(fd, offset))) ?? offset);
+      const size = unlessUnreadable(() => statSync(path).size);
+      const end = size === offset ? offset : unlessUnreadable(() => withFile(path, (fd) => advance(fd, offset)));
+      offsets.set(path, end ?? offset);
+      isWhole &&= size !== undefined && end !== undefined && end >= size;
     }
   }
 
-  poll((fd) => fstatSync(fd).size);
-  const timer = setInterval(poll, POLL_MS, (fd: number, offset: number) => {
+  function readOn(fd: number, offset: number): number {
     const { recordings, end } = readWholeChunks(readFrom(fd, offset));
     for (const recording of recordings) onSlice(recording);
     return offset + end;
-  });
-  return () => clearInterval(timer);
+  }
+
+  if (from === 'now') poll((fd) => fstatSync(fd).size);
+  const timer = setInterval(poll, POLL_MS, readOn);
+  return {
+    stop() {
+      clearInterval(timer);
+      poll(readOn);
+      return isWhole;
+    },
+  };
 }
 
 /** The bytes from `offset` to the file's present end. */
@@ -39,7 +58,7 @@ export function readFrom(fd: number, offset: number): Buffer {
 
 function journalsIn(folder: string): string[] {
   const names = unlessUnreadable(() => readdirSync(folder)) ?? [];
-  return names.filter((name) => name.endsWith('.calltime')).map((name) => join(folder, name));
+  return names.filter((name) => name.endsWith('.calltime') && !name.startsWith('.')).map((name) => join(folder, name));
 }
 
 function withFile<Result>(path: string, use: (fd: number) => Result): Result {
