@@ -13,12 +13,21 @@ export interface Clock {
   readonly note?: string;
 }
 
-// Taken now, since fake timers replace it.
-export const WALL_CLOCK: Clock = { now: performance.now.bind(performance), secondsPerTick: 1e-3 };
-const { timeOrigin } = performance;
+// Taken now, since fake timers replace them.
+const { hrtime } = process;
+const originMs = performance.timeOrigin + performance.now();
+const [originSeconds, originNs] = hrtime();
+
+/** Once V8 has optimised its array away, this is a little quicker than `performance.now`. */
+function elapsedMs(): number {
+  const time = hrtime();
+  return (time[0] - originSeconds) * 1e3 + (time[1] - originNs) * 1e-6;
+}
+
+export const WALL_CLOCK: Clock = { now: elapsedMs, secondsPerTick: 1e-3 };
 
 export function epochMs(): number {
-  return timeOrigin + WALL_CLOCK.now();
+  return originMs + elapsedMs();
 }
 
 export function customClock(timer: Timer, secondsPerTick: number): Clock {
