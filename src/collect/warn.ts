@@ -1,19 +1,17 @@
 import { writeSync } from 'node:fs';
-import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { printable } from '../model/display.js';
 
-const KEY = 'calltime.warned';
-
-const warned = new Set((getEnvironmentData(KEY) as string[] | undefined) ?? []);
+const TOPICS_KEY = 'calltime.warned';
 
 /**
- * Says something once for each `topic` on this thread and those that it starts later. It writes to the descriptor
- * itself: the program may have replaced `console`, and a worker's `process.stderr` waits for a main thread that may
- * be busy.
+ * Says something once for each `topic`, on this thread and those that it starts later. It writes to the descriptor
+ * itself: the program may have replaced `console`, and a worker's `process.stderr` waits for a busy main thread.
  */
 export function warnOnce(message: string, topic: string = message): void {
-  if (warned.has(topic)) return;
-  setEnvironmentData(KEY, [...warned.add(topic)]);
+  const threads: typeof import('node:worker_threads') = require('node:worker_threads');
+  const topics = (threads.getEnvironmentData(TOPICS_KEY) as Set<string> | undefined) ?? new Set<string>();
+  if (topics.has(topic)) return;
+  threads.setEnvironmentData(TOPICS_KEY, topics.add(topic));
   try {
     writeSync(2, `calltime: ${printable(message)}\n`);
   } catch {

@@ -122,7 +122,7 @@ async function supervise(
   options: LaunchOptions,
 ): Promise<Ending> {
   if (options.live) {
-    const { runWatched } = await import('../live/launched.js');
+    const { runWatched }: typeof import('../live/launched.js') = require('../live/launched.js');
     return runWatched((outputFd) => startChild(target, env, outputFd), labelOf(target), directory, options);
   }
   // Written once: a line that kept redrawing itself would overwrite the program's output.

@@ -99,7 +99,7 @@ async function write({ name, recording }: Part, output: Output, options: WriteOp
   const shown = writer.name === 'calltime' ? recording : forDisplay(recording, options);
   const content = await writer.write(shown, { ...options, color: path === STDOUT && wantsColor() });
   deliver(path, path === STDOUT && name ? `== ${name}\n${content}\n` : content);
-  if (options.open && isPage(output)) (await import('./open.js')).openFile(resolve(path));
+  if (options.open && isPage(output)) (require('./open.js') as typeof import('./open.js')).openFile(resolve(path));
 }
 
 /** A measurement may be impossible to repeat, so it outlives any failure to report it. */

@@ -1,5 +1,6 @@
 // The process that closes inspectors which calltime asked for but has not taken charge of. A target that is blocked
 // in native code opens its inspector only when the call returns, which may be long after calltime has gone.
+import '../find-packages.js';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CloserTask, Signalled } from './guard.js';
 
@@ -11,12 +12,12 @@ const WORKER_LIMIT_MS = 10_000;
 
 async function closeWhenOpen({ pid, flaggedPort, passedOver }: Signalled, limitMs: number): Promise<void> {
   // Loaded only now, because nearly always this process is dismissed without having had anything to do.
-  const { call, untilReady } = await import('./evaluate.js');
-  const { InspectorFinder } = await import('./finder.js');
-  const { LEASE_KEY } = await import('./guard.js');
-  const { closeUnlessLeased } = await import('./in-target-guard.js');
-  const { connect } = await import('./session.js');
-  const { system } = await import('./system.js');
+  const { call, untilReady }: typeof import('./evaluate.js') = require('./evaluate.js');
+  const { InspectorFinder }: typeof import('./finder.js') = require('./finder.js');
+  const { LEASE_KEY }: typeof import('./guard.js') = require('./guard.js');
+  const { closeUnlessLeased }: typeof import('./in-target-guard.js') = require('./in-target-guard.js');
+  const { connect }: typeof import('./session.js') = require('./session.js');
+  const { system }: typeof import('./system.js') = require('./system.js');
 
   const finder = new InspectorFinder(pid, flaggedPort, passedOver);
   for (let waitedMs = 0; waitedMs < limitMs && system.look(pid)?.isNode; waitedMs += POLL_MS) {
