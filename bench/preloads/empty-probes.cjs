@@ -2,4 +2,4 @@
 process.env.CALLTIME_MODE = 'manual';
 require('../../dist/register.js');
 
-Object.assign(globalThis.__calltime, { enter: () => 0, leave: () => {} });
+Object.assign(__calltime, { enter: () => 0, leave: () => {} });

@@ -80,3 +80,13 @@ test('a failed assertion quotes itself as it was written', async () => {
   const { stdout } = await tracedLikePlain(folder, ['main.js']);
   expect(stdout).toContain('assert([1].every((n) => n > 1))');
 });
+
+test('no global object gets a property, which Jest would copy, and a context would read slowly', async () => {
+  const folder = project({
+    'main.js': `const vm = require('node:vm'), filename = __dirname + '/inner.js';
+      const inner = vm.runInNewContext(require('node:fs').readFileSync(filename, 'utf8'), {}, filename);
+      console.log(Object.getOwnPropertyNames(globalThis).sort().join(), inner.sort().join());`,
+    'inner.js': '(function names() { return Object.getOwnPropertyNames(globalThis) })()',
+  });
+  expect((await tracedLikePlain(folder, ['main.js'])).calls).toMatchObject({ 'inner.js:1(names)': 1 });
+});

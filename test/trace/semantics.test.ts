@@ -1,7 +1,7 @@
-import { runInNewContext, runInThisContext } from 'node:vm';
+import { createContext, runInNewContext, runInThisContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
+import { installProbes } from '../../src/collect/trace/install.js';
 import { instrument } from '../../src/collect/trace/instrument.js';
-import { installProbes } from '../../src/collect/trace/runtime.js';
 import { NODE_MAJOR } from '../support/nodes.js';
 import { statsByName } from '../support/recordings.js';
 import { edgeCounts, evaluate, trace, withProbes } from './support.js';
@@ -106,7 +106,7 @@ describe('a program gives the same result with probes', () => {
   });
 
   test('a script keeps its value, and adds no global', () => {
-    const context = {};
+    const context = createContext();
     installProbes(context);
     expect(runInNewContext(withProbes('function f() { return 7 } f()', 'script'), context)).toBe(7);
     expect(Object.keys(context)).toEqual(['f']);
@@ -114,7 +114,7 @@ describe('a program gives the same result with probes', () => {
   });
 
   test('yield* finds the iterator of a primitive in its own realm', () => {
-    const context = {};
+    const context = createContext();
     installProbes(context);
     const source = `Boolean.prototype[Symbol.iterator] = function* () { yield 7 }; (function* () { yield* true })().next().value`;
     expect(runInNewContext(withProbes(source, 'script'), context)).toBe(7);

@@ -1,6 +1,7 @@
 import { compileFunction } from 'node:vm';
+import { installProbes } from '../../src/collect/trace/install.js';
 import { instrument } from '../../src/collect/trace/instrument.js';
-import { installProbes, type ProbedModule, setModuleSource } from '../../src/collect/trace/runtime.js';
+import { type ProbedModule, setModuleSource } from '../../src/collect/trace/runtime.js';
 import { startTracer, type TracerOptions } from '../../src/collect/trace/tracer.js';
 import type { Recording } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';

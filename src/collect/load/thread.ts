@@ -1,4 +1,5 @@
-import { installProbes, setModuleSource } from '../trace/runtime.js';
+import { installProbes } from '../trace/install.js';
+import { setModuleSource } from '../trace/runtime.js';
 import { moduleOfKey } from './registry.js';
 import { hideProbesFromStacks } from './stack-traces.js';
 import { hideProbesFromToString } from './to-string.js';

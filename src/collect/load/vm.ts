@@ -4,7 +4,8 @@ import vm from 'node:vm';
 import { fileOfUrl } from '../../formats/v8-functions.js';
 import { OWN_SCRIPT_PREFIX } from '../sample/own-code.js';
 import type { Goal } from '../symbols/parse.js';
-import { installProbes, untraced } from '../trace/runtime.js';
+import { installProbes } from '../trace/install.js';
+import { untraced } from '../trace/runtime.js';
 import { type AddProbes, noteUntraced } from './registry.js';
 import { hideProbesFromStacks } from './stack-traces.js';
 import { standIn } from './stand-in.js';
@@ -25,8 +26,8 @@ const readyContexts = new WeakSet<vm.Context>();
 export function prepareContext(context: vm.Context | undefined): void {
   if (!context || readyContexts.has(context) || !vm.isContext(context)) return;
   readyContexts.add(context);
-  const realm = runInContext('({ global: this, prototype: (() => {}).__proto__, Error })', context);
-  installProbes(realm.global);
+  installProbes(context);
+  const realm = runInContext('({ prototype: (() => {}).__proto__, Error })', context);
   hideProbesFromToString(realm.prototype);
   hideProbesFromStacks(realm.Error);
 }

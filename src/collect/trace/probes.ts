@@ -1,6 +1,6 @@
 import type { Activation } from './activations.js';
 
-/** The one global that instrumented code reads. */
+/** The one global name that instrumented code reads. */
 export const PROBES_GLOBAL = '__calltime';
 
 /** What instrumented code calls. A function's `id` is its text's first id plus its number in that text. */

@@ -1,5 +1,4 @@
 import type { FunctionId } from '../../model/functions.js';
-import { PROBES_GLOBAL } from './probes.js';
 import type { ThreadRuntime } from './thread-runtime.js';
 
 /** What the runtime must know of an instrumented text. Both methods are first called when a profile is taken. */
@@ -28,11 +27,6 @@ export function runtime(): ThreadRuntime {
   const { threadRuntime }: typeof import('./thread-runtime.js') = require('./thread-runtime.js');
   Object.defineProperty(process, RUNTIME, { value: threadRuntime });
   return threadRuntime;
-}
-
-/** Defines the global that instrumented code needs, here or in a `vm` context. */
-export function installProbes(target: object = globalThis): void {
-  if (!Object.hasOwn(target, PROBES_GLOBAL)) Object.defineProperty(target, PROBES_GLOBAL, { value: runtime().probes });
 }
 
 /** Says where to ask about a key, the first time that its text runs. */
