@@ -17,15 +17,13 @@ export function followJournals(
   from: 'start' | 'now',
   onSlice: (slice: Recording) => void,
 ): Following {
-  let offsets = new Map<string, number>();
+  const offsets = new Map<string, number>();
   let isWhole = true;
 
   function poll(advance: (fd: number, offset: number) => number): void {
-    const before = offsets;
-    offsets = new Map();
     isWhole = true;
     for (const path of folders.flatMap(journalsIn)) {
-      const offset = before.get(path) ?? 0;
+      const offset = offsets.get(path) ?? 0;
       const size = unlessUnreadable(() => statSync(path).size);
       const end = size === offset ? offset : unlessUnreadable(() => withFile(path, (fd) => advance(fd, offset)));
       offsets.set(path, end ?? offset);

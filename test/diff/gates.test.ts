@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { diffRecordings } from '../../src/model/diff/diff.js';
+import { checkGates } from '../../src/model/diff/gates.js';
+import { failuresInWords } from '../../src/model/diff/words.js';
 import { counted, failures, sampled } from './support.js';
 
 describe('the gate on calls', () => {
@@ -92,4 +94,10 @@ describe('the gate on time', () => {
     expect(diffRecordings(timed(1), timed(1.05)).notes).toEqual([expect.stringContaining('--drift')]);
     expect(diffRecordings(timed(1), timed(1.05), { drift: 0.1 })).toMatchObject({ notes: [], total: { noise: true } });
   });
+});
+
+test('a failure also names the caller that lost calls, since the growth is less than what the other added', () => {
+  const diff = diffRecordings(counted('old;same 200'), counted('fresh;same 500'));
+  const [sentence] = failuresInWords(checkGates(diff, { maxCallsIncrease: 0 })[0], diff.unit, ({ name }) => name);
+  expect(sentence).toContain('+300 in same; +500 from its caller fresh, -200 from old');
 });

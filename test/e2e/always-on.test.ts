@@ -98,15 +98,16 @@ test('a change of the working folder does not move a relative CALLTIME_DIR', asy
   expect(statsByName(app.read()).spin.calls).toBe(1);
 });
 
-test('counts add up exactly over hundreds of flushes', async () => {
+// With one flush, the program ends before the watchdog has started.
+test.for([1, 300])('counts add up exactly over %i flushes', async (rounds) => {
   const app = alwaysOn('trace', {
     'app.js': `
       function step() {}
       const flush = () => { for (const obey of globalThis[Symbol.for('calltime.agents')].values()) obey({ action: 'flush' }); };
-      for (let round = 0; round < 300; round++) { step(); step(); flush(); }`,
+      for (let round = 0; round < ${rounds}; round++) { step(); step(); flush(); }`,
   });
   expect(await app.ended).toMatchObject({ code: 0, stderr: '' });
-  expect(statsByName(app.read()).step.calls).toBe(600);
+  expect(statsByName(app.read()).step.calls).toBe(2 * rounds);
 });
 
 describe.each(['sample', 'trace'])('in %s mode the program goes on, with one warning,', (mode) => {

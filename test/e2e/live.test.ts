@@ -87,3 +87,9 @@ test('with no terminal, report --live prints a table of a running process again 
   child.kill('SIGINT');
   expect(await ended).toMatchObject({ code: 0, stdout: expect.not.stringContaining('\x1b') });
 });
+
+test.skipIf(!tmuxPath)('a terminal gets no binary format', async () => {
+  const { type, shows } = terminalIn(project({ 'app.js': '' }));
+  type('"$NODE" "$CLI" run --format pprof app.js; echo ended $?', 'Enter');
+  expect(await shows(/ended \d/)).toMatch(/pprof is not for a terminal.*ended 2/s);
+});

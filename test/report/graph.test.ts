@@ -92,3 +92,8 @@ describe('odd names', () => {
     expect(textsOf(svg, 'node').map(([name]) => name)).toEqual(shown);
   });
 });
+
+it('scales a wide drawing down to a window', async () => {
+  const svg = await graphSvg(recordingFromText(Array.from({ length: 40 }, (_, n) => `main;step${n} 1`).join('\n')));
+  expect(svg).toContain('<svg width="1152pt"');
+});

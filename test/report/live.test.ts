@@ -154,3 +154,12 @@ test.each([
 test('measures text as a terminal does', () => {
   expect(['abc', '解析', '👩‍💻', 'e\u0301', 'µs'].map(widthOf)).toEqual([3, 4, 2, 1, 2]);
 });
+
+test('the footer says how to get help on a narrow screen, and how to go back', () => {
+  const { screen, press, text } = watch(BUSY);
+  screen.columns = 60;
+  press('down');
+  expect(text()).toMatch(/\? help$/);
+  press('enter');
+  expect(text()).toMatch(/Esc goes back$/);
+});

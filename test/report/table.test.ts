@@ -180,3 +180,8 @@ test('a hostile name stays text', () => {
     expect(tableAsText(hostile, options)).toContain('=a,"b"\\x0a\\x1b[2J');
   }
 });
+
+test('where no calls were counted, sorting by them goes by samples, and says so', () => {
+  const text = tableAsText(sampled, { sort: [sortOrderOf('calls')] });
+  expect(text).toMatch(/Ordered by: sample count.*\(parse\).*\(main\).*<GC>/s);
+});

@@ -131,3 +131,9 @@ test('the functions of a collected script keep their names, and their places whe
     late: { func: { file: '<unloaded>' }, self: 16 },
   });
 });
+
+test("leaves out the expression that attach evaluates, which has no URL, but not the program's own eval", () => {
+  expect(stacksOf(sampled('main;calltime:attach@;runInThisContext@node:vm 700\nmain;theirs@ 300'))).toEqual({
+    'main;theirs': 300,
+  });
+});

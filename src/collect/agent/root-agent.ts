@@ -48,14 +48,14 @@ export class RootAgent extends ThreadAgent {
   }
 
   override send(message: Message): void {
-    if (message.kind === 'thread' && message.port) this.#callWatchdog();
+    // Only this thread's announcement can be left unread, should this thread take over.
+    if (message.kind !== 'thread' || message.port) this.#callWatchdog();
     if (this.#receive) this.#receive(message);
     else super.send(message);
   }
 
   override settle(occasion: Occasion): void {
     if (this.#watchdog.threadId === -1 || this.#turn[0] === WATCHDOG_DISMISSED) return;
-    this.#callWatchdog();
     super.settle(occasion);
     for (let next = receiveMessageOnPort(this.#port); next; next = receiveMessageOnPort(this.#port)) {
       this.#warn?.(next.message);
