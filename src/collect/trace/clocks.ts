@@ -15,19 +15,24 @@ export interface Clock {
 
 // Taken now, since fake timers replace them.
 const { hrtime } = process;
-const originMs = performance.timeOrigin + performance.now();
-const [originSeconds, originNs] = hrtime();
+const { timeOrigin } = performance;
+const performanceMs = performance.now.bind(performance);
 
-/** Once V8 has optimised its array away, this is a little quicker than `performance.now`. */
-function elapsedMs(): number {
+const [firstSeconds] = hrtime();
+
+function hrtimeMs(): number {
   const time = hrtime();
-  return (time[0] - originSeconds) * 1e3 + (time[1] - originNs) * 1e-6;
+  return (time[0] - firstSeconds) * 1e3 + time[1] * 1e-6;
 }
 
-export const WALL_CLOCK: Clock = { now: elapsedMs, secondsPerTick: 1e-3 };
+/** `hrtime` is the quicker of the two by a tenth up to Node 22, and the slower on 26. */
+export const WALL_CLOCK: Clock = {
+  now: Number.parseInt(process.versions.node, 10) < 24 ? hrtimeMs : performanceMs,
+  secondsPerTick: 1e-3,
+};
 
 export function epochMs(): number {
-  return originMs + elapsedMs();
+  return timeOrigin + performanceMs();
 }
 
 export function customClock(timer: Timer, secondsPerTick: number): Clock {
