@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { WORK } from '../support/always-on.js';
 import { profiled } from '../support/loading.js';
 import { calltime, project } from '../support/programs.js';
 
@@ -72,8 +73,8 @@ test("a syntax error shows the program's line, and none of ours", async () => {
 
 test('the compiler is in no sample, even with a cold cache', async () => {
   const enums = Array.from({ length: 3000 }, (_, n) => `enum E${n} { A, B }`).join('\n');
-  const cwd = project({ 'main.ts': "require('./enums.ts'); setTimeout(() => {}, 200)", 'enums.ts': enums });
+  const cwd = project({ 'main.ts': `${WORK} require('./enums.ts'); spin(200);`, 'enums.ts': enums });
   const { stdout } = await calltime(['run', '-l', '0', 'main.ts'], { cwd, env: { CALLTIME_MAX_CACHE: '0' } });
-  expect(stdout).toContain('enums.ts');
+  expect(stdout).toContain('(spin)');
   expect(stdout).not.toMatch(/sucrase|dist\//);
 });
