@@ -8,7 +8,7 @@ rmSync('dist', { recursive: true, force: true });
 // CommonJS, one file for each source file: a preload must load synchronously, and only what it needs.
 tsc('--noCheck');
 chmodSync('dist/cli/main.js', 0o755);
-copyFileSync('src/collect/python/sitecustomize.py', 'dist/collect/python/sitecustomize.py');
+copyFileSync('src/collect/from-outside/python/sitecustomize.py', 'dist/collect/from-outside/python/sitecustomize.py');
 
 // The section timers are one file with no imports, for browsers and other runtimes.
 const sections = { entryPoints: ['src/sections/index.ts'], bundle: true, target: 'es2022' };

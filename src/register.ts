@@ -2,7 +2,9 @@
 import { writeSync } from 'node:fs';
 
 try {
-  (require('./collect/agent/preload.js') as typeof import('./collect/agent/preload.js')).preload(module.isPreloading);
+  (require('./collect/in-process/agent/preload.js') as typeof import('./collect/in-process/agent/preload.js')).preload(
+    module.isPreloading,
+  );
 } catch (error) {
   // Under Node's permission model this may be the only file of ours that can be read.
   try {

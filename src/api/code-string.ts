@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { compileFunction, constants, Script } from 'node:vm';
-import type * as Probes from '../collect/load/code.js';
-import { OWN_SCRIPT_PREFIX } from '../collect/sample/own-code.js';
-import { untraced } from '../collect/trace/runtime.js';
-import { callAs } from '../collect/trace/tracer.js';
+import { OWN_SCRIPT_PREFIX } from '../collect/core/own-files.js';
+import type * as Probes from '../collect/in-process/loaders/code.js';
+import { untraced } from '../collect/in-process/tracer/runtime.js';
+import { callAs } from '../collect/in-process/tracer/tracer.js';
 import { MODULE } from '../model/functions.js';
 
 export const STRING_FILE = '<string>';
@@ -58,7 +58,7 @@ export class CodeString {
   /** Parsing is slow and calls a library, so this comes before the measuring where it can. */
   addProbes(): string {
     this.#probed ??= untraced(() =>
-      (require('../collect/load/code.js') as typeof Probes).probeCode(this.#code, STRING_FILE),
+      (require('../collect/in-process/loaders/code.js') as typeof Probes).probeCode(this.#code, STRING_FILE),
     );
     return this.#probed;
   }

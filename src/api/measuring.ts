@@ -1,5 +1,6 @@
-import { identify, nowMs } from '../collect/agent/identity.js';
-import { registration } from '../collect/agent/registration.js';
+import type { Collector } from '../collect/core/collector.js';
+import { identify, nowMs } from '../collect/core/identity.js';
+import { registration } from '../collect/in-process/registration.js';
 import {
   COVERAGE_IS_TAKEN,
   HOW_TO_PROBE,
@@ -9,9 +10,8 @@ import {
   startProbes,
   startSampling,
   unusedOptions,
-} from '../collect/choose.js';
-import type { Collector } from '../collect/collector.js';
-import { calibrate, type TracerOptions } from '../collect/trace/tracer.js';
+} from '../collect/in-process/select-collector.js';
+import { calibrate, type TracerOptions } from '../collect/in-process/tracer/tracer.js';
 import type { Recording } from '../model/recording.js';
 import { type CodeString, STRING_FILE } from './code-string.js';
 import type { ProfileOptions } from './profile-options.js';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Worker, WorkerOptions } from 'node:worker_threads';
-import type { TaggedOptions, TaggedProfiles } from '../collect/agent/tagged-profiles.js';
-import { DEFAULT_SETTINGS } from '../collect/settings.js';
+import { DEFAULT_SETTINGS } from '../collect/core/settings.js';
+import type { TaggedOptions, TaggedProfiles } from '../collect/in-process/agent/tagged-profiles.js';
 import { messageOf, UsageError } from '../model/errors.js';
 import { checkOptionNames } from './option-names.js';
 
@@ -81,7 +81,7 @@ export class ProfilerManager {
     if (!this.#options || this.#profiles) return this.#profiles;
     try {
       const { TaggedProfiles } =
-        require('../collect/agent/tagged-profiles.js') as typeof import('../collect/agent/tagged-profiles.js');
+        require('../collect/in-process/agent/tagged-profiles.js') as typeof import('../collect/in-process/agent/tagged-profiles.js');
       this.#profiles = new TaggedProfiles(this.#options);
     } catch (error) {
       this.#options.warn(`cannot profile this process: ${messageOf(error)}`);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { nodeDescendantsOf } from '../collect/attach/family.js';
-import { attachToPid, type OpenOptions } from '../collect/attach/open.js';
-import { attachToUrl, type Target } from '../collect/attach/target.js';
+import { nodeDescendantsOf } from '../collect/from-outside/inspector/family.js';
+import { attachToPid, type OpenOptions } from '../collect/from-outside/inspector/open.js';
+import { attachToUrl, type Target } from '../collect/from-outside/inspector/target.js';
 import { plural } from '../model/display.js';
 import { UsageError } from '../model/errors.js';
 import { notice } from './notice.js';

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import '../collect/find-packages.js';
+import '../collect/core/find-packages.js';
 import { Command, CommanderError } from 'commander';
 import { CalltimeError, codeOf, UsageError } from '../model/errors.js';
 import { notice } from './notice.js';

@@ -1,14 +1,14 @@
 import { gunzipSync } from 'node:zlib';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
-import { type PushSettings, readPushSettings } from '../../src/collect/push/push-settings.js';
-import { createPusher, Pusher } from '../../src/collect/push/pusher.js';
-import { warnOnce } from '../../src/collect/warn.js';
+import { warnOnce } from '../../src/collect/core/warn.js';
+import { type PushSettings, readPushSettings } from '../../src/collect/helpers/push/push-settings.js';
+import { createPusher, Pusher } from '../../src/collect/helpers/push/pusher.js';
 import { readRecording } from '../../src/formats/read.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { ingestServer } from '../support/pyroscope.js';
 import { recordingFromText } from '../support/recordings.js';
 
-vi.mock('../../src/collect/warn.js');
+vi.mock('../../src/collect/core/warn.js');
 beforeEach(() => void vi.mocked(warnOnce).mockClear());
 const warnings = () => vi.mocked(warnOnce).mock.calls.map(([message]) => message);
 

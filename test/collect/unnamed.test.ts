@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { describeThread, identify } from '../../src/collect/agent/identity.js';
-import { namingUntil, readUnnamed } from '../../src/collect/agent/unnamed.js';
-import { readSettings } from '../../src/collect/settings.js';
+import { describeThread, identify } from '../../src/collect/core/identity.js';
+import { readSettings } from '../../src/collect/core/settings.js';
+import { namingUntil, readUnnamed } from '../../src/collect/in-process/agent/unnamed.js';
 import { project, until } from '../support/programs.js';
 import { statsByName } from '../support/recordings.js';
 

@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sha1 } from '../../src/collect/cache.js';
+import { sha1 } from '../../src/collect/symbols/cache.js';
 import { profiled, tracedLikePlain, withPackage } from '../support/loading.js';
 import { project, ROOT } from '../support/programs.js';
 

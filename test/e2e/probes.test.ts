@@ -151,7 +151,7 @@ test.each(['stack', 'wall', 'cpu'])('the %s clock outlasts a program that tamper
 test('two copies of calltime share one runtime', async () => {
   const cwd = project({
     'app.js': `
-      const [first, second] = [process.argv[2], './copy'].map((dist) => require(dist + '/collect/trace/tracer.js'));
+      const [first, second] = [process.argv[2], './copy'].map((dist) => require(dist + '/collect/in-process/tracer/tracer.js'));
       first.startTracer({ clock: 'wall' });
       console.log(first !== second, second.isTracing());`,
   });

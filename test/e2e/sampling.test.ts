@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { hasCpuClock } from '../../src/collect/sample/cpu-clock.js';
+import { hasCpuClock } from '../../src/collect/helpers/pollers/cpu-clock.js';
 import { readPaths } from '../../src/formats/read.js';
 import type { Recording } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
 import ts from 'typescript-5';
 import { expect, test } from 'vitest';
-import { sha1 } from '../../src/collect/cache.js';
+import { sha1 } from '../../src/collect/symbols/cache.js';
 import { profiled, withPackage } from '../support/loading.js';
 import { project } from '../support/programs.js';
 

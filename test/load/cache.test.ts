@@ -2,11 +2,11 @@ import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { Cache, sha1 } from '../../src/collect/cache.js';
-import { warnOnce } from '../../src/collect/warn.js';
+import { warnOnce } from '../../src/collect/core/warn.js';
+import { Cache, sha1 } from '../../src/collect/symbols/cache.js';
 import { project } from '../support/programs.js';
 
-vi.mock('../../src/collect/warn.js');
+vi.mock('../../src/collect/core/warn.js');
 
 const KEY = sha1('key');
 const parts = (...texts: string[]) => texts.map((text) => Buffer.from(text));

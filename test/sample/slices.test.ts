@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import type { CpuReading } from '../../src/collect/sample/cpu-weights.js';
-import type { Sampling } from '../../src/collect/sample/modes.js';
-import { recordingOfSlice, type Slice } from '../../src/collect/sample/slices.js';
-import { UnloadedScripts } from '../../src/collect/sample/unloaded.js';
+import type { Sampling } from '../../src/collect/core/sampling.js';
+import type { CpuReading } from '../../src/collect/v8/cpu-weights.js';
+import { recordingOfSlice, type Slice } from '../../src/collect/v8/slices.js';
+import { UnloadedScripts } from '../../src/collect/v8/unloaded.js';
 import type { HeapNode } from '../../src/formats/v8-profile.js';
 import { NO_STACK, type Recording } from '../../src/model/recording.js';
 import { tidy } from '../../src/model/tidy.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
-import { listenersOf } from '../../src/collect/attach/linux-sockets.js';
+import { listenersOf } from '../../src/collect/os/linux-sockets.js';
 import { readRecording } from '../../src/formats/read.js';
 import { type Options, project, type Running, start, startCalltime, until } from './programs.js';
 

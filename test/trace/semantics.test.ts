@@ -1,7 +1,7 @@
 import { createContext, runInNewContext, runInThisContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
-import { installProbes } from '../../src/collect/trace/install.js';
-import { instrument } from '../../src/collect/trace/instrument.js';
+import { installProbes } from '../../src/collect/in-process/tracer/install.js';
+import { instrument } from '../../src/collect/instrument/instrument.js';
 import { NODE_MAJOR } from '../support/nodes.js';
 import { statsByName } from '../support/recordings.js';
 import { edgeCounts, evaluate, trace, withProbes } from './support.js';

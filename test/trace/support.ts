@@ -1,8 +1,8 @@
 import { compileFunction } from 'node:vm';
-import { installProbes } from '../../src/collect/trace/install.js';
-import { instrument } from '../../src/collect/trace/instrument.js';
-import { type ProbedModule, setModuleSource } from '../../src/collect/trace/runtime.js';
-import { startTracer, type TracerOptions } from '../../src/collect/trace/tracer.js';
+import { installProbes } from '../../src/collect/in-process/tracer/install.js';
+import { type ProbedModule, setModuleSource } from '../../src/collect/in-process/tracer/runtime.js';
+import { startTracer, type TracerOptions } from '../../src/collect/in-process/tracer/tracer.js';
+import { instrument } from '../../src/collect/instrument/instrument.js';
 import type { Recording } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { testThread } from '../support/recordings.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { untraced } from '../../src/collect/trace/runtime.js';
-import { calibrate, callAs, isTracing, startTracer } from '../../src/collect/trace/tracer.js';
+import { untraced } from '../../src/collect/in-process/tracer/runtime.js';
+import { calibrate, callAs, isTracing, startTracer } from '../../src/collect/in-process/tracer/tracer.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { functionFromText, statsByName, testThread } from '../support/recordings.js';
 import { edgeCounts, evaluate, fakeClock, trace, withProbes } from './support.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { type Recorder, recordFamily, recordProcess } from '../../collect/attach/record.js';
-import { unitOf } from '../../collect/sample/modes.js';
+import { unitOf } from '../../collect/core/sampling.js';
+import { type Recorder, recordFamily, recordProcess } from '../../collect/from-outside/inspector/record.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';

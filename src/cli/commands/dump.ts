@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type StackFrame, type ThreadStack, takeStacks } from '../../collect/attach/stacks.js';
+import { type StackFrame, type ThreadStack, takeStacks } from '../../collect/from-outside/inspector/stacks.js';
 import { plural, printable, shortPath } from '../../model/display.js';
 import type { Process } from '../../model/recording.js';
 import {

@@ -1,6 +1,6 @@
 import { delimiter, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { MODES, withPreload } from '../../collect/settings.js';
+import { MODES, withPreload } from '../../collect/core/settings.js';
 import { statsOf } from '../../formats/read.js';
 import { UsageError } from '../../model/errors.js';
 import { parseDurationMs, parseRateHz, parseSizeBytes, repeated } from '../values.js';

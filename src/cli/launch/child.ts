@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
-import { statFields } from '../../collect/sample/cpu-log.js';
+import { statFields } from '../../collect/os/cpu-log.js';
 import { codeOf, UsageError } from '../../model/errors.js';
 import type { Target } from './target.js';
 

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { unansweredCalls } from '../../collect/agent/last-call.js';
-import { UNNAMED_ENDING } from '../../collect/agent/parts.js';
-import type * as Unnamed from '../../collect/agent/unnamed.js';
-import { readPythonDumps } from '../../collect/python/dumps.js';
+import { readPythonDumps } from '../../collect/from-outside/python/dumps.js';
+import { unansweredCalls } from '../../collect/in-process/agent/last-call.js';
+import { UNNAMED_ENDING } from '../../collect/in-process/agent/parts.js';
+import type * as Unnamed from '../../collect/in-process/agent/unnamed.js';
 import { readPaths } from '../../formats/read.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
@@ -30,7 +30,9 @@ export async function gatherJournals(directory: string, ended: Promise<unknown>)
     ...(journals ? [journals] : []),
     ...names
       .filter((name) => name.endsWith(UNNAMED_ENDING))
-      .map((name) => (require('../../collect/agent/unnamed.js') as typeof Unnamed).readUnnamed(join(directory, name))),
+      .map((name) =>
+        (require('../../collect/in-process/agent/unnamed.js') as typeof Unnamed).readUnnamed(join(directory, name)),
+      ),
     ...readPythonDumps(directory),
   ]);
   return withNotes(recording, unansweredCalls(names));

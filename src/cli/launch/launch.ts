@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
-import type * as Python from '../../collect/python/dumps.js';
-import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/settings.js';
+import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/core/settings.js';
+import type * as Python from '../../collect/from-outside/python/dumps.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
 import { notice } from '../notice.js';
@@ -108,7 +108,7 @@ function environmentFor(
     NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS),
     [LAUNCH_VARIABLE]: JSON.stringify(all),
     ...(options.python &&
-      (require('../../collect/python/dumps.js') as typeof Python).preparePython(
+      (require('../../collect/from-outside/python/dumps.js') as typeof Python).preparePython(
         settings.directory,
         process.env.PYTHONPATH,
       )),

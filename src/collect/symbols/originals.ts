@@ -1,5 +1,5 @@
 import { type FunctionId, MODULE } from '../../model/functions.js';
-import { sha1 } from '../cache.js';
+import { sha1 } from './cache.js';
 import { type Head, headAfter, headAt, type Outline, uniqueName } from './outline.js';
 import type { Position } from './positions.js';
 import { readSource, withoutBom } from './read-source.js';

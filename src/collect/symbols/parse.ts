@@ -1,5 +1,5 @@
 import type { ESTree } from 'meriyah';
-import { dependency } from '../dependencies.js';
+import { dependency } from '../core/dependencies.js';
 
 export type Goal = 'module' | 'commonjs' | 'script';
 

@@ -1,5 +1,5 @@
 import { ANONYMOUS, type FunctionId } from '../../model/functions.js';
-import { sha1 } from '../cache.js';
+import { sha1 } from './cache.js';
 import { mapUrlIn } from './map-url.js';
 import { identityOf, moduleOf, Originals } from './originals.js';
 import { type Head, headAt, headNamed, type Outline } from './outline.js';

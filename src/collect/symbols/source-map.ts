@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping';
-import { dependency } from '../dependencies.js';
+import { dependency } from '../core/dependencies.js';
 import { mapFileOf } from './map-url.js';
 import { countBefore, type Position } from './positions.js';
 import { readSource, withoutBom } from './read-source.js';

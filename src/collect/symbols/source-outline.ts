@@ -1,4 +1,5 @@
-import { sha1, userCache, versionOf } from '../cache.js';
+import { OWN_FILES } from '../core/own-files.js';
+import { sha1, userCache, versionOf } from './cache.js';
 import { headsOf, type Outline } from './outline.js';
 import { parseProgram } from './parse.js';
 import { compare } from './positions.js';
@@ -16,7 +17,7 @@ let version: string | undefined;
  * parse, or if there is no room to.
  */
 export function outlineOf(file: string, text: string, digest: string): Outline {
-  version ??= versionOf(__dirname);
+  version ??= versionOf(OWN_FILES.symbols);
   const dialect = isTypeScript(file) ? file.slice(-1) : 'js';
   try {
     const [json] = userCache().through(sha1('outline', version, dialect, digest), () => {

@@ -1,5 +1,5 @@
 import type { Options } from 'sucrase';
-import { dependency, type TokenProcessor } from '../dependencies.js';
+import { dependency, type TokenProcessor } from '../core/dependencies.js';
 
 export function isTypeScript(file: string): boolean {
   return /\.(?:[cm]?ts|tsx)$/.test(file);

@@ -1,4 +1,0 @@
-// Given to a worker whose options would leave it without `calltime/register`.
-import { joinParent } from './join.js';
-
-joinParent();

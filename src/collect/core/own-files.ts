@@ -1,0 +1,53 @@
+// The one place that knows where calltime's files are, and which scripts and frames are calltime's.
+import { join, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+/** Begins the name of every script that calltime runs in a program without loading a file. */
+export const OWN_SCRIPT_PREFIX = 'calltime:';
+
+/** Holds all of calltime's code. It ends with a separator. */
+export const OWN_FOLDER: string = join(__dirname, '../..', sep);
+export const COLLECT_FOLDER: string = join(OWN_FOLDER, 'collect', sep);
+
+/** The files and folders that are reached by their path, and not by an import. */
+export const OWN_FILES = {
+  register: join(OWN_FOLDER, 'register.js'),
+  cli: join(OWN_FOLDER, 'cli/main.js'),
+  workerPreload: join(COLLECT_FOLDER, 'in-process/worker-preload.js'),
+  inProcess: join(COLLECT_FOLDER, 'in-process', sep),
+  loaders: join(COLLECT_FOLDER, 'in-process/loaders', sep),
+  probes: join(COLLECT_FOLDER, 'in-process/tracer/probes', sep),
+  intercept: join(COLLECT_FOLDER, 'in-process/patches/intercept.js'),
+  probeHooks: join(COLLECT_FOLDER, 'in-process/loaders/probe-thread.js'),
+  typeScriptHooks: join(COLLECT_FOLDER, 'in-process/loaders/typescript-hooks.js'),
+  instrument: join(COLLECT_FOLDER, 'instrument', sep),
+  symbols: join(COLLECT_FOLDER, 'symbols', sep),
+  writer: join(COLLECT_FOLDER, 'helpers/writer/writer.thread.js'),
+  stackPoller: join(COLLECT_FOLDER, 'helpers/pollers/stack-poller.thread.js'),
+  cpuPoller: join(COLLECT_FOLDER, 'helpers/pollers/cpu-poller.thread.js'),
+  sender: join(COLLECT_FOLDER, 'helpers/push/sender.process.js'),
+  closer: join(COLLECT_FOLDER, 'from-outside/inspector/closer.process.js'),
+  python: join(COLLECT_FOLDER, 'from-outside/python'),
+} as const;
+
+/** The ways in which V8 and Node spell a path in the name of a script. */
+function spellingsOf(path: string): string[] {
+  return [path, pathToFileURL(path).href, `file://${path}`];
+}
+
+/** The command line is a program like any other when it is what is being profiled. */
+const IS_PROFILING_CLI = process.argv.includes(OWN_FILES.cli) && 'CALLTIME_LAUNCH' in process.env;
+const OWN_PREFIXES = [
+  OWN_SCRIPT_PREFIX,
+  ...(IS_PROFILING_CLI ? [COLLECT_FOLDER, OWN_FILES.register] : [OWN_FOLDER]).flatMap(spellingsOf),
+];
+const RELAY_URLS = spellingsOf(OWN_FILES.intercept);
+
+export function isOwnUrl(url: string): boolean {
+  return OWN_PREFIXES.some((prefix) => url.startsWith(prefix));
+}
+
+/** The agent wraps a few of Node's functions, such as `spawnSync`. Calling them is the program's doing. */
+export function isRelayUrl(url: string): boolean {
+  return RELAY_URLS.includes(url);
+}

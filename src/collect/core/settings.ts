@@ -1,0 +1,102 @@
+import { delimiter, resolve, sep } from 'node:path';
+import { attempt } from '../../model/errors.js';
+import { DURATION_MS, type Quantity, RATE_HZ, SIZE_BYTES } from '../../model/quantities.js';
+import { OWN_FILES } from './own-files.js';
+import type { Sampling } from './sampling.js';
+import { warnOnce } from './warn.js';
+
+export const MODES = ['sample', 'trace', 'manual', 'off'] as const;
+export const SAMPLE_MODES = ['wall', 'busy', 'cpu', 'alloc'] as const;
+export const TRACE_CLOCKS = ['stack', 'wall', 'cpu'] as const;
+
+/** All that the agent needs to know. It is plain data, so it passes to other threads and processes. */
+export interface Settings {
+  readonly mode: (typeof MODES)[number];
+  /** Absolute, so that `process.chdir` changes nothing. */
+  readonly directory: string;
+  readonly tag?: string;
+  /** How long one file is appended to. */
+  readonly windowMs: number;
+  readonly maxDiskBytes: number;
+  /** When to stop recording, in milliseconds since the epoch. */
+  readonly untilMs?: number;
+  readonly subprocesses: boolean;
+  /** Whether `calltime run` or `trace` started this, and so owns the folder. */
+  readonly isLaunched: boolean;
+
+  readonly rateHz: number;
+  readonly sampleMode: (typeof SAMPLE_MODES)[number];
+
+  readonly clock: (typeof TRACE_CLOCKS)[number];
+  readonly builtins: boolean;
+  readonly async: boolean;
+  /** Globs, relative to `root`. */
+  readonly include: readonly string[];
+  readonly exclude: readonly string[];
+  readonly root: string;
+}
+
+/** Carries the settings of `calltime run` and `trace`, as JSON. It is not public, and overrides what is. */
+export const LAUNCH_VARIABLE = 'CALLTIME_LAUNCH';
+
+export const DEFAULT_SETTINGS: Omit<Settings, 'root'> = {
+  mode: 'sample',
+  directory: 'calltime-profiles',
+  windowMs: 60_000,
+  maxDiskBytes: 1e9,
+  subprocesses: true,
+  isLaunched: false,
+  rateHz: 100,
+  sampleMode: 'wall',
+  clock: 'stack',
+  builtins: true,
+  async: false,
+  include: [],
+  exclude: [],
+};
+
+/** A wrong value warns and falls back. */
+export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
+  function read<Value>(name: string, expected: string, parse: (text: string) => Value | undefined): Value | undefined {
+    const text = env[name];
+    if (!text) return undefined;
+    const value = parse(text);
+    if (value === undefined) warnOnce(`${name}=${text} is ignored: expected ${expected}`);
+    return value;
+  }
+  const amount = (name: string, { expected, parse }: Quantity): number | undefined => read(name, expected, parse);
+  const globs = (name: string): string[] => env[name]?.split(delimiter).filter(Boolean) ?? [];
+  const parseMode = (text: string): Settings['mode'] | undefined =>
+    MODES.find((mode) => mode === text.trim().toLowerCase());
+
+  return {
+    ...DEFAULT_SETTINGS,
+    mode: read('CALLTIME_MODE', `one of ${MODES.join(', ')}`, parseMode) ?? DEFAULT_SETTINGS.mode,
+    directory: resolve(env.CALLTIME_DIR || DEFAULT_SETTINGS.directory),
+    tag: env.CALLTIME_TAG || undefined,
+    windowMs: amount('CALLTIME_WINDOW', DURATION_MS) ?? DEFAULT_SETTINGS.windowMs,
+    maxDiskBytes: amount('CALLTIME_MAX_DISK', SIZE_BYTES) ?? DEFAULT_SETTINGS.maxDiskBytes,
+    isLaunched: Boolean(env[LAUNCH_VARIABLE]),
+    rateHz: amount('CALLTIME_RATE', RATE_HZ) ?? DEFAULT_SETTINGS.rateHz,
+    include: globs('CALLTIME_INCLUDE'),
+    exclude: globs('CALLTIME_EXCLUDE'),
+    root: workingFolder(),
+    ...read(LAUNCH_VARIABLE, 'JSON', (text) => attempt((): Partial<Settings> => JSON.parse(text))),
+  };
+}
+
+/** A daemon's working folder may have been deleted. */
+export function workingFolder(): string {
+  return attempt(process.cwd) ?? sep;
+}
+
+export function samplingOf({ sampleMode, rateHz }: Settings): Sampling {
+  return { mode: sampleMode, rateHz };
+}
+
+/** NODE_OPTIONS with our preload first. Node splits it at spaces, and reads escapes inside double quotes. */
+export function withPreload(nodeOptions: string | undefined, path: string = OWN_FILES.register): string {
+  const preload = `--require ${/^[\w@%+=:,./-]+$/.test(path) ? path : `"${path.replace(/["\\]/g, '\\$&')}"`}`;
+  if (nodeOptions?.includes(preload)) return nodeOptions;
+  return nodeOptions ? `${preload} ${nodeOptions}` : preload;
+}

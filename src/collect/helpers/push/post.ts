@@ -1,0 +1,48 @@
+import { STATUS_CODES } from 'node:http';
+import { codeOf } from '../../../model/errors.js';
+import type { PushSettings } from './push-settings.js';
+import type { Upload } from './uploads.js';
+
+export interface Failure {
+  /** In our own words: an answer or an error's message might repeat the credentials. */
+  readonly cause: string;
+  readonly mayPass: boolean;
+}
+
+const REMEDIES: Readonly<Record<number, string>> = {
+  401: 'check the credentials and the tenant',
+  403: 'check the credentials and the tenant',
+  404: 'check CALLTIME_PUSH_URL',
+};
+
+/** One attempt. It follows no redirect, which could take the credentials to another host. */
+export function post(settings: PushSettings, { query, body }: Upload): Promise<Failure | undefined> {
+  const url = new URL(settings.url);
+  for (const [name, value] of Object.entries({ name: settings.series, ...query })) url.searchParams.set(name, value);
+  const client: typeof import('node:http') = url.protocol === 'https:' ? require('node:https') : require('node:http');
+
+  return new Promise((resolve) => {
+    const request = client.request(url, { method: 'POST', agent: false });
+    function end(failure: Failure | undefined): void {
+      clearTimeout(timer);
+      request.destroy();
+      resolve(failure);
+    }
+    const timer = setTimeout(end, settings.timeoutMs, { cause: 'no answer in time', mayPass: true });
+    // Not among the options, which NODE_DEBUG=http prints.
+    for (const [name, value] of Object.entries(settings.headers)) request.setHeader(name, value);
+    request.on('error', (error) => end({ cause: codeOf(error) ?? 'the connection failed', mayPass: true }));
+    request.on('response', ({ statusCode = 0 }) => end(failureOf(statusCode)));
+    request.end(body);
+  });
+}
+
+function failureOf(status: number): Failure | undefined {
+  if (status >= 200 && status < 300) return undefined;
+  const answer = `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
+  const remedy = status >= 300 && status < 400 ? 'give the final address' : REMEDIES[status];
+  return {
+    cause: remedy ? `${answer}; ${remedy}` : answer,
+    mayPass: status >= 500 || status === 408 || status === 429,
+  };
+}

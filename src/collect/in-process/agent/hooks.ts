@@ -1,0 +1,21 @@
+import type { Settings } from '../../core/settings.js';
+import { registration } from '../registration.js';
+
+/** Sets up how this thread loads the program's modules. */
+export function installHooks(settings: Settings): void {
+  const needsProbes = settings.mode === 'trace' || settings.mode === 'manual';
+  if (needsProbes && !registration().hasProbeHooks) hookProbes(settings);
+  // After the probes, which follow each loader as it is registered.
+  if (settings.isLaunched) {
+    const { installTypeScript }: typeof import('../loaders/index.js') = require('../loaders/index.js');
+    installTypeScript(
+      needsProbes ? (require('../tracer/runtime.js') as typeof import('../tracer/runtime.js')).untraced : undefined,
+    );
+  }
+}
+
+function hookProbes(settings: Settings): void {
+  registration().hasProbeHooks = true;
+  (require('../loaders/probe-hooks.js') as typeof import('../loaders/probe-hooks.js')).installProbeHooks(settings);
+  if (settings.builtins) (require('../tracer/builtins.js') as typeof import('../tracer/builtins.js')).wrapBuiltins();
+}

@@ -1,0 +1,42 @@
+import type { Profiler } from 'node:inspector';
+import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
+import { isMainThread } from 'node:worker_threads';
+import { ask } from '../../v8/post-sync.js';
+import { ownSession } from './session.js';
+
+/**
+ * V8's counting of calls, running from construction.
+ *
+ * Plain counting turns the optimizers off, and counts each resume of an async function or a generator as a call.
+ * Block coverage counts those once, but only in functions compiled from now on; and it leaves the optimizers on, under
+ * which older functions lose most of their calls. So this uses block coverage with the optimizers off. Their flags
+ * belong to the whole process, which leaves that to the main thread.
+ */
+export class Counting {
+  #turnedOff: readonly string[] | undefined;
+
+  constructor() {
+    ask(ownSession(), 'Profiler.enable');
+    this.#turnedOff = isMainThread ? ['turbofan', 'maglev'].filter(turnOff) : [];
+    ask(ownSession(), 'Profiler.startPreciseCoverage', { callCount: true, detailed: isMainThread });
+  }
+
+  /** The counts since the last call. */
+  take(): Profiler.ScriptCoverage[] {
+    return ask<Profiler.TakePreciseCoverageReturnType>(ownSession(), 'Profiler.takePreciseCoverage').result;
+  }
+
+  stop(): void {
+    if (!this.#turnedOff) return;
+    for (const flag of this.#turnedOff) setFlagsFromString(`--${flag}`);
+    this.#turnedOff = undefined;
+    ask(ownSession(), 'Profiler.stopPreciseCoverage');
+  }
+}
+
+/** Says whether the flag was on. Flags cannot be read, but the tag is a hash of them. */
+function turnOff(flag: string): boolean {
+  const before = cachedDataVersionTag();
+  setFlagsFromString(`--no-${flag}`);
+  return cachedDataVersionTag() !== before;
+}

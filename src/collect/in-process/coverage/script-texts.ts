@@ -1,0 +1,41 @@
+import type { Debugger, InspectorNotification } from 'node:inspector';
+import { ask } from '../../v8/post-sync.js';
+import { ownSession } from './session.js';
+
+type Parsed = Debugger.ScriptParsedEventDataType;
+
+export interface ScriptText extends Pick<Parsed, 'startLine' | 'startColumn'> {
+  readonly text: string;
+}
+
+/** The texts that V8 ran, which a loader may have made in memory. Only the debugger has them. */
+export class ScriptTexts {
+  #parsed: Map<string, Parsed> | undefined;
+
+  of(scriptId: string): ScriptText | undefined {
+    const parsed = (this.#parsed ?? this.#open()).get(scriptId);
+    if (!parsed) return undefined;
+    const answer = ask<Debugger.GetScriptSourceReturnType>(ownSession(), 'Debugger.getScriptSource', { scriptId });
+    return { text: answer.scriptSource, startLine: parsed.startLine, startColumn: parsed.startColumn };
+  }
+
+  /** Leaving the debugger drops all block coverage, so this must wait until the counting is over. */
+  close(): void {
+    if (!this.#parsed) return;
+    this.#parsed = undefined;
+    ownSession().off('Debugger.scriptParsed', this.#onParsed);
+    ask(ownSession(), 'Debugger.disable');
+  }
+
+  #open(): Map<string, Parsed> {
+    this.#parsed = new Map();
+    ownSession().on('Debugger.scriptParsed', this.#onParsed);
+    ask(ownSession(), 'Debugger.enable');
+    ask(ownSession(), 'Debugger.setSkipAllPauses', { skip: true });
+    return this.#parsed;
+  }
+
+  readonly #onParsed = ({ params }: InspectorNotification<Parsed>): void => {
+    this.#parsed?.set(params.scriptId, params);
+  };
+}

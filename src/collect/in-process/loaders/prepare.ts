@@ -1,0 +1,127 @@
+import { statSync } from 'node:fs';
+import { messageOf } from '../../../model/errors.js';
+import { OWN_FILES } from '../../core/own-files.js';
+import type { Instrumented } from '../../instrument/instrument.js';
+import { sha1, userCache, versionOf } from '../../symbols/cache.js';
+import { mapFileOf, mapUrlIn } from '../../symbols/map-url.js';
+import type { Goal } from '../../symbols/parse.js';
+import { compilesAsCommonJs } from './syntax.js';
+
+export interface Source {
+  readonly code: string;
+  readonly file: string;
+  /** `undefined` leaves it to the syntax. */
+  readonly goal: Goal | undefined;
+  /** As given to `vm`. */
+  readonly lineOffset?: number;
+  readonly columnOffset?: number;
+}
+
+/** A module with its probes. It is plain data, so that it can come from Node's hooks thread. */
+export interface Prepared extends Omit<Source, 'goal'> {
+  readonly key: string;
+  readonly insertions: Uint32Array;
+  /** Of its functions, `<module>` included. */
+  readonly count: number;
+  /** Its `FunctionTable` as JSON, which is read only if a function of it was called. */
+  readonly table: Uint8Array;
+  /** Of the text without probes, as UTF-8. */
+  readonly digest: string;
+  readonly bytes: number;
+}
+
+export interface Rejected {
+  readonly file: string;
+  readonly reason: string;
+}
+
+type Summary = (Pick<Prepared, 'count' | 'bytes'> & { encoding: BufferEncoding }) | Pick<Rejected, 'reason'>;
+
+const KEY_LENGTH = 10;
+const PROBE = new RegExp(`\\$ct_([0-9a-f]{${KEY_LENGTH}})`);
+
+/** The files that have each text, in the order of loading. */
+const filesOfKey = new Map<string, string[]>();
+let version: string | undefined;
+
+/** The key of the module that a text with probes comes from. */
+export function keyIn(text: string): string | undefined {
+  return PROBE.exec(text)?.[1];
+}
+
+export function prepare(source: Source): Prepared | Rejected {
+  const { file, lineOffset, columnOffset } = source;
+  const digest = sha1(source.code);
+  const entryKey = entryKeyOf(source, digest);
+  const key = entryKey.slice(0, KEY_LENGTH);
+  const [json, code, insertions, table] = userCache().through(entryKey, () => makeEntry(source, key));
+  const summary: Summary = JSON.parse(json.toString());
+  if ('reason' in summary) return { file, reason: summary.reason };
+  return {
+    ...summary,
+    key,
+    file,
+    digest,
+    lineOffset,
+    columnOffset,
+    code: code.toString(summary.encoding),
+    // Copies, so that the entry's buffer can be freed.
+    insertions: new Uint32Array(new Uint8Array(insertions).buffer),
+    table: new Uint8Array(table),
+  };
+}
+
+function entryKeyOf({ code, file, goal, lineOffset = 0 }: Source, digest: string): string {
+  version ??= versionOf(OWN_FILES.loaders, OWN_FILES.symbols, OWN_FILES.instrument);
+  const shared = sha1(`probes ${version} ${goal} ${lineOffset} ${digest} ${stateOfMap(code, file)}`);
+  const files = filesOfKey.get(shared) ?? [];
+  filesOfKey.set(shared, files);
+  if (!files.includes(file)) files.push(file);
+  // Probes know their module by its key, so a second file with the same text needs its own.
+  return files[0] === file ? shared : sha1(`${shared} ${files.indexOf(file)}`);
+}
+
+/** What the names in a script with a source map depend on, besides its text. */
+export function stateOfMap(code: string, file: string): string {
+  const url = mapUrlIn(code);
+  if (!url) return '';
+  try {
+    const { size, mtimeMs, ctimeMs } = statSync(mapFileOf(url, file) ?? '');
+    return `${file} ${size} ${mtimeMs} ${ctimeMs}`;
+  } catch {
+    return file;
+  }
+}
+
+/** A rejection is kept too, so that a warm run never loads the parser. */
+function makeEntry({ code, file, goal, lineOffset = 0 }: Source, key: string): Buffer[] {
+  const {
+    functionTableOf,
+  }: typeof import('../../symbols/function-table.js') = require('../../symbols/function-table.js');
+  const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
+  try {
+    const { code: probed, insertions, sites } = instrumentAs(goal, code, key);
+    // V8's own forms of a string, which are read back many times faster than UTF-8.
+    const encoding = /[\u0100-\uffff]/.test(probed) ? 'utf16le' : 'latin1';
+    return [
+      asJson({ count: sites.length + 1, bytes: Buffer.byteLength(code), encoding }),
+      Buffer.from(probed, encoding),
+      Buffer.from(insertions.buffer, insertions.byteOffset, insertions.byteLength),
+      asJson(functionTableOf(code, file, sites, lineOffset)),
+    ];
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    return [asJson({ reason: `it could not be parsed: ${messageOf(error)}` })];
+  }
+}
+
+/** With no goal, the text is CommonJS unless it parses only as a module, as in Node. */
+function instrumentAs(goal: Goal | undefined, code: string, key: string): Instrumented {
+  const { instrument }: typeof import('../../instrument/instrument.js') = require('../../instrument/instrument.js');
+  try {
+    return instrument(code, { goal: goal ?? 'commonjs', key });
+  } catch (error) {
+    if (goal || compilesAsCommonJs(code)) throw error;
+    return instrument(code, { goal: 'module', key });
+  }
+}

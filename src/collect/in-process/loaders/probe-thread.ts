@@ -1,0 +1,49 @@
+import type { LoadFnOutput, LoadHook, LoadHookContext } from 'node:module';
+import type { MessagePort } from 'node:worker_threads';
+import { messageOf } from '../../../model/errors.js';
+import { createFilter, type Globs } from './filter.js';
+import { sourceIn } from './load-result.js';
+import { type Prepared, prepare, type Rejected, type Source } from './prepare.js';
+
+// Node runs this file on its hooks thread, once registered after each of the program's own loaders.
+
+export interface ThreadData {
+  readonly port: MessagePort;
+  readonly globs: Globs;
+}
+
+/** Set in the context by the registration that runs first, and so sees the result last. */
+const CLAIMED = 'claimedByCalltime';
+
+let port: MessagePort;
+let accepts: (source: Source) => boolean;
+
+export function initialize(data: ThreadData): void {
+  port = data.port;
+  accepts = createFilter(data.globs);
+}
+
+export async function load(
+  url: string,
+  context: LoadHookContext,
+  nextLoad: Parameters<LoadHook>[2],
+): Promise<LoadFnOutput> {
+  if (CLAIMED in context) return nextLoad(url, context);
+  const claimed = { ...context, [CLAIMED]: true };
+  const result = await nextLoad(url, claimed);
+  const source = sourceIn(url, result);
+  if (!source || ('code' in source && !accepts(source))) return result;
+  const outcome = 'code' in source ? tryToPrepare(source) : source;
+  port.postMessage(outcome);
+  return 'code' in outcome
+    ? { ...result, format: result.format?.replace('-typescript', ''), source: outcome.code }
+    : result;
+}
+
+function tryToPrepare(source: Source): Prepared | Rejected {
+  try {
+    return prepare(source);
+  } catch (error) {
+    return { file: source.file, reason: messageOf(error) };
+  }
+}

@@ -1,0 +1,17 @@
+import { installProbes } from '../tracer/install.js';
+import { setModuleSource } from '../tracer/runtime.js';
+import { moduleOfKey } from './registry.js';
+import { hideProbesFromStacks } from './stack-traces.js';
+import { hideProbesFromToString } from './to-string.js';
+
+let isReady = false;
+
+/** Lets code with probes run on this thread, and look as it does without them. */
+export function prepareThread(): void {
+  if (isReady) return;
+  isReady = true;
+  installProbes();
+  setModuleSource(moduleOfKey);
+  hideProbesFromToString(Function.prototype);
+  hideProbesFromStacks(Error);
+}

@@ -1,0 +1,110 @@
+import { console as inspectorConsole, Session } from 'node:inspector';
+import type { Measurement, Recording } from '../../model/recording.js';
+import type { Collector, ThreadIdentity } from '../core/collector.js';
+import { measurementOf, type Request, type SamplerRequests, type Sampling, samplerRequests } from '../core/sampling.js';
+import type { CpuClock } from '../helpers/pollers/cpu-clock.js';
+import { ask } from '../v8/post-sync.js';
+import type { Slice } from '../v8/slices.js';
+import type { UnloadedScripts } from '../v8/unloaded.js';
+
+/** A slice with all that another thread needs to turn it into a recording. */
+export interface Reading {
+  readonly slice: Slice;
+  readonly sampling: Sampling;
+  /** The source maps that exist only in the sampled thread's memory, by URL. */
+  readonly maps: Readonly<Record<string, string>>;
+}
+
+const KEEPER_TITLE = 'calltime';
+
+/** Sessions are used again and never closed: closing one ends the precise coverage of the whole thread, such as c8's. */
+const idleSessions: Session[] = [];
+
+function connectedSession(): Session {
+  const session = new Session();
+  session.connect();
+  return session;
+}
+
+/** V8's sampler on the calling thread, running from construction. Any number can run at once. */
+export class Sampler implements Collector {
+  readonly measurement: Measurement;
+  readonly #sampling: Sampling;
+  readonly #requests: SamplerRequests;
+  readonly #session = idleSessions.pop() ?? connectedSession();
+  readonly #cpuClock?: CpuClock;
+  readonly #unloaded?: UnloadedScripts;
+
+  constructor(sampling: Sampling) {
+    this.measurement = measurementOf(sampling);
+    this.#sampling = sampling;
+    this.#requests = samplerRequests(sampling);
+    if (sampling.mode === 'cpu') {
+      this.#cpuClock = (
+        require('../helpers/pollers/cpu-clock.js') as typeof import('../helpers/pollers/cpu-clock.js')
+      ).startCpuClock();
+    }
+    if (sampling.mode === 'alloc') {
+      this.#unloaded = new (require('../v8/unloaded.js') as typeof import('../v8/unloaded.js')).UnloadedScripts();
+    }
+    for (const request of [...this.#requests.prepare, this.#requests.start]) this.#ask(request);
+  }
+
+  drain(thread: ThreadIdentity): Recording {
+    return recordingOf(this.read(), thread);
+  }
+
+  stop(thread: ThreadIdentity): Recording {
+    return recordingOf(this.readLast(), thread);
+  }
+
+  /** The part of `drain` that only this thread can do. */
+  read(): Reading {
+    // When its last profile stops, V8 forgets where all code lies, and the next start walks the whole heap to
+    // find it again. A second profile, open in the meantime, prevents that.
+    const needsKeeper = this.#sampling.mode !== 'alloc';
+    if (needsKeeper) inspectorConsole.profile(KEEPER_TITLE);
+    try {
+      const profile = this.#stopProfile();
+      this.#ask(this.#requests.start);
+      return this.#readingOf(profile);
+    } finally {
+      if (needsKeeper) inspectorConsole.profileEnd(KEEPER_TITLE);
+    }
+  }
+
+  readLast(): Reading {
+    try {
+      return this.#readingOf(this.#stopProfile());
+    } finally {
+      this.#cpuClock?.stop();
+      idleSessions.push(this.#session);
+    }
+  }
+
+  #stopProfile(): Slice['profile'] {
+    return (this.#ask(this.#requests.stop) as Slice).profile;
+  }
+
+  #readingOf(profile: Slice['profile']): Reading {
+    if ('head' in profile) this.#unloaded?.restore(profile);
+    const cpuReadings = 'nodes' in profile ? this.#cpuClock?.take(profile) : undefined;
+    return { slice: { profile, cpuReadings }, sampling: this.#sampling, maps: mapsOf(profile) };
+  }
+
+  #ask([method, params]: Request): unknown {
+    return ask(this.#session, method, params);
+  }
+}
+
+function mapsOf(profile: Slice['profile']): Reading['maps'] {
+  if (!process.sourceMapsEnabled) return {};
+  const { urlsIn }: typeof import('../../formats/v8-profile.js') = require('../../formats/v8-profile.js');
+  const { inMemoryMaps }: typeof import('../symbols/in-memory.js') = require('../symbols/in-memory.js');
+  return inMemoryMaps(urlsIn(profile));
+}
+
+function recordingOf(reading: Reading, thread: ThreadIdentity): Recording {
+  const { recordingOfReading }: typeof import('../v8/symbolize.js') = require('../v8/symbolize.js');
+  return recordingOfReading(reading, thread);
+}

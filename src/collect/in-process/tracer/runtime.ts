@@ -1,0 +1,50 @@
+import type { FunctionId } from '../../../model/functions.js';
+import type { ThreadRuntime } from './thread-runtime.js';
+
+/** What the runtime must know of an instrumented text. Both methods are first called when a profile is taken. */
+export interface ProbedModule {
+  /** How many functions it has, with its top level. */
+  readonly count: number;
+  /** By number: the top level is first. */
+  functions(): readonly FunctionId[];
+  /** The original line of an offset in the text that was instrumented. */
+  lineAt(offset: number): number;
+}
+
+/** Gives nothing for a key that another copy of calltime made. */
+export type ModuleSource = (key: string) => ProbedModule | undefined;
+
+const RUNTIME = Symbol.for('calltime.trace.runtime');
+
+function existingRuntime(): ThreadRuntime | undefined {
+  return (process as { [RUNTIME]?: ThreadRuntime })[RUNTIME];
+}
+
+/** A thread has one stack, so every copy of calltime on it uses the runtime of the first. It loads on first use. */
+export function runtime(): ThreadRuntime {
+  const existing = existingRuntime();
+  if (existing) return existing;
+  const { threadRuntime }: typeof import('./thread-runtime.js') = require('./thread-runtime.js');
+  Object.defineProperty(process, RUNTIME, { value: threadRuntime });
+  return threadRuntime;
+}
+
+/** Says where to ask about a key, the first time that its text runs. */
+export function setModuleSource(source: ModuleSource): void {
+  runtime().addModuleSource(source);
+}
+
+/** Whether any code with probes has run on this thread. */
+export function hasProbedCode(): boolean {
+  return existingRuntime()?.hasModules() ?? false;
+}
+
+export function isTracing(): boolean {
+  return existingRuntime()?.isTracing() ?? false;
+}
+
+/** Does calltime's own work. Its time is left out, and so are its calls, to builtins or to code with probes. */
+export function untraced<Result>(work: () => Result): Result {
+  const existing = existingRuntime();
+  return existing ? existing.untraced(work) : work();
+}

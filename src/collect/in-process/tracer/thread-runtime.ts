@@ -1,0 +1,21 @@
+import { calibrate } from './calibration.js';
+import { addModuleSource, hasModules } from './function-table.js';
+import { callAs, originalOf, wrapBuiltins } from './probes/builtin-rows.js';
+import { probes, untraced } from './probes/live-probes.js';
+import { isTracing, startSession } from './session.js';
+
+/** All that holds a thread's state. Other files reach it through `runtime()`, which another copy may have set. */
+export const threadRuntime = {
+  probes,
+  untraced,
+  addModuleSource,
+  hasModules,
+  wrapBuiltins,
+  originalOf,
+  callAs,
+  startSession,
+  isTracing,
+  calibrate,
+};
+
+export type ThreadRuntime = typeof threadRuntime;

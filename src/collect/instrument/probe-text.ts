@@ -1,0 +1,16 @@
+import { PROBES_GLOBAL } from './probes.js';
+
+/** The local that holds what a function's first probe returned: a depth, or an `Activation`. */
+export const FRAME = '$ct';
+
+/** A call of one of the `Probes`. */
+export function probe(name: string, ...args: (string | number)[]): string {
+  return `${PROBES_GLOBAL}.${name}(${args.join()})`;
+}
+
+/** The same, up to where its last argument goes. */
+export function openProbe(name: string, ...args: (string | number)[]): string {
+  return `${PROBES_GLOBAL}.${name}(${args.join()},`;
+}
+
+export const WAKE = probe('wake', FRAME);

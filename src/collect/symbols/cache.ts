@@ -1,0 +1,129 @@
+import { createHash } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { replaceFile } from '../../formats/files.js';
+import { SIZE_BYTES } from '../../model/quantities.js';
+import { warnOnce } from '../core/warn.js';
+
+const DEFAULT_MAX_BYTES = 500e6;
+/** The folder is measured about once for each such share of the bound that is written. */
+const TRIM_SHARE = 1 / 16;
+const BLOCK_BYTES = 4096;
+/** An entry, or the temporary file of a writer that was killed. Nothing else is ever deleted. */
+const OUR_FILE = /^\.?[0-9a-f]{40}(\..*\.tmp)?$/;
+
+export function sha1(...parts: readonly (string | Uint8Array)[]): string {
+  const hash = createHash('sha1');
+  for (const part of parts) hash.update(part);
+  return hash.digest('hex');
+}
+
+/** Changes whenever the code in these folders of ours does, so that no entry outlives the code that made it. */
+export function versionOf(...folders: readonly string[]): string {
+  const files = folders.flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)));
+  return sha1(...files.filter((file) => /(?<!\.d)\.[jt]s$/.test(file)).map((file) => readFileSync(file)));
+}
+
+/**
+ * Results of work on source text, kept between runs. An entry is a file: a CRC-32, the number of parts, their
+ * lengths, and the parts. Any failure is a miss, since the work can always be done again.
+ */
+export class Cache {
+  readonly #folder: string | undefined;
+  readonly #maxBytes: number;
+
+  constructor(env: NodeJS.ProcessEnv = process.env) {
+    this.#maxBytes = maxBytesOf(env.CALLTIME_MAX_CACHE);
+    this.#folder = this.#maxBytes > 0 ? privateFolder(env) : undefined;
+  }
+
+  /** The parts kept under `key`, a SHA-1 in hex, or else the ones that `compute` gives, which are then kept. */
+  through(key: string, compute: () => Buffer[]): Buffer[] {
+    if (this.#folder === undefined) return compute();
+    let parts = read(join(this.#folder, key));
+    if (!parts) {
+      parts = compute();
+      this.#write(this.#folder, key, parts);
+    }
+    return parts;
+  }
+
+  #write(folder: string, key: string, parts: readonly Buffer[]): void {
+    const header = new Uint32Array([0, parts.length, ...parts.map((part) => part.length)]);
+    const entry = Buffer.concat([new Uint8Array(header.buffer), ...parts]);
+    if (entry.length > this.#maxBytes) return;
+    entry.writeUInt32LE(crc32(entry.subarray(4)));
+    try {
+      replaceFile(join(folder, key), entry, 0o600);
+      // The key serves as a random number, so that concurrent runs need no shared tally.
+      const lot = Number.parseInt(key.slice(0, 8), 16) / 2 ** 32;
+      if (lot * this.#maxBytes * TRIM_SHARE < diskBytes(entry.length)) trim(folder, this.#maxBytes * (1 - TRIM_SHARE));
+    } catch {
+      // A full or read-only disk only makes the next run slower.
+    }
+  }
+}
+
+let shared: Cache | undefined;
+
+export function userCache(): Cache {
+  shared ??= new Cache();
+  return shared;
+}
+
+function maxBytesOf(text: string | undefined): number {
+  if (!text) return DEFAULT_MAX_BYTES;
+  const bytes = text.trim() === '0' ? 0 : SIZE_BYTES.parse(text);
+  if (bytes === undefined) warnOnce(`CALLTIME_MAX_CACHE=${text} is ignored: expected 0 or ${SIZE_BYTES.expected}`);
+  return bytes ?? DEFAULT_MAX_BYTES;
+}
+
+/** Entries are run as code, so a folder that another user could write to is not used. */
+function privateFolder({ XDG_CACHE_HOME }: NodeJS.ProcessEnv): string | undefined {
+  try {
+    const base = XDG_CACHE_HOME && isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), '.cache');
+    const folder = join(base, 'calltime');
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const { uid, mode } = statSync(folder);
+    if (!process.geteuid || (uid === process.geteuid() && (mode & 0o022) === 0)) return folder;
+    warnOnce(`the cache in ${folder} is not used, because another user can write to it: delete the folder`);
+  } catch {
+    // Containers often have no home folder.
+  }
+  return undefined;
+}
+
+function read(file: string): Buffer[] | undefined {
+  try {
+    const entry = readFileSync(file);
+    if (entry.readUInt32LE(0) !== crc32(entry.subarray(4))) return undefined;
+    const count = entry.readUInt32LE(4);
+    let end = 8 + 4 * count;
+    return Array.from({ length: count }, (_, index) => {
+      const start = end;
+      end += entry.readUInt32LE(8 + 4 * index);
+      return entry.subarray(start, end);
+    });
+  } catch {
+    return undefined;
+  }
+}
+
+function diskBytes(size: number): number {
+  return Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
+}
+
+/** Keeps the most recently used entries that fit. */
+function trim(folder: string, maxBytes: number): void {
+  const entries = readdirSync(folder).flatMap((name) => {
+    const stats = OUR_FILE.test(name) && statSync(join(folder, name), { throwIfNoEntry: false });
+    return stats ? [{ name, bytes: diskBytes(stats.size), usedMs: Math.max(stats.atimeMs, stats.mtimeMs) }] : [];
+  });
+  let keptBytes = 0;
+  for (const { name, bytes } of entries.sort((a, b) => b.usedMs - a.usedMs)) {
+    keptBytes += bytes;
+    if (keptBytes > maxBytes) rmSync(join(folder, name), { force: true });
+  }
+}

@@ -1,0 +1,63 @@
+import { addCpuSamples, type Spans, ticksOf } from '../../formats/v8-cpu.js';
+import type { PositionResolver } from '../../formats/v8-functions.js';
+import { addAllocations } from '../../formats/v8-heap.js';
+import { type CpuProfile, type HeapProfile, heapTree, IDLE_NAME } from '../../formats/v8-profile.js';
+import { RecordingBuilder } from '../../model/builder.js';
+import type { Recording } from '../../model/recording.js';
+import type { ThreadIdentity } from '../core/collector.js';
+import { isOwnUrl, isRelayUrl } from '../core/own-files.js';
+import { measurementOf, type Sampling, unitOf } from '../core/sampling.js';
+import { type CpuReading, cpuWeightsUs } from './cpu-weights.js';
+import { withPoolWaitsIdle } from './pool-waits.js';
+
+/** What one thread's sampler gathered between a start and a stop. It is plain data. */
+export interface Slice {
+  readonly profile: CpuProfile | HeapProfile;
+  /** In `cpu` mode. */
+  readonly cpuReadings?: readonly CpuReading[];
+}
+
+const CPU_CUT_DEPTH = 254;
+const HEAP_CUT_DEPTH = 128;
+const JOIN_US = 20_000;
+
+/** `thread.endMs` must be the moment at which the slice was taken. */
+export function recordingOfSlice(
+  { profile, cpuReadings = [] }: Slice,
+  sampling: Sampling,
+  identity: ThreadIdentity,
+  resolver?: PositionResolver,
+): Recording {
+  const builder = new RecordingBuilder(unitOf(sampling.mode));
+  const thread = builder.thread({ ...identity, measurement: measurementOf(sampling) });
+  const shared = { thread, resolver, isOwnUrl, isRelayUrl };
+  if ('head' in profile) {
+    const timeMs = Math.max(identity.startMs, identity.endMs - 1);
+    addAllocations(builder, heapTree(profile), profile.samples, { ...shared, cutDepth: HEAP_CUT_DEPTH, timeMs });
+    return builder.build();
+  }
+  const spans = spansOf(withPoolWaitsIdle(profile));
+  const { tree, nodes, boundsUs } = spans;
+  const cpuUs = sampling.mode === 'cpu' ? cpuWeightsUs(spans, cpuReadings) : undefined;
+  const isLeftOut = tree.nodes.map(({ callFrame }) => sampling.mode !== 'wall' && callFrame.functionName === IDLE_NAME);
+  addCpuSamples(builder, spans, {
+    ...shared,
+    cutDepth: CPU_CUT_DEPTH,
+    joinUs: JOIN_US,
+    zeroMs: Math.max(identity.endMs - profile.endTime / 1e3, identity.startMs - boundsUs[0] / 1e3),
+    weightUs: (span) => (isLeftOut[nodes[span]] ? undefined : (cpuUs?.[span] ?? boundsUs[span + 1] - boundsUs[span])),
+  });
+  return builder.build();
+}
+
+/**
+ * A sample stands for the time before it: a thread that cannot take the sampler's signal, as in a read from a slow
+ * disk, is sampled where it was held up as soon as it goes on. The first sample, which V8 takes of the call that
+ * starts it, only marks the beginning.
+ */
+function spansOf(profile: CpuProfile): Spans {
+  const { tree, nodes, timesUs } = ticksOf(profile);
+  if (nodes.length < 2) return { tree, nodes: new Int32Array(0), boundsUs: Float64Array.of(profile.endTime) };
+  timesUs[nodes.length - 1] = Math.max(timesUs[nodes.length - 1], profile.endTime);
+  return { tree, nodes: nodes.subarray(1), boundsUs: timesUs };
+}
