@@ -1,5 +1,6 @@
 import type { Collector } from '../collect/core/collector.js';
-import { identify, nowMs } from '../collect/core/identity.js';
+import { identify } from '../collect/core/identity.js';
+import { nowMs } from '../collect/core/time.js';
 import { registration } from '../collect/in-process/registration.js';
 import {
   COVERAGE_IS_TAKEN,

@@ -53,6 +53,7 @@ const thread = shape({
   tag: optional(text),
   startMs: number,
   endMs: number,
+  runningAtMs: optional(number),
   measurement: shape({
     method: oneOf('sample', 'trace', 'coverage', 'table', 'sampled-table'),
     clock: oneOf('wall', 'busy', 'cpu', 'alloc', 'stack', 'custom', 'unknown'),

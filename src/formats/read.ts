@@ -2,8 +2,9 @@ import { readdirSync, type Stats, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { plural } from '../model/display.js';
 import { CalltimeError, codeOf, systemCauseOf } from '../model/errors.js';
-import type { Recording, Unit } from '../model/recording.js';
+import type { Process, Recording, Unit } from '../model/recording.js';
 import { merge, withNotes } from '../model/transforms.js';
+import { withNotesOnUnsaved } from '../model/unsaved.js';
 import { DamagedError, type Format } from './format.js';
 import { openInput } from './input.js';
 import { byteReader, STDIN } from './read-bytes.js';
@@ -21,6 +22,8 @@ export interface ReadOptions {
   readonly readFirst?: Format['read'];
   /** A `byteReader` to share between calls. */
   readonly readBytes?: (path: string) => Buffer;
+  /** Tells the processes that are known to run no more. */
+  readonly hasEnded?: (process: Process) => boolean;
 }
 
 class ForeignError extends DamagedError {}
@@ -33,7 +36,7 @@ export function readRecording(bytes: Uint8Array, name: string): Recording {
 /** Merges files, the files in folders, and stdin for `-`, holding one at a time. */
 export function readPaths(
   paths: readonly string[],
-  { onProgress, readFirst, readBytes = byteReader() }: ReadOptions = {},
+  { onProgress, readFirst, readBytes = byteReader(), hasEnded }: ReadOptions = {},
 ): Recording {
   const listings = paths.map((path) => (isFolder(path) ? naming(path, () => filesIn(path)) : undefined));
   const total = listings.reduce((sum, files) => sum + (files?.length ?? 1), 0);
@@ -54,7 +57,7 @@ export function readPaths(
     }
   }
 
-  return withNotes(mergeNamed(recordings()), notes);
+  return withNotesOnUnsaved(withNotes(mergeNamed(recordings()), notes), hasEnded);
 }
 
 const UNIT_WORDS: Readonly<Record<Unit, string>> = { seconds: 'time', bytes: 'bytes', count: 'plain counts' };

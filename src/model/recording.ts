@@ -115,6 +115,8 @@ export interface Thread {
   readonly tag?: string;
   readonly startMs: number;
   readonly endMs: number;
+  /** Only in a journal whose recording had not ended: the last moment at which the thread was known to run. */
+  readonly runningAtMs?: number;
   readonly measurement: Measurement;
   /** The format that it was read from, unless calltime recorded it. Its paths are then not to be trusted. */
   readonly importedFrom?: string;

@@ -98,16 +98,18 @@ test('a change of the working folder does not move a relative CALLTIME_DIR', asy
   expect(statsByName(app.read()).spin.calls).toBe(1);
 });
 
-// With one flush, the program ends before the watchdog has started.
-test.for([1, 300])('counts add up exactly over %i flushes', async (rounds) => {
-  const app = alwaysOn('trace', {
-    'app.js': `
-      function step() {}
-      const flush = () => { for (const obey of globalThis[Symbol.for('calltime.agents')].values()) obey({ action: 'flush' }); };
-      for (let round = 0; round < ${rounds}; round++) { step(); step(); flush(); }`,
-  });
-  expect(await app.ended).toMatchObject({ code: 0, stderr: '' });
-  expect(statsByName(app.read()).step.calls).toBe(2 * rounds);
+test('counts add up exactly over hundreds of flushes of a thread that never stops counting', async () => {
+  const program = `
+    const { readFileSync, readdirSync } = require('fs');
+    const chunks = () => readFileSync('profiles/' + readdirSync('profiles')[0], 'latin1').split('\\x89chk').length;
+    function step() {}
+    let steps = 0;
+    while (chunks() < 300) for (let i = 0; i < 1e5; i++, steps++) step();
+    console.log(steps);`;
+  const app = alwaysOn('trace', { 'app.js': program }, ['app.js'], { env: { CALLTIME_FLUSH_MS: '1' } });
+  const { stdout, ...ending } = await app.ended;
+  expect(ending).toMatchObject({ code: 0, stderr: '' });
+  expect(statsByName(app.read()).step.calls).toBe(Number(stdout));
 });
 
 describe.each(['sample', 'trace'])('in %s mode the program goes on, with one warning,', (mode) => {

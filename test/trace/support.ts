@@ -15,12 +15,14 @@ export function withProbes(source: string, goal: 'commonjs' | 'script' = 'common
   const key = `test${modules.size}`;
   const { code, sites } = instrument(source, { goal, key });
   const lineAt = (offset: number) => source.slice(0, offset).split('\n').length;
-  const functions = [{ name: '<module>', start: 0 }, ...sites].map(({ name, start }) => ({
-    file: '/app/app.js',
-    line: lineAt(start),
-    name,
-  }));
-  modules.set(key, { count: functions.length, functions: () => functions, lineAt });
+  const all = [{ name: '<module>', start: 0 }, ...sites];
+  const columns = {
+    file: all.map(() => 0),
+    line: all.map(({ start }) => lineAt(start)),
+    name: all.map(({ name }) => name),
+  };
+  const table = Buffer.from(JSON.stringify({ files: [''], digests: [null], ...columns }));
+  modules.set(key, { count: all.length, description: { file: '/app/app.js', table, digest: '', bytes: 0 }, lineAt });
   return code;
 }
 

@@ -1,15 +1,15 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { isRunning } from '../../collect/core/settings.js';
 import { readPythonDumps } from '../../collect/from-outside/python/dumps.js';
-import { unansweredCalls } from '../../collect/in-process/agent/last-call.js';
-import { UNNAMED_ENDING } from '../../collect/in-process/agent/parts.js';
-import type * as Unnamed from '../../collect/in-process/agent/unnamed.js';
+import { DEFERRED_ENDING, readDeferred } from '../../collect/protocol/deferred-symbolization.js';
 import { readPaths } from '../../formats/read.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import { attempt } from '../../model/errors.js';
-import type { Recording } from '../../model/recording.js';
-import { merge, withNotes } from '../../model/transforms.js';
+import type { Process, Recording } from '../../model/recording.js';
+import { merge } from '../../model/transforms.js';
+import { withNotesOnUnsaved } from '../../model/unsaved.js';
 import { followJournals } from '../follow.js';
 
 /**
@@ -24,16 +24,16 @@ export async function gatherJournals(directory: string, ended: Promise<unknown>)
   });
   await Promise.allSettled([ended]);
   // Reading afresh gives the notes on what is damaged.
-  const journals = following.stop() ? builder?.build() : readPaths([directory]);
-  const names = attempt(() => readdirSync(directory)) ?? [];
-  const recording = merge([
-    ...(journals ? [journals] : []),
-    ...names
-      .filter((name) => name.endsWith(UNNAMED_ENDING))
-      .map((name) =>
-        (require('../../collect/in-process/agent/unnamed.js') as typeof Unnamed).readUnnamed(join(directory, name)),
-      ),
+  const journals = following.stop() ? builder?.build() : readPaths([directory], { hasEnded });
+  const deferred = (attempt(() => readdirSync(directory)) ?? []).filter((name) => name.endsWith(DEFERRED_ENDING));
+  return merge([
+    // A later description of a thread replaces an earlier one, and the journals have the last.
+    ...deferred.map((name) => readDeferred(join(directory, name))),
+    ...(journals ? [withNotesOnUnsaved(journals, hasEnded)] : []),
     ...readPythonDumps(directory),
   ]);
-  return withNotes(recording, unansweredCalls(names));
+}
+
+function hasEnded({ pid }: Process): boolean {
+  return pid === undefined || !isRunning(pid);
 }

@@ -64,8 +64,10 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
     removeJournals();
     throw error;
   });
+  let isGathered = false;
   try {
     const recording = await gathered;
+    isGathered = true;
     for (const { pid, command } of findSurvivors(basename(directory), recording)) {
       notice(`process ${pid} outlives the command, and is profiled only up to now: ${command}`);
     }
@@ -80,6 +82,8 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
     if (!(error instanceof CalltimeError) || ('code' in ending && ending.code === 0)) throw error;
     notice(error.message);
   }
+  // A process that outlives the program may have put its journal back meanwhile.
+  if (isGathered) removeJournals();
   endAs(ending);
 }
 
@@ -98,6 +102,7 @@ function environmentFor(
   const all: Partial<Settings> = {
     ...settings,
     root: process.cwd(),
+    commandPid: process.pid,
     subprocesses: options.subprocesses,
     untilMs: options.duration && Date.now() + options.duration,
     windowMs: Number.MAX_SAFE_INTEGER,

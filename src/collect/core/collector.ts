@@ -6,10 +6,7 @@ export type ThreadIdentity = Omit<Thread, 'measurement'>;
 /** Measures the thread that it was started on. */
 export interface Collector {
   readonly measurement: Measurement;
-  /**
-   * What was measured since the last call, as a recording that stands alone. The watchdog calls this by
-   * interrupting the thread, so it may run between any two statements of the program, or of a probe.
-   */
+  /** What was measured since the last call, as a recording that stands alone. */
   drain(thread: ThreadIdentity): Recording;
   /** Drains for the last time. */
   stop(thread: ThreadIdentity): Recording;

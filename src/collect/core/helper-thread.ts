@@ -1,12 +1,22 @@
 import workerThreads, { type Worker, type WorkerOptions } from 'node:worker_threads';
-import { messageOf } from '../../model/errors.js';
+import { CalltimeError, messageOf } from '../../model/errors.js';
+import { tightLimit } from '../os/limits.js';
 import { warnOnce } from './warn.js';
 
 /** Begins the name of every thread of ours, so that none is taken for one of the program's. */
 export const HELPER_NAME_PREFIX = 'calltime ';
 
+/** V8 reserves address space for all the code that a thread might compile, by default up to eight times this. */
+const CODE_RANGE_MB = 64;
+
+let hasRoom = false;
+
 /** Starts a thread of our own. It knows the program's entry, gets none of its preloads, and never keeps the process alive. */
 export function startHelperThread(job: string, file: string, options: WorkerOptions = {}): Worker {
+  // The room that is asked for is enough for all of them.
+  const limit = hasRoom ? undefined : tightLimit();
+  if (limit) throw new CalltimeError(`its limit on ${limit} leaves no room for calltime's threads`);
+  hasRoom = true;
   const { NODE_OPTIONS, NODE_V8_COVERAGE, ...env } = process.env;
   // With streams of its own, it does not make Node set up the process's, which takes milliseconds.
   const own = {
@@ -16,6 +26,7 @@ export function startHelperThread(job: string, file: string, options: WorkerOpti
     execArgv: [],
     stdout: true,
     stderr: true,
+    resourceLimits: { codeRangeSizeMb: CODE_RANGE_MB },
   };
   const worker = unannounced(() => new workerThreads.Worker(file, { ...own, ...options }));
   worker.on('error', (error) =>

@@ -4,9 +4,9 @@ import type { ThreadIdentity } from './collector.js';
 import { commandLine } from './command-line.js';
 import { measurementOf } from './sampling.js';
 import { type Settings, samplingOf, workingFolder } from './settings.js';
+import { nowMs } from './time.js';
 
 /** Taken now, because a program's fake timers may replace it later. */
-export const nowMs: () => number = Date.now;
 const monotonicNs = process.hrtime.bigint;
 
 /** The pid of the nearest ancestor that is profiled. Shells and other programs in between pass it on. */

@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { delimiter, resolve, sep } from 'node:path';
-import { attempt } from '../../model/errors.js';
+import { attempt, codeOf } from '../../model/errors.js';
 import { DURATION_MS, type Quantity, RATE_HZ, SIZE_BYTES } from '../../model/quantities.js';
 import { OWN_FILES } from './own-files.js';
 import type { Sampling } from './sampling.js';
@@ -23,6 +24,8 @@ export interface Settings {
   readonly subprocesses: boolean;
   /** Whether `calltime run` or `trace` started this, and so owns the folder. */
   readonly isLaunched: boolean;
+  /** Of that command. */
+  readonly commandPid?: number;
 
   readonly rateHz: number;
   readonly sampleMode: (typeof SAMPLE_MODES)[number];
@@ -94,9 +97,37 @@ export function samplingOf({ sampleMode, rateHz }: Settings): Sampling {
   return { mode: sampleMode, rateHz };
 }
 
-/** NODE_OPTIONS with our preload first. Node splits it at spaces, and reads escapes inside double quotes. */
+/** Whether the `calltime run` or `trace` that started this process has taken its folder away, and gone. */
+export function hasCommandEnded({ isLaunched, directory, commandPid }: Settings): boolean {
+  return isLaunched && !existsSync(directory) && (commandPid === undefined || !isRunning(commandPid));
+}
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+}
+
+/** The time between flushes that the stress suite asks for. The variable is not public. */
+export function flushIntervalMs(): number | undefined {
+  return Number(process.env.CALLTIME_FLUSH_MS) || undefined;
+}
+
+/** NODE_OPTIONS with our preload first. */
 export function withPreload(nodeOptions: string | undefined, path: string = OWN_FILES.register): string {
-  const preload = `--require ${/^[\w@%+=:,./-]+$/.test(path) ? path : `"${path.replace(/["\\]/g, '\\$&')}"`}`;
+  const preload = preloadOption(path);
   if (nodeOptions?.includes(preload)) return nodeOptions;
   return nodeOptions ? `${preload} ${nodeOptions}` : preload;
+}
+
+/** The reverse of `withPreload`. */
+export function withoutPreload(nodeOptions: string): string {
+  return nodeOptions.replace(`${preloadOption(OWN_FILES.register)} `, '');
+}
+
+/** Node splits NODE_OPTIONS at spaces, and reads escapes inside double quotes. */
+function preloadOption(path: string): string {
+  return `--require ${/^[\w@%+=:,./-]+$/.test(path) ? path : `"${path.replace(/["\\]/g, '\\$&')}"`}`;
 }

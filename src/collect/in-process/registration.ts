@@ -1,4 +1,5 @@
-import type { Recording } from '../../model/recording.js';
+import { programGlobal } from '../core/realm.js';
+import { sharedCells, THREAD_CELLS } from '../protocol/shared-cells.js';
 
 /** What the agent has set up on this thread. */
 export interface Registration {
@@ -6,18 +7,19 @@ export interface Registration {
   isRegistered: boolean;
   /** Whether modules get probes as they load. */
   hasProbeHooks: boolean;
-  /**
-   * Present while the agent has the thread's one tracer. It gives the listener all that is traced from now until the
-   * returned function is called.
-   */
-  listenToTracer?(listener: (slice: Recording) => void): () => void;
+  /** The inspector sessions of this thread that have their profiler on. `undefined` until sessions are followed. */
+  profilingSessions?: Set<object>;
+  /** See shared-cells.ts. */
+  readonly cells: Int32Array;
 }
 
 // Global, because calltime may be loaded twice, and in several copies.
 const KEY = Symbol.for('calltime.registration');
 
 export function registration(): Registration {
-  const value: Registration = { isRegistered: false, hasProbeHooks: false };
-  if (!(KEY in globalThis)) Object.defineProperty(globalThis, KEY, { value });
-  return Reflect.get(globalThis, KEY);
+  if (!(KEY in programGlobal)) {
+    const value: Registration = { isRegistered: false, hasProbeHooks: false, cells: sharedCells(THREAD_CELLS) };
+    Object.defineProperty(programGlobal, KEY, { value });
+  }
+  return Reflect.get(programGlobal, KEY);
 }

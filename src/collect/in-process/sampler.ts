@@ -1,19 +1,15 @@
 import { console as inspectorConsole, Session } from 'node:inspector';
+import { attempt } from '../../model/errors.js';
 import type { Measurement, Recording } from '../../model/recording.js';
 import type { Collector, ThreadIdentity } from '../core/collector.js';
 import { measurementOf, type Request, type SamplerRequests, type Sampling, samplerRequests } from '../core/sampling.js';
 import type { CpuClock } from '../helpers/pollers/cpu-clock.js';
 import { ask } from '../v8/post-sync.js';
 import type { Slice } from '../v8/slices.js';
+import type { Reading } from '../v8/symbolize.js';
 import type { UnloadedScripts } from '../v8/unloaded.js';
-
-/** A slice with all that another thread needs to turn it into a recording. */
-export interface Reading {
-  readonly slice: Slice;
-  readonly sampling: Sampling;
-  /** The source maps that exist only in the sampled thread's memory, by URL. */
-  readonly maps: Readonly<Record<string, string>>;
-}
+import { HAS_NODE_PROFILER, isCoverageOff } from './patches/inspector-use.js';
+import { beforeSuddenEnd, reserveSamplerSignal } from './patches/signals.js';
 
 const KEEPER_TITLE = 'calltime';
 
@@ -34,6 +30,7 @@ export class Sampler implements Collector {
   readonly #session = idleSessions.pop() ?? connectedSession();
   readonly #cpuClock?: CpuClock;
   readonly #unloaded?: UnloadedScripts;
+  readonly #releases: (() => void)[] = [];
 
   constructor(sampling: Sampling) {
     this.measurement = measurementOf(sampling);
@@ -47,7 +44,12 @@ export class Sampler implements Collector {
     if (sampling.mode === 'alloc') {
       this.#unloaded = new (require('../v8/unloaded.js') as typeof import('../v8/unloaded.js')).UnloadedScripts();
     }
-    for (const request of [...this.#requests.prepare, this.#requests.start]) this.#ask(request);
+    this.#releases.push(reserveSamplerSignal());
+    // The interval is refused only where a `console.profile()` has started this session's sampler already.
+    for (const request of this.#requests.prepare) attempt(() => this.#ask(request));
+    this.#ask(this.#requests.start);
+    if (sampling.mode !== 'alloc')
+      this.#releases.push(beforeSuddenEnd(({ losesHandler }) => this.#pause(losesHandler)));
   }
 
   drain(thread: ThreadIdentity): Recording {
@@ -62,7 +64,7 @@ export class Sampler implements Collector {
   read(): Reading {
     // When its last profile stops, V8 forgets where all code lies, and the next start walks the whole heap to
     // find it again. A second profile, open in the meantime, prevents that.
-    const needsKeeper = this.#sampling.mode !== 'alloc';
+    const needsKeeper = this.#sampling.mode !== 'alloc' && !HAS_NODE_PROFILER;
     if (needsKeeper) inspectorConsole.profile(KEEPER_TITLE);
     try {
       const profile = this.#stopProfile();
@@ -78,8 +80,18 @@ export class Sampler implements Collector {
       return this.#readingOf(this.#stopProfile());
     } finally {
       this.#cpuClock?.stop();
+      // An idle session with its profiler on would start to sample at the agent's next `console.profile()`.
+      if (isCoverageOff()) this.#ask(['Profiler.disable']);
       idleSessions.push(this.#session);
+      for (const release of this.#releases.splice(0)) release();
     }
+  }
+
+  /** The process almost surely ends here, and the samples since the last reading with it. */
+  #pause(losesHandler: boolean): () => void {
+    if (!losesHandler) return () => {};
+    this.#stopProfile();
+    return () => void this.#ask(this.#requests.start);
   }
 
   #stopProfile(): Slice['profile'] {

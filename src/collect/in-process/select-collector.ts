@@ -1,12 +1,12 @@
 import { CalltimeError, messageOf } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
-import { merge, transform, withNotes } from '../../model/transforms.js';
-import type { Collector, ThreadIdentity } from '../core/collector.js';
+import { withNotes } from '../../model/transforms.js';
+import type { Collector } from '../core/collector.js';
 import type * as Counter from './coverage/call-counter.js';
 import type * as InUse from './coverage/in-use.js';
-import type * as LoadFacts from './loaders/registry.js';
-import { type Registration, registration } from './registration.js';
+import { registration } from './registration.js';
 import type * as Sampling from './sampler.js';
+import { isTracingForAgent } from './tracer/runtime.js';
 import { startTracer, type TracerOptions } from './tracer/tracer.js';
 
 // The ways in which running code can have its own thread measured. Each says in a note what it cannot give.
@@ -18,16 +18,14 @@ const SAMPLING = { mode: 'wall', rateHz: 1000 } as const;
 
 /** Counts this thread's calls from now on, in the best way that the thread allows. */
 export function startCountingCalls(options: TracerOptions): Collector {
-  const { hasProbeHooks, listenToTracer } = registration();
-  if (listenToTracer) return borrowTracer(listenToTracer, options);
-  if (hasProbeHooks) return startProbes(options);
+  if (isTracingForAgent()) return startProbes(options, unusedOptions(options, 'while the whole process is traced'));
+  if (registration().hasProbeHooks) return startProbes(options);
   if (isCoverageFree()) return startCoverage(options);
   return startSampling([`these are only samples, since ${COVERAGE_IS_TAKEN}; for calls and callers, ${HOW_TO_PROBE}`]);
 }
 
 export function startProbes(options: TracerOptions, notes: readonly string[] = []): Collector {
-  const { withLoadFacts } = require('./loaders/registry.js') as typeof LoadFacts;
-  return finishing(startTracer(options), (recording) => withNotes(withLoadFacts(recording), notes));
+  return finishing(startTracer(options), (recording) => withNotes(recording, notes));
 }
 
 export function startSampling(notes: readonly string[]): Collector {
@@ -51,30 +49,6 @@ export function unusedOptions(options: TracerOptions, when: string): string[] {
   const unused: string[] = (['timer', 'bias', 'async'] as const).filter((name) => options[name]);
   if (options.clock === 'cpu') unused.push('clock');
   return unused.length > 0 ? [`these options have no effect ${when}: ${unused.join(', ')}`] : [];
-}
-
-/** Under `calltime trace`, the thread's one tracer is the agent's. */
-function borrowTracer(listen: NonNullable<Registration['listenToTracer']>, options: TracerOptions): Collector {
-  const notes = unusedOptions(options, 'while the whole process is traced');
-  let heard = merge([]);
-  const stopListening = listen((slice) => {
-    heard = merge([heard, slice]);
-  });
-
-  function drain(identity: ThreadIdentity): Recording {
-    const taken = heard;
-    heard = merge([]);
-    return withNotes(transform(taken, { thread: ({ measurement }) => ({ ...identity, measurement }) }), notes);
-  }
-
-  return {
-    measurement: { method: 'trace', clock: 'unknown' },
-    drain,
-    stop(identity) {
-      stopListening();
-      return drain(identity);
-    },
-  };
 }
 
 function finishing(collector: Collector, finish: (recording: Recording) => Recording): Collector {

@@ -1,74 +1,99 @@
+// What passes between the program's threads and the writer thread. A program's thread acts on a message only in a turn
+// of its event loop or while it waits for the writer, and never in an interrupt.
 import type { MessagePort } from 'node:worker_threads';
 import type { Recording, Thread } from '../../model/recording.js';
+import type { Sampling } from '../core/sampling.js';
 import type { Settings } from '../core/settings.js';
-import type { JournalState } from '../helpers/writer/journal-sink.js';
-import type { Reading } from '../in-process/sampler.js';
+import type { Reading } from '../v8/symbolize.js';
+import type { TraceEvent } from './trace/events.js';
+import type { IdleReport } from './trace/idle-time.js';
+import type { TraceSource } from './trace/trace-reader.js';
 
 /** What a thread measured between two flushes. A reading is still to be turned into a recording. */
 export type Measured = { readonly recording: Recording } | { readonly reading: Reading };
 
-/**
- * Why a thread waits for the watchdog: to know that what it sent has been dealt with, to find all files up to date, to
- * die of a signal, or to end the recording.
- */
-export type Occasion = 'receipt' | 'dump' | 'signal' | 'end';
+export interface Part {
+  readonly endMs: number;
+  readonly measured: Measured;
+}
 
-/** What threads send to the watchdog. */
-export type Message =
-  /** A thread is about to be recorded. A worker is announced by its parent, and then speaks through `port`. */
-  | { readonly kind: 'thread'; readonly thread: Thread; readonly status: Int32Array; readonly port?: MessagePort }
-  | { readonly kind: 'part'; readonly thread: Thread; readonly measured: Measured; readonly isLast: boolean }
-  | { readonly kind: 'warning'; readonly text: string }
-  /** The watchdog sets `done` once it has written all that was sent before. */
-  | { readonly kind: 'settle'; readonly occasion: Occasion; readonly done: Int32Array };
+/** Where the writer puts what it gets. */
+export type Destination = { readonly kind: 'journal' } | { readonly kind: 'totals'; readonly intervalMs: number };
 
-/** Where the watchdog puts what it gets. */
-export type Destination =
-  { readonly kind: 'journal'; readonly state: JournalState } | { readonly kind: 'totals'; readonly intervalMs: number };
-
-/** The `workerData` of the watchdog. */
-export interface WatchdogJob {
-  readonly agentId: string;
+/** The `workerData` of the writer. It sends its warnings back on `port`, unless it writes a journal. */
+export interface WriterJob {
   readonly settings: Settings;
   readonly destination: Destination;
   readonly port: MessagePort;
-  /** Holds one of the turns below. */
-  readonly turn: Int32Array;
-  readonly ordering: Ordering;
-  /** A flag: the process is waiting to end. */
-  readonly leaving: Int32Array;
+  /** One cell, which is set once the writer has nothing more to do, or has failed. */
+  readonly isGone: Int32Array;
 }
 
-/** One cell, which the watchdog adds one to when it begins to send orders, and again when all are with their threads. */
-export type Ordering = Int32Array;
+/** How the writer gets at a thread's measurements. `taskFolder` is where Linux tells that thread's CPU time. */
+export type Access =
+  /** It drives V8's sampler through the inspector and, with `counting`, V8's count of calls too. */
+  | {
+      readonly kind: 'inspector';
+      readonly sampling: Sampling;
+      readonly taskFolder?: string;
+      readonly counting?: { readonly isDetailed: boolean };
+    }
+  /** It reads the tracer's shared memory. */
+  | { readonly kind: 'memory'; readonly source: TraceSource; readonly taskFolder?: string }
+  /** The thread measures itself, and hands that over when it is asked to. */
+  | { readonly kind: 'local' };
 
-/** The watchdog has written nothing yet, so a process that ends now need not wait for it. */
-export const NOBODYS_TURN = 0;
-export const WATCHDOGS_TURN = 1;
-export const WATCHDOG_DISMISSED = 2;
-
-// The cells of a thread's status, which its parent and the watchdog share with it.
-/** One of the stages below. */
-export const STAGE = 0;
-/** Above zero while the thread must not be interrupted. */
-export const HOLDS = 1;
-/** Set when a flush was left out because of a hold. */
-export const OVERDUE = 2;
-export const HAS_WORKERS = 3;
-/** Set during a flush. */
-export const FLUSHING = 4;
-export const STATUS_CELLS = 5;
-
-export const STARTING = 0;
-export const RECORDING = 1;
-export const FINISHED = 2;
-
-export function sharedCells(count: number): Int32Array {
-  return new Int32Array(new SharedArrayBuffer(count * Int32Array.BYTES_PER_ELEMENT));
+/** What the writer can ask of a recorded thread. A thread that is stuck in a loop does not answer. */
+export interface ThreadCalls {
+  idleReport(): IdleReport | undefined;
+  /** The source maps of these scripts that only the thread's memory holds, as JSON. */
+  sourceMaps(urls: readonly string[]): Record<string, string>;
+  /** Opens a new keeper profile in place of the last. Unless that `isUrgent`, the thread may decline. */
+  renewKeeper(isUrgent: boolean): boolean;
+  closeKeeper(): void;
+  /** Starts a sampler on the thread itself, for as long as the inspector cannot be reached. */
+  sampleLocally(): void;
+  readLocally(isLast: boolean): Part | undefined;
+  /** The recording is over. */
+  stop(): void;
 }
 
-/** Wakes whoever waits for a flag of one cell. */
-export function raise(flag: Int32Array): void {
-  Atomics.store(flag, 0, 1);
-  Atomics.notify(flag, 0);
+export interface ThreadCall {
+  readonly id: number;
+  readonly method: keyof ThreadCalls;
+  readonly args: readonly unknown[];
 }
+
+/** Why a thread waits for the writer. */
+export type SyncRequest =
+  /** For this recording to be under way, or to be ended and saved. */
+  | { readonly reason: 'start' | 'finish'; readonly recordingId: string }
+  /** For the recordings of a thread that ends, and of the workers that end with it, to be ended. */
+  | { readonly reason: 'thread end'; readonly threadId: number }
+  /** For every file to be up to date. */
+  | { readonly reason: 'dump' }
+  /** For that, and for every sampler to be stopped and every inspector session closed, until `resume`. */
+  | { readonly reason: 'pause'; readonly mayEnd: boolean }
+  | { readonly reason: 'resume' }
+  /** For all recordings to be ended and saved. With `exit`, the writer also lets go of the inspector at any cost. */
+  | { readonly reason: 'stop' | 'exit' };
+
+/** What a thread sends on the port of its agent. */
+export type AgentMessage =
+  /** A thread is about to be recorded, and will speak through `port`. A worker is announced by its parent. */
+  | {
+      readonly kind: 'announce';
+      readonly thread: Thread;
+      /** The `threadId`s of the threads that started it. */
+      readonly ancestors: readonly number[];
+      readonly port: MessagePort;
+    }
+  /** The writer sets `done`, and then wakes the thread through its `cells`. */
+  | { readonly kind: 'sync'; readonly request: SyncRequest; readonly done: Int32Array; readonly cells: Int32Array };
+
+/** What a thread sends on the port of a recording. In a worker, that is also the port of its agent. */
+export type RecordingMessage =
+  | { readonly kind: 'start'; readonly access: Access; readonly cells: Int32Array }
+  | { readonly kind: 'event'; readonly event: TraceEvent }
+  | { readonly kind: 'reply'; readonly id: number; readonly result: unknown }
+  | { readonly kind: 'failure'; readonly cause: string };

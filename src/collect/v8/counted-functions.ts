@@ -1,7 +1,6 @@
 import type { Profiler } from 'node:inspector';
 import type { CallFrame } from '../../formats/v8-profile.js';
 import { isOwnUrl } from '../core/own-files.js';
-import type { ScriptText, ScriptTexts } from '../in-process/coverage/script-texts.js';
 import { Lines } from '../symbols/positions.js';
 
 export interface CountedFunction {
@@ -10,6 +9,13 @@ export interface CountedFunction {
   readonly calls: number;
   /** Whether `calls` includes each time that it went on after an `await` or a `yield`. */
   readonly countsResumes: boolean;
+}
+
+/** The text that V8 ran, and where it says that the text begins. */
+export interface ScriptText {
+  readonly text: string;
+  readonly startLine: number;
+  readonly startColumn: number;
 }
 
 interface Place {
@@ -25,17 +31,32 @@ const MAX_PLACES = 100_000;
 /** By script and offset. Finding a place takes the debugger, which is slow to start. */
 const places = new Map<string, Place>();
 
-/** The program's functions that ran. */
-export function countedFunctions(scripts: readonly Profiler.ScriptCoverage[], texts: ScriptTexts): CountedFunction[] {
-  const ran = scripts
+function programScriptsThatRan(scripts: readonly Profiler.ScriptCoverage[]): Profiler.ScriptCoverage[] {
+  return scripts
     .filter(({ url }) => !url.startsWith('node:') && !isOwnUrl(url))
     .map((script) => ({ ...script, functions: script.functions.filter(({ ranges }) => ranges[0].count > 0) }));
-  if (places.size > MAX_PLACES) places.clear();
+}
+
+function isUnplaced(script: Profiler.ScriptCoverage): boolean {
+  return script.functions.some((func) => !places.has(placeKey(script, func)));
+}
+
+/** The ids of the scripts whose texts `countedFunctions` will ask for. */
+export function scriptsToPlace(scripts: readonly Profiler.ScriptCoverage[]): string[] {
+  return programScriptsThatRan(scripts).flatMap((script) => (isUnplaced(script) ? script.scriptId : []));
+}
+
+/** The program's functions that ran. */
+export function countedFunctions(
+  scripts: readonly Profiler.ScriptCoverage[],
+  textOf: (scriptId: string) => ScriptText | undefined,
+): CountedFunction[] {
+  const ran = programScriptsThatRan(scripts);
   for (const script of ran) {
-    const source = script.functions.some((func) => !places.has(placeKey(script, func))) && texts.of(script.scriptId);
+    const source = isUnplaced(script) && textOf(script.scriptId);
     if (source) placeFunctions(script, source);
   }
-  return ran.flatMap((script) =>
+  const counted = ran.flatMap((script) =>
     script.functions.flatMap((func) => {
       const place = places.get(placeKey(script, func));
       if (!place) return [];
@@ -46,6 +67,8 @@ export function countedFunctions(scripts: readonly Profiler.ScriptCoverage[], te
       };
     }),
   );
+  if (places.size > MAX_PLACES) places.clear();
+  return counted;
 }
 
 function placeKey({ scriptId }: Profiler.ScriptCoverage, { ranges, functionName }: Profiler.FunctionCoverage): string {

@@ -71,7 +71,11 @@ export class Session {
 
   receive(text: string): void {
     const message = attempt((): Message => JSON.parse(text));
-    if (!message) return void this.close();
+    if (message) this.dispatch(message);
+    else this.close();
+  }
+
+  dispatch(message: Message): void {
     if (message.method) this.#events.emit(`event ${message.method}`, message.params);
     this.#pending.get(message.id)?.(message);
     this.#pending.delete(message.id);

@@ -1,6 +1,6 @@
 import { PairIndex } from '../../../model/pair-index.js';
-import { BOTTOM, CHAIN, DEPTH, OUTSIDE, OWN_WORK, STACK_WORDS } from '../../protocol/stack-layout.js';
-import { NO_NODE, type Readings } from '../../protocol/stack-poller-messages.js';
+import { BOTTOM, CHAIN, DEPTH, OUTSIDE, OWN_WORK, STACK_WORDS } from '../../protocol/trace/stack-layout.js';
+import { NO_NODE, type StackReadings } from '../../protocol/trace/stack-poller.js';
 
 /** Past this, a reading joins the last sample of its stack: memory then follows distinct stacks, not time. */
 const MAX_ORDERED_SAMPLES = 2 ** 16;
@@ -15,11 +15,12 @@ export class StackLog {
   readonly #frames: number[] = [];
   readonly #samples: number[] = [];
   readonly #lastSampleOf = new Map<number, number>();
-  #lastMs: number;
+  /** When the stack was last read. */
+  lastMs: number;
 
   constructor(stack: Int32Array, sinceMs: number) {
     this.#stack = stack;
-    this.#lastMs = sinceMs;
+    this.lastMs = sinceMs;
   }
 
   /** Books the time since the last reading to the stack as it is now. */
@@ -30,17 +31,17 @@ export class StackLog {
     // The thread runs on meanwhile, and the top changes soonest.
     for (let at = depth; at > 0; at--) copy[at] = stack[BOTTOM + at];
 
-    const startMs = this.#lastMs;
-    this.#lastMs = Math.max(startMs, timeMs);
+    const startMs = this.lastMs;
+    this.lastMs = Math.max(startMs, timeMs);
     let node = depth > 0 && chain !== 0 ? this.#child(NO_NODE, -chain) : NO_NODE;
     for (let at = 1; at <= depth; at++) {
       if (copy[at] === OWN_WORK) return;
       if (copy[at] !== OUTSIDE) node = this.#child(node, copy[at]);
     }
-    this.#book(node, startMs, this.#lastMs - startMs);
+    this.#book(node, startMs, this.lastMs - startMs);
   }
 
-  readings(): Readings {
+  readings(): StackReadings {
     return {
       parents: Int32Array.from(this.#parents),
       frames: Int32Array.from(this.#frames),

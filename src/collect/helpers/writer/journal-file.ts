@@ -1,57 +1,77 @@
-import fs from 'node:fs';
-import { join } from 'node:path';
+import {
+  closeSync,
+  fstatSync,
+  ftruncateSync,
+  lstatSync,
+  openSync,
+  readSync,
+  renameSync,
+  unlinkSync,
+  writeSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { JOURNAL_HEADER } from '../../../formats/journal.js';
-import { codeOf } from '../../../model/errors.js';
-
-// Taken now, because the program's own mocks, or the tracer's wrappers, may replace them later.
-const { closeSync, constants, ftruncateSync, openSync, renameSync, unlinkSync, writeSync } = fs;
-const { O_APPEND, O_NOFOLLOW, O_WRONLY } = constants;
+import { attempt, codeOf } from '../../../model/errors.js';
 
 /** Such as 20260131T120000Z-4242-1x9k3f2a-0.calltime: when it was begun, the process's id, and its number there. */
 export const JOURNAL_NAME = /^\d{8}T\d{6}Z-\d+-[\da-z]+-\d+\.calltime$/;
 
-export interface JournalFile {
+/** A journal that is being written. It stays open, so that a program which gives up its rights can still be recorded. */
+export class JournalFile {
   readonly path: string;
-  readonly bytes: number;
-}
+  bytes: number;
+  readonly #fd: number;
+  readonly #inode: bigint;
 
-/** Makes a journal that only its user can read. A reader of the folder never finds it empty. */
-export function createJournal(directory: string, name: string, chunk: Buffer): JournalFile {
-  const path = join(directory, name);
-  const hidden = join(directory, `.${name}`);
-  const fd = openSync(hidden, 'wx', 0o600);
-  try {
-    writeAll(fd, Buffer.concat([JOURNAL_HEADER, chunk]));
-    renameSync(hidden, path);
-  } catch (error) {
-    unlinkSync(hidden);
-    throw error;
-  } finally {
-    closeSync(fd);
+  /** Only its user can read it, and a reader of the folder never finds it empty. */
+  constructor(path: string, chunks: Buffer) {
+    const hidden = join(dirname(path), `.${basename(path)}`);
+    this.path = path;
+    this.bytes = 0;
+    this.#fd = openSync(hidden, 'wx+', 0o600);
+    try {
+      this.#inode = fstatSync(this.#fd, { bigint: true }).ino;
+      this.append(Buffer.concat([JOURNAL_HEADER, chunks]));
+      renameSync(hidden, path);
+    } catch (error) {
+      closeSync(this.#fd);
+      attempt(() => unlinkSync(hidden));
+      throw error;
+    }
   }
-  return { path, bytes: JOURNAL_HEADER.length + chunk.length };
-}
 
-/** Adds the whole chunk or nothing. `undefined` means that the file has been deleted. */
-export function appendToJournal({ path, bytes }: JournalFile, chunk: Buffer): JournalFile | undefined {
-  let fd: number;
-  try {
-    fd = openSync(path, O_WRONLY | O_APPEND | O_NOFOLLOW);
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT') return undefined;
-    throw error;
+  /** False if the program has closed the descriptor, whose number may by now stand for a file of its own. */
+  get isOpen(): boolean {
+    return attempt(() => fstatSync(this.#fd, { bigint: true }).ino) === this.#inode;
   }
-  try {
-    writeAll(fd, chunk);
-    return { path, bytes: bytes + chunk.length };
-  } catch (error) {
-    ftruncateSync(fd, bytes);
-    throw error;
-  } finally {
-    closeSync(fd);
-  }
-}
 
-function writeAll(fd: number, bytes: Buffer): void {
-  for (let at = 0; at < bytes.length; ) at += writeSync(fd, bytes, at);
+  /** False if it has been deleted or renamed. */
+  get isInPlace(): boolean {
+    try {
+      return lstatSync(this.path, { bigint: true }).ino === this.#inode;
+    } catch (error) {
+      return codeOf(error) !== 'ENOENT';
+    }
+  }
+
+  /** Adds the whole chunk or nothing. */
+  append(chunk: Buffer): void {
+    try {
+      for (let at = 0; at < chunk.length; ) at += writeSync(this.#fd, chunk, at, chunk.length - at, this.bytes + at);
+      this.bytes += chunk.length;
+    } catch (error) {
+      ftruncateSync(this.#fd, this.bytes);
+      throw error;
+    }
+  }
+
+  /** All of them, also once the file has been deleted. */
+  readChunks(): Buffer {
+    const chunks = Buffer.allocUnsafe(this.bytes - JOURNAL_HEADER.length);
+    return chunks.subarray(0, readSync(this.#fd, chunks, 0, chunks.length, JOURNAL_HEADER.length));
+  }
+
+  close(): void {
+    if (this.isOpen) closeSync(this.#fd);
+  }
 }

@@ -1,142 +1,155 @@
-import { mkdirSync } from 'node:fs';
+import { lstatSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { encodeChunk } from '../../../formats/journal.js';
+import { RecordingBuilder } from '../../../model/builder.js';
 import { codeOf, messageOf, systemCauseOf } from '../../../model/errors.js';
 import type { Recording, Thread } from '../../../model/recording.js';
+import { merge, withNotes } from '../../../model/transforms.js';
 import { listingOf } from '../../core/empty-recording.js';
-import { nowMs, uniqueName } from '../../core/identity.js';
-import type { Settings } from '../../core/settings.js';
+import { uniqueName } from '../../core/identity.js';
+import { hasCommandEnded, type Settings } from '../../core/settings.js';
+import { nowMs } from '../../core/time.js';
 import { warnOnce } from '../../core/warn.js';
-import type { Occasion } from '../../protocol/messages.js';
+import type { Pusher } from '../push/pusher.js';
 import { boundDisk, isQuickToList } from './disk-bound.js';
-import { appendToJournal, createJournal, type JournalFile } from './journal-file.js';
+import { JournalFile } from './journal-file.js';
 import type { Sink } from './sink.js';
-
-/** It is plain data, because the program's thread writes the first chunk and the watchdog goes on from there. */
-export interface JournalState {
-  readonly writerId: string;
-  file?: JournalFile;
-  filesMade: number;
-  /** When the window began, and its files. */
-  windowStartMs: number;
-  windowPaths: string[];
-  /** Written since the folder was last brought within its bound. */
-  uncheckedBytes: number;
-  hasWarned: boolean;
-}
-
-/** Gets each window as it is recorded. */
-export interface WindowListener {
-  add(recording: Recording): void;
-  /** `isPushed` says that another process sends it. */
-  endWindow(isPushed: boolean): void;
-}
 
 /** No file is more than this share of the bound, so that deleting one never takes all there is. */
 const FILE_SHARE = 1 / 4;
 const UNCHECKED_SHARE = 1 / 20;
 
+const FOLDER_DELETED =
+  'the program deleted the temporary folder that held the recording, so a process that ended just before may be missing';
+
 /** Writes the journals of one process: a file for each window, within the bound on the folder. */
 export class JournalSink implements Sink {
-  readonly state: JournalState;
-  readonly #settings: Settings;
-  readonly #listener?: WindowListener;
   isAbandoned = false;
+  readonly #settings: Settings;
+  readonly #writerId = `${process.pid}-${uniqueName()}`;
+  readonly #pusher: Pusher | undefined;
+  #file: JournalFile | undefined;
+  #filesMade = 0;
+  /** `parts` are kept only to be pushed. */
+  #window = { startMs: nowMs(), paths: [] as string[], parts: [] as Recording[] };
+  /** Written since the folder was last brought within its bound. */
+  #uncheckedBytes = 0;
 
-  constructor(settings: Settings, state: JournalState = newState(), listener?: WindowListener) {
+  constructor(settings: Settings) {
     this.#settings = settings;
-    this.state = state;
-    this.#listener = listener;
+    this.#pusher = process.env.CALLTIME_PUSH_URL
+      ? (require('../push/pusher.js') as typeof import('../push/pusher.js')).createPusher()
+      : undefined;
   }
 
   begin(thread: Thread): void {
-    this.add(listingOf(thread));
+    this.add(listingOf({ ...thread, runningAtMs: thread.endMs }));
   }
 
   add(recording: Recording): void {
     if (this.isAbandoned) return;
-    if (nowMs() - this.state.windowStartMs >= this.#settings.windowMs) {
-      this.#nextWindow(false);
+    const { directory, windowMs, maxDiskBytes } = this.#settings;
+    if (nowMs() - this.#window.startMs >= windowMs) {
+      if (this.#window.parts.length > 0) void this.#pusher?.push(merge(this.#window.parts));
+      this.#nextWindow();
       this.#boundDisk();
     }
-    this.#listener?.add(recording);
+    if (this.#pusher) this.#window.parts.push(recording);
     try {
-      this.#write(encodeChunk(recording));
+      this.#write(recording);
     } catch (error) {
       this.#warn(
-        `cannot write to ${this.#settings.directory} (${systemCauseOf(error) ?? messageOf(error)}); the program goes on, and so does profiling once that is mended`,
+        `cannot write to ${directory} (${systemCauseOf(error) ?? messageOf(error)}); the program goes on, and so does profiling once that is mended`,
       );
     }
-    if (this.state.uncheckedBytes > this.#settings.maxDiskBytes * UNCHECKED_SHARE) this.#boundDisk();
+    if (this.#uncheckedBytes > maxDiskBytes * UNCHECKED_SHARE) this.#boundDisk();
   }
 
   finish(): void {}
 
-  settle(occasion: Occasion): void {
+  async sync(mayEnd: boolean): Promise<void> {
     const { directory, maxDiskBytes, isLaunched } = this.#settings;
-    if (isLaunched || (occasion !== 'signal' && occasion !== 'end')) return;
-    // Where many short processes have filled the folder, they take turns by lot, each as often as it adds to it.
-    const isDrawn =
-      (Number(process.hrtime.bigint() % 9973n) / 9973) * maxDiskBytes * UNCHECKED_SHARE < this.state.uncheckedBytes;
+    if (isLaunched || !mayEnd) return;
+    // Listing a folder that many short processes have filled is slow, so each does it only with a chance that is in
+    // proportion to what it added.
+    const isDrawn = Math.random() * maxDiskBytes * UNCHECKED_SHARE < this.#uncheckedBytes;
     if (isDrawn || isQuickToList(directory)) this.#boundDisk();
-    if (process.env.CALLTIME_PUSH_URL) {
-      (require('../push/after-exit.js') as typeof import('../push/after-exit.js')).pushAfterExit(
-        this.state.windowPaths,
-      );
+    const { paths } = this.#window;
+    this.#nextWindow();
+    if (this.#pusher)
+      await (require('../push/after-exit.js') as typeof import('../push/after-exit.js')).pushAfterExit(paths);
+  }
+
+  #nextWindow(): void {
+    this.#window = { startMs: nowMs(), paths: [], parts: [] };
+  }
+
+  #write(recording: Recording): void {
+    const { isLaunched, maxDiskBytes } = this.#settings;
+    if (isLaunched && this.#file?.isOpen && !this.#file.isInPlace) this.#restore(this.#file, recording);
+    if (this.isAbandoned) return;
+    const chunk = encodeChunk(recording);
+    const file = this.#file;
+    const hasRoom = file?.isOpen && file.isInPlace && file.bytes < maxDiskBytes * FILE_SHARE;
+    this.#uncheckedBytes += chunk.length;
+    if (hasRoom && this.#window.paths.includes(file.path)) {
+      file.append(chunk);
+      return;
     }
-    this.#nextWindow(true);
+    try {
+      const name = `${stampOf(nowMs())}-${this.#writerId}-${this.#filesMade}.calltime`;
+      this.#open(join(this.#settings.directory, name), chunk);
+    } catch (error) {
+      // A program that has given up its rights can make no new file, but the last one is still open.
+      if (!hasRoom || (codeOf(error) !== 'EACCES' && codeOf(error) !== 'EPERM')) throw error;
+      file.append(chunk);
+    }
   }
 
-  #nextWindow(isPushed: boolean): void {
-    this.#listener?.endWindow(isPushed);
-    Object.assign(this.state, { file: undefined, windowStartMs: nowMs(), windowPaths: [] });
+  /** Puts a deleted journal back under its name, where the command goes on reading it. */
+  #restore(file: JournalFile, { unit }: Recording): void {
+    const note = encodeChunk(withNotes(new RecordingBuilder(unit).build(), [FOLDER_DELETED]));
+    this.#open(file.path, Buffer.concat([file.readChunks(), note]));
   }
 
-  #write(chunk: Buffer): void {
-    const { state } = this;
-    const hasRoom = state.file && state.file.bytes < this.#settings.maxDiskBytes * FILE_SHARE;
-    state.file = (hasRoom && state.file && appendToJournal(state.file, chunk)) || this.#create(chunk);
-    state.uncheckedBytes += chunk.length;
-  }
-
-  #create(chunk: Buffer): JournalFile | undefined {
-    const { state } = this;
-    const { directory, isLaunched } = this.#settings;
-    const name = `${stampOf(nowMs())}-${state.writerId}-${state.filesMade}.calltime`;
+  #open(path: string, chunks: Buffer): void {
     let file: JournalFile;
     try {
-      file = createJournal(directory, name, chunk);
+      file = new JournalFile(path, chunks);
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') throw error;
-      // The command has ended and its report is out, but this process lives on.
-      this.isAbandoned = isLaunched;
-      if (isLaunched) return undefined;
-      mkdirSync(directory, { recursive: true, mode: 0o700 });
-      if (state.filesMade > 0) this.#warn(`${directory} was deleted, and has been made again`);
-      file = createJournal(directory, name, chunk);
+      // The command's report is out, but this process lives on.
+      this.isAbandoned = hasCommandEnded(this.#settings);
+      if (this.isAbandoned) return;
+      this.#makeFolder();
+      file = new JournalFile(path, chunks);
     }
-    state.filesMade++;
-    state.windowPaths.push(file.path);
-    return file;
+    this.#file?.close();
+    this.#file = file;
+    this.#filesMade++;
+    this.#window.paths.push(path);
+  }
+
+  #makeFolder(): void {
+    const { directory, isLaunched } = this.#settings;
+    mkdirSync(directory, { recursive: true, mode: 0o700 });
+    // The name of a temporary folder is no secret once it has been used.
+    if (isLaunched && process.geteuid && lstatSync(directory).uid !== process.geteuid()) {
+      throw new Error("it is now another user's");
+    }
+    if (!isLaunched && this.#filesMade > 0) this.#warn(`${directory} was deleted, and has been made again`);
   }
 
   #boundDisk(): void {
-    this.state.uncheckedBytes = 0;
-    boundDisk(this.#settings.directory, this.#settings.maxDiskBytes, this.state.file?.path);
+    this.#uncheckedBytes = 0;
+    boundDisk(this.#settings.directory, this.#settings.maxDiskBytes, this.#file?.path);
   }
 
   #warn(text: string): void {
-    if (!this.state.hasWarned) warnOnce(text);
-    this.state.hasWarned = true;
+    warnOnce(text, 'journal');
   }
 }
 
-function newState(): JournalState {
-  const writerId = `${process.pid}-${uniqueName()}`;
-  return { writerId, filesMade: 0, windowStartMs: nowMs(), windowPaths: [], uncheckedBytes: 0, hasWarned: false };
-}
-
-const RealDate = Date;
-
 function stampOf(timeMs: number): string {
-  return `${new RealDate(timeMs).toISOString().slice(0, 19).replaceAll('-', '').replaceAll(':', '')}Z`;
+  return `${new Date(timeMs).toISOString().slice(0, 19).replaceAll('-', '').replaceAll(':', '')}Z`;
 }

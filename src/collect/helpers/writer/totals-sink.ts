@@ -7,8 +7,7 @@ import { COUNTED, type Origin, PstatsSum } from '../../../formats/pstats-sum.js'
 import { messageOf, systemCauseOf } from '../../../model/errors.js';
 import type { Recording, Thread } from '../../../model/recording.js';
 import { tidy } from '../../../model/tidy.js';
-import { nowMs } from '../../core/identity.js';
-import type { Occasion } from '../../protocol/messages.js';
+import { nowMs } from '../../core/time.js';
 import type { Sink } from './sink.js';
 
 /** The totals of the thread that has a tag now. */
@@ -58,8 +57,8 @@ export class TotalsSink implements Sink {
     this.#write(tag, totals);
   }
 
-  settle(occasion: Occasion): void {
-    if (occasion !== 'receipt') for (const [tag, totals] of this.#byTag) this.#write(tag, totals);
+  sync(): void {
+    for (const [tag, totals] of this.#byTag) this.#write(tag, totals);
   }
 
   #write(tag: string, { sum, origin }: Totals): void {

@@ -2,20 +2,17 @@ import { getEnvironmentData, type MessagePort, setEnvironmentData } from 'node:w
 import type { Thread } from '../../../model/recording.js';
 import { OWN_FILES } from '../../core/own-files.js';
 import type { Settings } from '../../core/settings.js';
-import type { Destination, Ordering } from '../../protocol/messages.js';
+import type { WriterFacts } from './agent.js';
 
 export const WORKER_PRELOAD: string = OWN_FILES.workerPreload;
 
 /** What a worker needs in order to join the agent of the thread that starts it. */
 export interface Handoff {
-  readonly agentId: string;
-  readonly destination: Destination['kind'];
+  readonly writer: WriterFacts;
   readonly ancestors: readonly number[];
-  readonly ordering: Ordering;
   readonly settings: Settings;
   /** Its `threadId` is still to be filled in. */
   readonly thread: Thread;
-  readonly status: Int32Array;
   readonly port: MessagePort;
   /** NODE_OPTIONS as the program meant the worker to see it, where we had to add to that. */
   readonly shownEnv?: { readonly NODE_OPTIONS?: string };

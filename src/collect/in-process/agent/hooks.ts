@@ -1,8 +1,10 @@
 import type { Settings } from '../../core/settings.js';
+import { followInspectorSessions } from '../patches/inspector-use.js';
 import { registration } from '../registration.js';
 
 /** Sets up how this thread loads the program's modules. */
 export function installHooks(settings: Settings): void {
+  if (settings.mode !== 'off') followInspectorSessions();
   const needsProbes = settings.mode === 'trace' || settings.mode === 'manual';
   if (needsProbes && !registration().hasProbeHooks) hookProbes(settings);
   // After the probes, which follow each loader as it is registered.

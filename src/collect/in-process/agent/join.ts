@@ -1,18 +1,18 @@
 // The worker's side of a profiled worker.
 import { threadId } from 'node:worker_threads';
+import { lookAfterChildren } from '../patches/child-processes.js';
 import { atThreadEnd } from '../patches/exit.js';
+import { profileAllWorkers } from '../patches/workers.js';
 import { registration } from '../registration.js';
-import { lookAfterChildren } from './descendants.js';
+import { Agent } from './agent.js';
 import { type Handoff, takeHandoffs, WORKER_PRELOAD } from './handoff.js';
 import { installHooks } from './hooks.js';
-import { ThreadAgent } from './thread-agent.js';
-import { profileAllWorkers } from './workers.js';
 
 /** Starts whatever the thread that made this worker has asked for. */
 export function joinParent(): void {
   const handoffs = takeHandoffs();
   hidePreload(handoffs);
-  // The journal's comes last, and must have the first claim on the tracer.
+  // The last is that of the whole process. It goes first, so that a manager's tracing joins it and gets its options.
   for (const handoff of handoffs.toReversed()) join(handoff);
 }
 
@@ -25,18 +25,14 @@ function hidePreload(handoffs: readonly Handoff[]): void {
   else if (shown) delete env.NODE_OPTIONS;
 }
 
-function join({ agentId, destination, ancestors, ordering, settings, thread, status, port }: Handoff): void {
-  const agent = new ThreadAgent(agentId, port, ordering, ancestors);
-  if (destination === 'journal') {
+function join({ writer, ancestors, settings, thread, port }: Handoff): void {
+  const agent = new Agent(writer, port, ancestors);
+  if (writer.destination === 'journal') {
     registration().isRegistered = true;
     lookAfterChildren(settings);
-    profileAllWorkers({ agent, settings, destination, isPreloaded: true }, status);
+    profileAllWorkers({ agent, settings, isPreloaded: true });
   }
-  atThreadEnd(() => {
-    agent.collect('finish');
-    // Whoever hears of the worker's exit expects to find its file.
-    if (destination === 'totals') agent.settle('receipt');
-  });
+  atThreadEnd(() => agent.sync({ reason: 'thread end', threadId }));
   installHooks(settings);
-  agent.record(settings, { ...thread, threadId }, status);
+  agent.record(settings, { ...thread, threadId }, port);
 }

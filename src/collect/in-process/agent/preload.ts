@@ -1,18 +1,16 @@
 import workerThreads, { isMainThread, parentPort } from 'node:worker_threads';
-import { attempt } from '../../../model/errors.js';
+import { messageOf } from '../../../model/errors.js';
 import { describeThread, identify, isOver, processStartMs } from '../../core/identity.js';
-import { readSettings, type Settings } from '../../core/settings.js';
+import { hasCommandEnded, readSettings, type Settings } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
-import { JournalSink } from '../../helpers/writer/journal-sink.js';
-import { STATUS_CELLS, sharedCells } from '../../protocol/messages.js';
-import { atThreadEnd, beforeOwnSignal } from '../patches/exit.js';
+import { informDescendants, lookAfterChildren } from '../patches/child-processes.js';
+import { atThreadEnd } from '../patches/exit.js';
+import { profileAllWorkers } from '../patches/workers.js';
 import { registration } from '../registration.js';
-import { informDescendants, lookAfterChildren } from './descendants.js';
+import { RootAgent } from './agent.js';
+import { hasInspector, NO_INSPECTOR } from './has-inspector.js';
 import { installHooks } from './hooks.js';
 import { joinParent } from './join.js';
-import { recordingOfPart } from './parts.js';
-import { RootAgent } from './root-agent.js';
-import { profileAllWorkers } from './workers.js';
 
 /** Does what the CALLTIME_* variables ask for, on this thread. */
 export function preload(isPreloaded: boolean): void {
@@ -21,9 +19,9 @@ export function preload(isPreloaded: boolean): void {
   if (registration().isRegistered) return;
   registration().isRegistered = true;
   const settings = readSettings();
-  if (isOver(settings)) installHooks({ ...settings, mode: 'off' });
-  else if (settings.mode === 'off' || settings.mode === 'manual') installHooks(settings);
-  else if (isPermitted(settings)) startAgent(settings, isPreloaded);
+  if (settings.mode === 'off' || settings.mode === 'manual') installHooks(settings);
+  else if (isOver(settings) || hasCommandEnded(settings)) installHooks({ ...settings, mode: 'off' });
+  else if (isPermitted(settings)) startRecording(settings, isPreloaded);
 }
 
 function isPermitted({ directory }: Settings): boolean {
@@ -45,46 +43,39 @@ function isLoaderThread(): boolean {
   return !isMainThread && (parentPort === null || workerThreads.isInternalThread);
 }
 
-function startAgent(settings: Settings, isPreloaded: boolean): void {
-  if (settings.mode === 'trace' && settings.clock === 'stack') {
-    // The tracer waits for this thread, which takes as long to start as all that follows takes to load.
-    attempt(() => (require('../tracer/reader.js') as typeof import('../tracer/reader.js')).findReader());
-  }
+function startRecording(settings: Settings, isPreloaded: boolean): void {
   const thread = describeThread(settings, { ...identify(), ...(isMainThread && { startMs: processStartMs }) });
-  const status = sharedCells(STATUS_CELLS);
+  const agent = startAgent(settings);
   if (isMainThread) informDescendants(settings);
-  // For its warnings: a short program would be gone before the watchdog read these.
-  if (process.env.CALLTIME_PUSH_URL) {
-    (
-      require('../../helpers/push/push-settings.js') as typeof import('../../helpers/push/push-settings.js')
-    ).readPushSettings(process.env);
-  }
-
-  // Written at once, so that a process that is killed before its first flush is at least listed.
-  const sink = new JournalSink(settings);
-  sink.begin(thread);
-  installHooks(sink.isAbandoned ? { ...settings, mode: 'off' } : settings);
-  if (sink.isAbandoned) return;
-
-  const agent = new RootAgent(settings, { kind: 'journal', state: sink.state });
-  agent.send({ kind: 'thread', thread, status });
   lookAfterChildren(settings);
-  profileAllWorkers({ agent, settings, destination: 'journal', isPreloaded }, status);
-  const stopTakingCalls = settings.isLaunched
-    ? (require('./last-call.js') as typeof import('./last-call.js')).takeLastCalls(settings.directory)
-    : undefined;
-  atThreadEnd(() => {
-    const writesItself = agent.takeOver((message) => {
-      if (message.kind === 'part') sink.add(recordingOfPart(message));
-      if (message.kind === 'warning') warnOnce(message.text);
-    });
-    agent.end();
-    if (writesItself) sink.settle('end');
-    stopTakingCalls?.();
-  });
-  beforeOwnSignal(() => {
-    agent.collect('flush');
-    agent.settle('signal');
-  });
-  agent.record(settings, thread, status);
+  installHooks(agent ? settings : { ...settings, mode: 'off' });
+  if (!agent) return;
+  profileAllWorkers({ agent, settings, isPreloaded });
+  atThreadEnd(() => agent.sync({ reason: 'exit' }));
+  agent.record(settings, thread);
+}
+
+/** The helper threads come first: they take as long to start as all that follows takes to load. */
+function startAgent(settings: Settings): RootAgent | undefined {
+  if (settings.mode === 'sample' && !hasInspector()) {
+    // The process of `node --test` has none, and only starts those that run the tests.
+    if (!process.execArgv.includes('--test')) warnOnce(`cannot profile this process: ${NO_INSPECTOR}`);
+    return undefined;
+  }
+  try {
+    const agent = new RootAgent(settings, { kind: 'journal' });
+    if (settings.mode === 'trace' && settings.clock === 'stack') startStackPoller();
+    return agent;
+  } catch (error) {
+    warnOnce(`cannot profile this process: ${messageOf(error)}`, 'no helper thread');
+    return undefined;
+  }
+}
+
+function startStackPoller(): void {
+  try {
+    (require('../tracer/stack-watch.js') as typeof import('../tracer/stack-watch.js')).findStackPoller();
+  } catch {
+    // The tracer tries again, and says what it does instead.
+  }
 }

@@ -1,10 +1,14 @@
 import workerThreads, { type Worker, type WorkerOptions } from 'node:worker_threads';
+import { CalltimeError } from '../../../model/errors.js';
 import { describeThread, identify } from '../../core/identity.js';
 import { DEFAULT_SETTINGS, type Settings, workingFolder } from '../../core/settings.js';
-import { STATUS_CELLS, sharedCells } from '../../protocol/messages.js';
-import { atThreadEnd, beforeOwnSignal } from '../patches/exit.js';
-import { RootAgent } from './root-agent.js';
-import { startWorker } from './workers.js';
+import { isCoverageInUse } from '../coverage/in-use.js';
+import { atThreadEnd } from '../patches/exit.js';
+import { countCoverageUser, followInspectorSessions } from '../patches/inspector-use.js';
+import { startWorker } from '../patches/workers.js';
+import { registration } from '../registration.js';
+import { RootAgent } from './agent.js';
+import { hasInspector, NO_INSPECTOR } from './has-inspector.js';
 
 export interface TaggedOptions {
   readonly mode: 'sample' | 'trace';
@@ -20,23 +24,30 @@ export class TaggedProfiles {
   readonly #settings: Settings;
   readonly #warn: (text: string) => void;
   readonly #agent: RootAgent;
-  /** How to finish the latest profile of each tag. */
-  readonly #finishers = new Map<string, () => void>();
-  readonly #unhooks: (() => void)[];
+  /** The id of each tag's latest recording. */
+  readonly #recordingIds = new Map<string, string>();
+  readonly #unhook: () => void;
 
   constructor({ mode, directory, intervalMs, warn }: TaggedOptions) {
+    if (hasInspector()) followCoverage();
+    else if (mode === 'sample' || !registration().hasProbeHooks) throw new CalltimeError(NO_INSPECTOR);
     this.#settings = { ...DEFAULT_SETTINGS, mode, directory, rateHz: RATE_HZ, root: workingFolder() };
     this.#warn = warn;
     this.#agent = new RootAgent(this.#settings, { kind: 'totals', intervalMs }, warn);
-    this.#unhooks = [atThreadEnd(() => this.stop()), beforeOwnSignal(() => this.dump())];
+    this.#unhook = atThreadEnd(() => this.#agent.sync({ reason: 'exit' }));
   }
 
   worker(tag: string, file: string | URL, options: WorkerOptions): Worker {
-    const agent = this.#agent;
-    const parent = { agent, settings: this.#take(tag), destination: 'totals', isPreloaded: false } as const;
-    const worker = startWorker(parent, file, options, (changed) => new workerThreads.Worker(file, changed));
-    const { threadId } = worker;
-    this.#finishers.set(tag, () => agent.collectWorkers('finish', [threadId]));
+    const parent = { agent: this.#agent, settings: this.#take(tag), isPreloaded: false };
+    const { worker, recordingId } = startWorker(
+      parent,
+      file,
+      options,
+      (changed) => new workerThreads.Worker(file, changed),
+    );
+    this.#recordingIds.set(tag, recordingId);
+    // Whoever hears of the worker's exit expects to find its file.
+    worker.once('exit', () => this.#agent.sync({ reason: 'finish', recordingId }));
     return worker;
   }
 
@@ -44,30 +55,33 @@ export class TaggedProfiles {
   begin(tag: string): () => void {
     const settings = this.#take(tag);
     const thread = describeThread(settings, identify());
-    const status = sharedCells(STATUS_CELLS);
-    this.#agent.send({ kind: 'thread', thread, status });
-    const recorder = this.#agent.record(settings, thread, status);
-    this.#finishers.set(tag, () => recorder.finish());
-    return () => {
-      recorder.finish();
-      this.#agent.settle('receipt');
-    };
+    this.#recordingIds.set(tag, thread.id);
+    this.#agent.record(settings, thread);
+    return () => this.#agent.sync({ reason: 'finish', recordingId: thread.id });
   }
 
   dump(): void {
-    this.#agent.collect('flush');
-    this.#agent.settle('dump');
+    this.#agent.sync({ reason: 'dump' });
   }
 
   stop(): void {
-    for (const unhook of this.#unhooks) unhook();
-    this.#agent.end();
+    this.#agent.stop();
+    if (this.#agent.isWriterGone) this.#unhook();
   }
 
   #take(tag: string): Settings {
-    const finishOlder = this.#finishers.get(tag);
-    if (finishOlder) this.#warn(`the tag "${tag}" is used again; its older profile is replaced`);
-    finishOlder?.();
+    const recordingId = this.#recordingIds.get(tag);
+    if (recordingId) {
+      this.#warn(`the tag "${tag}" is used again; its older profile is replaced`);
+      this.#agent.sync({ reason: 'finish', recordingId });
+    }
     return { ...this.#settings, tag };
   }
+}
+
+/** A manager comes late, so a tool may have turned coverage on already. */
+function followCoverage(): void {
+  if (registration().profilingSessions) return;
+  followInspectorSessions();
+  if (isCoverageInUse()) countCoverageUser(1);
 }

@@ -1,19 +1,13 @@
 import type { Profiler } from 'node:inspector';
-import { basename } from 'node:path';
-import { functionOfFrame } from '../../../formats/v8-functions.js';
-import { RecordingBuilder } from '../../../model/builder.js';
-import { copyInto } from '../../../model/copy.js';
 import type { Measurement, Recording } from '../../../model/recording.js';
 import type { Collector, ThreadIdentity } from '../../core/collector.js';
 import type { Sampling } from '../../core/sampling.js';
 import { inMemoryMaps } from '../../symbols/in-memory.js';
 import { countedFunctions } from '../../v8/counted-functions.js';
-import { recordingOfReading, threadResolver } from '../../v8/symbolize.js';
-import { type Reading, Sampler } from '../sampler.js';
+import { type Reading, recordingOfReading } from '../../v8/symbolize.js';
+import { Sampler } from '../sampler.js';
 import { Counting } from './counting.js';
 import { ScriptTexts } from './script-texts.js';
-
-const MAX_NAMED = 5;
 
 /**
  * Measures code that has no probes, from construction: calls by V8's precise coverage, and times by its sampler.
@@ -56,21 +50,8 @@ export class CallCounter implements Collector {
   }
 
   #recordingOf(reading: Reading, coverage: readonly Profiler.ScriptCoverage[], identity: ThreadIdentity): Recording {
-    const counted = countedFunctions(coverage, this.#texts);
+    const counted = countedFunctions(coverage, (scriptId) => this.#texts.of(scriptId));
     const maps = { ...reading.maps, ...inMemoryMaps(counted.map(({ frame }) => frame.url)) };
-    const builder = new RecordingBuilder('seconds');
-    copyInto(builder, recordingOfReading({ ...reading, maps }, identity));
-    const thread = builder.thread({ ...identity, measurement: this.measurement });
-    const inexact = new Set<string>();
-    for (const { frame, calls, countsResumes } of counted) {
-      const func = functionOfFrame(frame, threadResolver);
-      builder.addTotals(thread, identity.startMs, builder.func(func), { calls, primitiveCalls: calls });
-      if (countsResumes) inexact.add(`${basename(func.file)}:${func.line}(${func.name})`);
-    }
-    if (inexact.size > 0) {
-      const names = [...inexact].slice(0, MAX_NAMED).join(', ') + (inexact.size > MAX_NAMED ? ', ...' : '');
-      builder.addNote(`V8 counted each resume after an await or a yield as a call of ${names}`);
-    }
-    return builder.build();
+    return recordingOfReading({ ...reading, maps, counted }, identity);
   }
 }

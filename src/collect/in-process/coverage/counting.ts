@@ -2,6 +2,7 @@ import type { Profiler } from 'node:inspector';
 import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 import { ask } from '../../v8/post-sync.js';
+import { isCoverageOff } from '../patches/inspector-use.js';
 import { ownSession } from './session.js';
 
 /**
@@ -13,11 +14,11 @@ import { ownSession } from './session.js';
  * belong to the whole process, which leaves that to the main thread.
  */
 export class Counting {
-  #turnedOff: readonly string[] | undefined;
+  #turnOptimizersOn: (() => void) | undefined;
 
   constructor() {
     ask(ownSession(), 'Profiler.enable');
-    this.#turnedOff = isMainThread ? ['turbofan', 'maglev'].filter(turnOff) : [];
+    this.#turnOptimizersOn = turnOptimizersOff();
     ask(ownSession(), 'Profiler.startPreciseCoverage', { callCount: true, detailed: isMainThread });
   }
 
@@ -27,11 +28,20 @@ export class Counting {
   }
 
   stop(): void {
-    if (!this.#turnedOff) return;
-    for (const flag of this.#turnedOff) setFlagsFromString(`--${flag}`);
-    this.#turnedOff = undefined;
+    if (!this.#turnOptimizersOn) return;
+    this.#turnOptimizersOn();
+    this.#turnOptimizersOn = undefined;
     ask(ownSession(), 'Profiler.stopPreciseCoverage');
+    if (isCoverageOff()) ask(ownSession(), 'Profiler.disable');
   }
+}
+
+/** Until the returned function is called. */
+export function turnOptimizersOff(): () => void {
+  const turnedOff = isMainThread ? ['turbofan', 'maglev'].filter(turnOff) : [];
+  return () => {
+    for (const flag of turnedOff) setFlagsFromString(`--${flag}`);
+  };
 }
 
 /** Says whether the flag was on. Flags cannot be read, but the tag is a hash of them. */

@@ -1,12 +1,9 @@
 import type { Debugger, InspectorNotification } from 'node:inspector';
+import type { ScriptText } from '../../v8/counted-functions.js';
 import { ask } from '../../v8/post-sync.js';
 import { ownSession } from './session.js';
 
 type Parsed = Debugger.ScriptParsedEventDataType;
-
-export interface ScriptText extends Pick<Parsed, 'startLine' | 'startColumn'> {
-  readonly text: string;
-}
 
 /** The texts that V8 ran, which a loader may have made in memory. Only the debugger has them. */
 export class ScriptTexts {

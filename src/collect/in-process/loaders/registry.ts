@@ -1,11 +1,12 @@
-import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { isAbsolute } from 'node:path';
+import type { MessagePort } from 'node:worker_threads';
 import { fileOfUrl } from '../../../formats/v8-functions.js';
 import { messageOf } from '../../../model/errors.js';
-import type { Recording } from '../../../model/recording.js';
-import { withNotes } from '../../../model/transforms.js';
 import { LAUNCH_VARIABLE } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
-import { untraced } from '../tracer/runtime.js';
+import { listen } from '../../protocol/listen.js';
+import { isCoverageOn } from '../patches/inspector-use.js';
+import { runtime, untraced } from '../tracer/runtime.js';
 import { LoadedModule } from './loaded-module.js';
 import { keyIn, type Prepared, prepare, type Rejected, type Source } from './prepare.js';
 
@@ -16,9 +17,8 @@ const MAX_NOTES = 50;
 
 const byKey = new Map<string, LoadedModule>();
 const byFile = new Map<string, LoadedModule>();
-const undigested = new Set<LoadedModule>();
 const notes = new Set<string>();
-const ports: MessagePort[] = [];
+const receivers: (() => void)[] = [];
 
 export function moduleOfKey(key: string): LoadedModule | undefined {
   receive();
@@ -33,7 +33,7 @@ export function moduleOfScript(name: string): LoadedModule | undefined {
 
 /** Takes in the modules that get their probes on Node's hooks thread. Each is posted before it can run. */
 export function listenTo(port: MessagePort): void {
-  ports.push(port);
+  receivers.push(listen(port, register));
 }
 
 export function probeWhere(accepts: (source: Source) => boolean): AddProbes {
@@ -42,6 +42,10 @@ export function probeWhere(accepts: (source: Source) => boolean): AddProbes {
       try {
         const key = keyIn(source.code);
         if ((key && moduleOfKey(key)) || !accepts(source)) return source.code;
+        if (isAbsolute(source.file) && isCoverageOn()) {
+          noteUntracedForCoverage();
+          return source.code;
+        }
         return register(prepare(source)) ?? source.code;
       } catch (error) {
         register({ file: source.file, reason: messageOf(error) });
@@ -50,23 +54,21 @@ export function probeWhere(accepts: (source: Source) => boolean): AddProbes {
     });
 }
 
-export function noteUntraced(what: string, reason: string): string {
-  const note = `${what} is not traced, because ${reason}`;
-  notes.add(notes.size < MAX_NOTES ? note : 'more files than those named are not traced');
-  return note;
+/** V8 reports coverage by offsets in the text that ran, which probes would move. */
+export function noteUntracedForCoverage(): void {
+  const note = noteUntraced(
+    "code that loads while V8's coverage is on, as under c8,",
+    'probes would falsify that coverage',
+  );
+  if (!process.env[LAUNCH_VARIABLE]) warnOnce(note);
 }
 
-/** Adds what the loader knows to a traced recording: which code was left out, and the digests of new sources. */
-export function withLoadFacts(recording: Recording): Recording {
-  receive();
-  const sourceDigests = new Map(recording.sourceDigests);
-  for (const module of undigested) {
-    for (const [file, digest] of module.digests()) {
-      if (digest) sourceDigests.set(file, digest);
-      undigested.delete(module);
-    }
-  }
-  return withNotes({ ...recording, sourceDigests }, [...notes]);
+export function noteUntraced(what: string, reason: string): string {
+  const note = `${what} is not traced, because ${reason}`;
+  const shown = notes.size < MAX_NOTES || notes.has(note) ? note : 'more files than those named are not traced';
+  if (!notes.has(shown)) runtime().addNote(shown);
+  notes.add(shown);
+  return note;
 }
 
 function register(result: Prepared | Rejected): string | undefined {
@@ -81,14 +83,11 @@ function register(result: Prepared | Rejected): string | undefined {
   if (!module) {
     module = new LoadedModule(result);
     byKey.set(result.key, module);
-    undigested.add(module);
   }
   byFile.set(result.file, module);
   return module.text.code;
 }
 
 function receive(): void {
-  for (const port of ports) {
-    for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) register(next.message);
-  }
+  for (const receivePending of receivers) receivePending();
 }

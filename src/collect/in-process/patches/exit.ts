@@ -1,13 +1,8 @@
-/** The parts of `process` that its documented methods end in. Wrapping these adds no frame to the program's stacks. */
-interface ProcessInternals {
-  _exiting: boolean;
-  reallyExit(code?: number): void;
-  _kill(pid: number, signal: number): number;
-}
+import { intercept } from './intercept.js';
 
-const internals = process as unknown as ProcessInternals;
+const internals = process as unknown as { _exiting: boolean };
+const { on, removeListener } = process;
 const endings = new Set<() => void>();
-const saves = new Set<() => void>();
 let isListening = false;
 
 /** Calls `end` as the last thing that this thread does, after the program's own `exit` listeners. */
@@ -20,39 +15,30 @@ export function atThreadEnd(end: () => void): () => void {
 function listenOnce(): void {
   if (isListening) return;
   isListening = true;
-  const listenLast = (): void => void process.off('exit', runEndings).on('exit', runEndings);
-  process.on('beforeExit', listenLast);
+  listen('beforeExit', listenLast);
   // After an `exit` listener has thrown, no other is called.
-  process.on('uncaughtExceptionMonitor', () => (internals._exiting ? runEndings() : listenLast()));
-  const { reallyExit, _kill } = internals;
-  internals.reallyExit = (code) => {
-    runEndings();
-    reallyExit.call(process, code);
-  };
-  internals._kill = (pid, signal) => {
-    if (Number(pid) === process.pid && mayEndProcess(signal)) for (const save of saves) save();
-    return _kill.call(process, pid, signal);
-  };
+  listen('uncaughtExceptionMonitor', () => (internals._exiting ? runEndings() : listenLast()));
+  // `process.exit` ends in this, so no frame of ours is under the program's listeners.
+  intercept(process, 'reallyExit', runEndings);
 }
 
-function runEndings(): void {
+function listen(event: string, listener: () => void): void {
+  Reflect.apply(on, process, [event, listener]);
+}
+
+function listenLast(): void {
+  Reflect.apply(removeListener, process, ['exit', onExit]);
+  listen('exit', onExit);
+}
+
+/** A program may emit the event itself, and go on. */
+function onExit(): void {
+  if (internals._exiting) runEndings();
+}
+
+function runEndings(): undefined {
   for (const end of endings) {
     endings.delete(end);
     end();
   }
-}
-
-const HARMLESS_SIGNALS = ['SIGCHLD', 'SIGCONT', 'SIGPIPE', 'SIGURG', 'SIGUSR1', 'SIGWINCH'];
-
-/** A program that handles Ctrl-C often ends by sending the signal to itself again. This calls `save` before that. */
-export function beforeOwnSignal(save: () => void): () => void {
-  listenOnce();
-  saves.add(save);
-  return () => saves.delete(save);
-}
-
-function mayEndProcess(signal: number): boolean {
-  const { signals } = (require('node:os') as typeof import('node:os')).constants;
-  const [name] = Object.entries(signals).find(([, number]) => number === signal) ?? [];
-  return name !== undefined && !HARMLESS_SIGNALS.includes(name) && process.listenerCount(name) === 0;
 }

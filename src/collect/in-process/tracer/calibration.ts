@@ -1,6 +1,7 @@
 import { CalltimeError } from '../../../model/errors.js';
 import { sourceless } from '../../../model/functions.js';
-import { OUTSIDE } from '../../protocol/stack-layout.js';
+import { TOTAL } from '../../protocol/trace/memory.js';
+import { OUTSIDE } from '../../protocol/trace/stack-layout.js';
 import { idOf } from './function-table.js';
 import { reset } from './probes/call-stack.js';
 import { WALL_CLOCK } from './probes/clocks.js';
@@ -15,17 +16,17 @@ export function calibrate(calls: number, options: TracerOptions): number {
   if (isTracing())
     throw new CalltimeError('cannot calibrate while this thread is being traced; call calibrate() before enable()');
   const { startTiming }: typeof import('./probes/timing.js') = require('./probes/timing.js');
-  const clock = clockFor(options) ?? WALL_CLOCK;
+  const clock = clockFor(options, () => {}) ?? WALL_CLOCK;
   const id = idOf(sourceless('<calibration>'));
   let least = Number.POSITIVE_INFINITY;
   for (let round = 0; round < ROUNDS; round++) {
     reset();
-    const timing = startTiming(clock.now, 0);
+    const timing = startTiming(clock, 0);
     const depth = timing.enter(id);
     // With the outer call, there are two readings for each call, and one stretch fewer.
     for (let call = 0; call < calls; call++) timing.leave(timing.enter(id));
     timing.leave(depth);
-    least = Math.min(least, timing.take(edgeOf(OUTSIDE, id)).total / (calls + 0.5));
+    least = Math.min(least, timing.memory.times[edgeOf(OUTSIDE, id) + TOTAL] / (calls + 0.5));
   }
   return least * clock.secondsPerTick;
 }

@@ -1,12 +1,12 @@
-import { AWAIT } from '../../../model/functions.js';
+import { attempt } from '../../../model/errors.js';
 import { PairIndex } from '../../../model/pair-index.js';
-import { NO_STACK, type StackIndex } from '../../../model/recording.js';
+import type { EventLog } from './event-log.js';
 import { lineOf } from './function-table.js';
-import type { Slice } from './slice.js';
+import { untraced } from './probes/live-probes.js';
 
 /** A chain of callers that are off the stack, each with the `await` that it is at. */
 export interface Chain {
-  /** Its place in `Chains.all`. The empty chain is 0. */
+  /** The empty chain is 0. */
   readonly number: number;
   readonly parent: Chain | undefined;
   readonly id: number;
@@ -21,29 +21,45 @@ export interface Step {
   readonly isRecursive: boolean;
 }
 
-export const MAX_STEPS = 2 ** 17;
+const MAX_STEPS = 2 ** 17;
+const MAX_NAMED_JOINS = 3;
 
 /** All distinct chains. Recursion folds back to its first round, so an endless one takes no more room than that. */
 export class Chains {
   readonly empty: Chain = { number: 0, parent: undefined, id: 0, at: 0 };
-  readonly all: Chain[] = [this.empty];
+  readonly #events: EventLog;
   readonly #places = new PairIndex();
   readonly #stepNumbers = new PairIndex();
   readonly #steps: Step[] = [];
+  readonly #joins = new Set<Chain>();
+  #count = 1;
 
-  get isFull(): boolean {
-    return this.#steps.length >= MAX_STEPS;
+  constructor(events: EventLog) {
+    this.#events = events;
   }
 
   /** Once it is full, chains hold one function only. */
   step(from: Chain, id: number, at: number): Step {
-    const parent = this.isFull ? this.empty : from;
+    const parent = this.#steps.length >= MAX_STEPS ? this.empty : from;
     const number = this.#stepNumbers.intern(parent.number, this.#places.intern(id, at));
-    this.#steps[number] ??= this.#newStep(parent, id, at);
+    this.#steps[number] ??= untraced(() => this.#newStep(parent, id, at));
     return this.#steps[number];
   }
 
+  /** Has the report name the first few awaits that had several calls running under them at once. */
+  noteJoin(chain: Chain): void {
+    if (this.#joins.size === MAX_NAMED_JOINS || this.#joins.has(chain)) return;
+    this.#joins.add(chain);
+    this.#events.add({ kind: 'join', chain: chain.number });
+  }
+
   #newStep(parent: Chain, id: number, at: number): Step {
+    if (this.#steps.length === MAX_STEPS) {
+      this.#events.add({
+        kind: 'note',
+        text: `async callers are missing: there were over ${MAX_STEPS} distinct chains`,
+      });
+    }
     let repeated: Chain | undefined;
     let isRecursive = false;
     for (let link: Chain | undefined = parent; link; link = link.parent) {
@@ -51,26 +67,14 @@ export class Chains {
       isRecursive ||= link.at !== 0;
       if (link.at === at) repeated = link;
     }
-    const chain = repeated ?? { number: this.all.length, parent, id, at };
-    this.all[chain.number] = chain;
-    return { chain, isRecursive };
+    return { chain: repeated ?? this.#newChain(parent, id, at), isRecursive };
   }
 
-  /** Gives the stack of a chain in a slice. A function at an `await` has an `<await>` frame above it. */
-  stacksIn(slice: Slice): (number: number) => StackIndex {
-    const { builder } = slice;
-    const stacks = new Map<Chain, StackIndex>([[this.empty, NO_STACK]]);
-    return (number) => {
-      const missing: Chain[] = [];
-      let known = this.all[number] ?? this.empty;
-      for (; !stacks.has(known); known = known.parent as Chain) missing.push(known);
-      let stack = stacks.get(known) as StackIndex;
-      for (const chain of missing.reverse()) {
-        stack = builder.stack(stack, builder.frame(slice.func(chain.id), lineOf(chain.id, chain.at), true));
-        if (chain.at !== 0) stack = builder.stack(stack, builder.frame(builder.func(AWAIT), 0, true));
-        stacks.set(chain, stack);
-      }
-      return stack;
-    };
+  #newChain(parent: Chain, id: number, at: number): Chain {
+    const number = this.#count++;
+    // Near the end of the stack there may be no room to read a source map.
+    const line = attempt(() => lineOf(id, at)) ?? 0;
+    this.#events.add({ kind: 'chain', number, parent: parent.number, id, isAtAwait: at !== 0, line });
+    return { number, parent, id, at };
   }
 }

@@ -1,12 +1,11 @@
-import type { FunctionId } from '../../../model/functions.js';
+import type { ModuleDescription } from '../../protocol/trace/events.js';
 import type { ThreadRuntime } from './thread-runtime.js';
 
-/** What the runtime must know of an instrumented text. Both methods are first called when a profile is taken. */
+/** What the runtime must know of an instrumented text. */
 export interface ProbedModule {
   /** How many functions it has, with its top level. */
   readonly count: number;
-  /** By number: the top level is first. */
-  functions(): readonly FunctionId[];
+  readonly description: ModuleDescription;
   /** The original line of an offset in the text that was instrumented. */
   lineAt(offset: number): number;
 }
@@ -37,6 +36,11 @@ export function setModuleSource(source: ModuleSource): void {
 /** Whether any code with probes has run on this thread. */
 export function hasProbedCode(): boolean {
   return existingRuntime()?.hasModules() ?? false;
+}
+
+/** Whether the agent traces this thread, so that a new tracer would join it. */
+export function isTracingForAgent(): boolean {
+  return existingRuntime()?.isTracingForAgent() ?? false;
 }
 
 export function isTracing(): boolean {

@@ -1,22 +1,40 @@
 import { performance } from 'node:perf_hooks';
 import { CalltimeError, messageOf } from '../../../model/errors.js';
-import { type Measurement, NO_STACK, type Recording } from '../../../model/recording.js';
-import type { Collector, ThreadIdentity } from '../../core/collector.js';
+import type { Measurement } from '../../../model/recording.js';
+import { epochMs, monotonicMs } from '../../core/time.js';
 import { warnOnce } from '../../core/warn.js';
-import { bookCalls } from './book-calls.js';
-import { bookReadings } from './book-readings.js';
+import type { TraceEvent } from '../../protocol/trace/events.js';
+import type { IdleReport } from '../../protocol/trace/idle-time.js';
+import type { TraceMemory } from '../../protocol/trace/memory.js';
+import type { TraceSource } from '../../protocol/trace/trace-reader.js';
+import { EventLog } from './event-log.js';
+import { threadEvents } from './function-table.js';
 import { setObserver } from './probes/activations.js';
-import type { AwaitTracker } from './probes/awaits.js';
+import { AwaitTracker } from './probes/awaits.js';
 import { countBuiltins } from './probes/builtin-rows.js';
-import { counting, reset } from './probes/call-stack.js';
-import { type Clock, customClock, epochMs, WALL_CLOCK } from './probes/clocks.js';
+import { counting, reset, sharedStack } from './probes/call-stack.js';
+import { type Clock, customClock, WALL_CLOCK } from './probes/clocks.js';
 import { cpuClock } from './probes/cpu-clock.js';
-import { isEdgeTableFull, MAX_EDGES } from './probes/edges.js';
+import { calls, links } from './probes/edges.js';
 import { untraced, useKeeper } from './probes/live-probes.js';
-import type { Timing } from './probes/timing.js';
-import { ReaderLink } from './reader-link.js';
-import { Slice } from './slice.js';
+import { waitForStackPoller, watchStack } from './stack-watch.js';
 import type { TracerOptions } from './tracer.js';
+
+/** One reader's hold on the thread's tracing, which ends when the last reader has let go. */
+export interface TraceHandle {
+  readonly source: TraceSource;
+  /** Reads the clock that times awaits. */
+  waitClock(): number;
+  idleReport(): IdleReport;
+  release(): void;
+}
+
+export interface TraceReading {
+  /** Gets every event, past and future. */
+  readonly onEvent: (event: TraceEvent) => void;
+  /** The writer thread reads. Other readers may then join in, with the options that it gave. */
+  readonly isByAgent?: boolean;
+}
 
 const { nodeTiming } = performance;
 
@@ -26,107 +44,105 @@ export function isTracing(): boolean {
   return current !== undefined;
 }
 
-export function startSession(options: TracerOptions): Collector {
-  if (current) throw new CalltimeError('this thread is being traced already: stop that profile first');
-  current = untraced(() => new Session(options));
-  return current;
+export function isTracingForAgent(): boolean {
+  return current?.isShared ?? false;
 }
 
-/** The clock to read at each call, if the options ask for one. */
-export function clockFor({ timer, timeunit, clock }: TracerOptions): Clock | undefined {
-  if (timer) return customClock(timer, timeunit || 1);
-  if (clock === 'cpu') return cpuClock();
+export function openTrace(options: TracerOptions, reading: TraceReading): TraceHandle {
+  if (current && !current.isShared)
+    throw new CalltimeError('this thread is being traced already: stop that profile first');
+  return untraced(() => {
+    current ??= new Session(options, reading.isByAgent ?? false);
+    return current.addReader(reading);
+  });
+}
+
+/** The clock to read at each call, if the options ask for one. `addNote` gets what a reader must know about it. */
+export function clockFor(
+  { timer, timeunit, clock }: TracerOptions,
+  addNote: (text: string) => void,
+): Clock | undefined {
+  if (timer) return customClock(timer, timeunit || 1, addNote);
+  if (clock === 'cpu') return cpuClock(addNote);
   return clock === 'wall' ? WALL_CLOCK : undefined;
 }
 
-function linkToReader(intervalMs: number): ReaderLink | undefined {
+function hasStackPoller(): boolean {
   try {
-    return new ReaderLink(intervalMs);
+    waitForStackPoller();
+    return true;
   } catch (error) {
     warnOnce(`timing every call, which is slower, as there is no thread to read the stack: ${messageOf(error)}`);
-    return undefined;
+    return false;
   }
 }
 
+function idleReport(): IdleReport {
+  return { idleMs: nodeTiming.idleTime, timeMs: epochMs() };
+}
+
 /** One stretch of tracing on this thread. */
-class Session implements Collector {
-  readonly measurement: Measurement;
+class Session {
+  readonly isShared: boolean;
+  readonly #events = new EventLog();
+  readonly #measurement: Measurement;
+  readonly #memory: TraceMemory;
   readonly #subcalls: boolean;
-  readonly #reader: ReaderLink | undefined;
-  readonly #clock: Clock | undefined;
-  readonly #timing: Timing | undefined;
-  readonly #awaits: AwaitTracker | undefined;
-  #drainedMs = epochMs();
-  #idleMs = nodeTiming.idleTime;
+  readonly #waitClock: Clock;
+  #readers = 0;
 
-  constructor(options: TracerOptions) {
+  constructor(options: TracerOptions, isShared: boolean) {
     const { builtins = true, subcalls = true, intervalMs = 1, bias = 0 } = options;
-    const asked = clockFor(options);
+    const clock =
+      clockFor(options, (text) => this.#events.add({ kind: 'note', text })) ??
+      (hasStackPoller() ? undefined : WALL_CLOCK);
+    const clockName = options.timer ? 'custom' : options.clock === 'cpu' ? 'cpu' : 'wall';
+    this.isShared = isShared;
+    this.#measurement = clock ? { method: 'trace', clock: clockName } : { method: 'trace', clock: 'stack', intervalMs };
     this.#subcalls = subcalls;
-    countBuiltins(builtins);
+    // No CPU time passes in a wait.
+    this.#waitClock = options.timer && clock ? clock : WALL_CLOCK;
     reset();
-    this.#reader = asked ? undefined : linkToReader(intervalMs);
-    if (this.#reader) {
-      this.measurement = { method: 'trace', clock: 'stack', intervalMs };
-    } else {
-      const { startTiming }: typeof import('./probes/timing.js') = require('./probes/timing.js');
-      const clock = asked ?? WALL_CLOCK;
-      this.measurement = {
-        method: 'trace',
-        clock: options.timer ? 'custom' : options.clock === 'cpu' ? 'cpu' : 'wall',
-      };
-      this.#clock = clock;
-      // A call makes two stretches between readings: its own, and one more for its caller.
-      this.#timing = startTiming(clock.now, bias / 2 / clock.secondsPerTick);
-      useKeeper(this.#timing);
-    }
-    if (options.async) {
-      const awaits: typeof import('./probes/awaits.js') = require('./probes/awaits.js');
-      // No CPU time passes in a wait.
-      this.#awaits = new awaits.AwaitTracker(options.timer && asked ? asked : WALL_CLOCK);
-      setObserver(this.#awaits);
-    }
+    const timing =
+      clock && (require('./probes/timing.js') as typeof import('./probes/timing.js')).startTiming(clock, bias);
+    const awaits = options.async ? new AwaitTracker(this.#waitClock, this.#events) : undefined;
+    countBuiltins(builtins);
+    useKeeper(timing ?? counting);
+    setObserver(awaits);
+    const wallOriginMs = monotonicMs() - WALL_CLOCK.now();
+    this.#memory = { stack: sharedStack, links, calls, timing: timing?.memory, waits: awaits?.memory, wallOriginMs };
   }
 
-  drain(thread: ThreadIdentity): Recording {
-    return untraced(() => this.#take(thread, false));
+  addReader({ onEvent, isByAgent = false }: TraceReading): TraceHandle {
+    const { intervalMs } = this.#measurement;
+    const logs = [threadEvents, this.#events];
+    const unsubscribes = logs.map((log) => log.subscribe(onEvent));
+    const source: TraceSource = {
+      measurement: this.#measurement,
+      memory: this.#memory,
+      watch: intervalMs === undefined ? undefined : watchStack(sharedStack, intervalMs, isByAgent),
+      subcalls: this.#subcalls,
+      idle: idleReport(),
+      hasEarlierCalls: this.#readers++ > 0,
+    };
+    return {
+      source,
+      waitClock: this.#waitClock.now,
+      idleReport() {
+        for (const log of logs) log.deliver();
+        return idleReport();
+      },
+      release: () => {
+        for (const unsubscribe of unsubscribes) unsubscribe();
+        if (--this.#readers === 0) endSession();
+      },
+    };
   }
+}
 
-  stop(thread: ThreadIdentity): Recording {
-    return untraced(() => {
-      try {
-        return this.#take(thread, true);
-      } finally {
-        if (current === this) this.#end();
-      }
-    });
-  }
-
-  #end(): void {
-    current = undefined;
-    useKeeper(counting);
-    setObserver(undefined);
-    countBuiltins(false);
-  }
-
-  #take(thread: ThreadIdentity, isLast: boolean): Recording {
-    const slice = new Slice({ ...thread, measurement: this.measurement }, this.#drainedMs);
-    const { builder } = slice;
-    if (current !== this) return builder.build();
-    this.#drainedMs = epochMs();
-
-    const readings = this.#reader?.take(isLast);
-    bookCalls(slice, { subcalls: this.#subcalls, timing: this.#timing, secondsPerTick: this.#clock?.secondsPerTick });
-    const stackOfChain = this.#awaits?.book(slice) ?? (() => NO_STACK);
-    if (readings) {
-      const idleMs = nodeTiming.idleTime - this.#idleMs;
-      this.#idleMs += idleMs;
-      bookReadings(slice, readings, { idleMs, stackOfChain });
-    } else if (this.#reader) {
-      builder.addNote("times are incomplete: the last readings of a thread's stack did not arrive");
-    }
-    if (this.#clock?.note) builder.addNote(this.#clock.note);
-    if (isEdgeTableFull()) builder.addNote(`calls are missing: a thread can hold ${MAX_EDGES} caller-callee pairs`);
-    return builder.build();
-  }
+function endSession(): void {
+  current = undefined;
+  useKeeper(counting);
+  setObserver(undefined);
+  countBuiltins(false);
 }

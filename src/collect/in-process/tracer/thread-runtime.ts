@@ -1,20 +1,22 @@
 import { calibrate } from './calibration.js';
-import { addModuleSource, hasModules } from './function-table.js';
+import { addModuleSource, addNote, hasModules } from './function-table.js';
 import { callAs, originalOf, wrapBuiltins } from './probes/builtin-rows.js';
 import { probes, untraced } from './probes/live-probes.js';
-import { isTracing, startSession } from './session.js';
+import { isTracing, isTracingForAgent, openTrace } from './session.js';
 
 /** All that holds a thread's state. Other files reach it through `runtime()`, which another copy may have set. */
 export const threadRuntime = {
   probes,
   untraced,
   addModuleSource,
+  addNote,
   hasModules,
   wrapBuiltins,
   originalOf,
   callAs,
-  startSession,
+  openTrace,
   isTracing,
+  isTracingForAgent,
   calibrate,
 };
 

@@ -1,5 +1,6 @@
 import type { FunctionId } from '../../../model/functions.js';
 import type { Collector } from '../../core/collector.js';
+import { LocalTracer } from './local-tracer.js';
 import type { Timer } from './probes/clocks.js';
 import { runtime } from './runtime.js';
 
@@ -25,9 +26,12 @@ export interface TracerOptions {
   readonly intervalMs?: number;
 }
 
-/** Traces this thread's code that has probes. Frames that are on the stack already are not shown. One runs at a time. */
+/**
+ * Traces this thread's code that has probes. Frames that are on the stack already are not shown. One runs at a time,
+ * but for the agent's tracing, which this joins with the agent's options.
+ */
 export function startTracer(options: TracerOptions = {}): Collector {
-  return runtime().startSession(options);
+  return runtime().untraced(() => new LocalTracer(options));
 }
 
 /** Times `calls` empty calls, and returns the `bias` for a tracer with this clock. */

@@ -1,11 +1,12 @@
-import type { StackIndex } from '../../../../model/recording.js';
-import { BOTTOM, CHAIN, OUTSIDE, OWN_WORK } from '../../../protocol/stack-layout.js';
-import { type Chain, Chains, MAX_STEPS } from '../chains.js';
-import { functionOf, lineOf } from '../function-table.js';
-import type { Slice } from '../slice.js';
+import { ALL_WAITS, INNERMOST_WAITS, MAX_CHAINS, SPAN_STEP, type WaitMemory } from '../../../protocol/trace/memory.js';
+import { BOTTOM, CHAIN, OUTSIDE, OWN_WORK } from '../../../protocol/trace/stack-layout.js';
+import { type Chain, Chains } from '../chains.js';
+import type { EventLog } from '../event-log.js';
 import { type Activation, type ActivationObserver, SUSPENDED } from './activations.js';
 import { sharedStack as stack } from './call-stack.js';
 import type { Clock } from './clocks.js';
+
+const { add } = Atomics;
 
 /** What is known of one activation. */
 interface Task {
@@ -30,46 +31,28 @@ interface Await {
   servers: number;
 }
 
-/**
- * Sums the lengths of spans that may overlap, and may never end, with no record of each: a start takes the time off
- * the sum, and an end adds it.
- */
-class Spans {
-  ticks = 0;
-  open = 0;
-
-  change(by: 1 | -1, now: number): void {
-    this.ticks -= by * now;
-    this.open += by;
-  }
-
-  take(now: number): number {
-    const ticks = this.ticks + this.open * now;
-    this.ticks = -this.open * now;
-    return ticks;
-  }
-}
-
 const OVERLAP_NOTE =
   'waits overlapped (Promise.all, or several requests in flight) and each counts in full, so they can add up to more than the wall time';
-const MAX_NAMED_OVERLAPS = 3;
 
 /** Books the time that async functions spend at their awaits. */
 export class AwaitTracker implements ActivationObserver {
+  readonly memory: WaitMemory;
   readonly #clock: Clock;
-  readonly #chains = new Chains();
-  /** By chain: the waits that no task serves. */
-  readonly #innermostWaits: Spans[] = [];
-  /** By chain: all waits, with recursion counted once. */
-  readonly #waits: Spans[] = [];
+  readonly #events: EventLog;
+  readonly #chains: Chains;
   #innermostCount = 0;
   #hasOverlap = false;
-  /** Some awaits that had several tasks serving them at once. */
-  readonly #joins: Chain[] = [];
   #running: Activation | undefined;
 
-  constructor(clock: Clock) {
+  constructor(clock: Clock, events: EventLog) {
+    this.memory = {
+      spans: new Float64Array(new SharedArrayBuffer(8 * SPAN_STEP * MAX_CHAINS)),
+      versions: new Int32Array(new SharedArrayBuffer(4 * MAX_CHAINS)),
+      secondsPerTick: clock.secondsPerTick,
+    };
     this.#clock = clock;
+    this.#events = events;
+    this.#chains = new Chains(events);
   }
 
   resumed(activation: Activation): void {
@@ -93,9 +76,7 @@ export class AwaitTracker implements ActivationObserver {
     const own = this.#awaitOf(activation, task);
     own.isWaiting = true;
     this.#changeWait(own, 1);
-    if (own.servers > 1 && this.#joins.length < MAX_NAMED_OVERLAPS && !this.#joins.includes(own.chain)) {
-      this.#joins.push(own.chain);
-    }
+    if (own.servers > 1) this.#chains.noteJoin(own.chain);
     this.#leaveStack(activation, task);
   }
 
@@ -108,27 +89,6 @@ export class AwaitTracker implements ActivationObserver {
     const { serves } = task;
     if (serves && --serves.servers === 0 && serves.isWaiting) this.#changeInnermost(serves.chain, 1, this.#clock.now());
     if (activation.depth !== SUSPENDED) this.#leaveStack(activation, task);
-  }
-
-  /** Adds the waits so far, finished or not. Returns the way from a chain's number to its stack. */
-  book(slice: Slice): (chain: number) => StackIndex {
-    const { builder, thread, startMs } = slice;
-    const stackOfChain = this.#chains.stacksIn(slice);
-    const now = this.#clock.now();
-    const secondsOf = (spans: Spans | undefined): number => (spans?.take(now) ?? 0) * this.#clock.secondsPerTick;
-    for (const { number, id } of this.#chains.all) {
-      const innermost = secondsOf(this.#innermostWaits[number]);
-      if (innermost > 0) builder.addSample(thread, startMs, stackOfChain(number), innermost, 0);
-      const wait = secondsOf(this.#waits[number]);
-      if (wait > 0) builder.addTotals(thread, startMs, slice.func(id), { calls: 0, primitiveCalls: 0, wait });
-    }
-    if (this.#hasOverlap) builder.addNote(OVERLAP_NOTE);
-    for (const { id, at } of this.#joins) {
-      const place = `${functionOf(id).name} awaits several calls at once at line ${lineOf(id, at)}`;
-      builder.addNote(`${place}: its waittime is the real wait, and the waits under it run side by side`);
-    }
-    if (this.#chains.isFull) builder.addNote(`async callers are missing: there were over ${MAX_STEPS} distinct chains`);
-    return stackOfChain;
   }
 
   #taskOf({ observed }: Activation): Task | undefined {
@@ -170,14 +130,25 @@ export class AwaitTracker implements ActivationObserver {
 
   #changeWait({ chain, isRecursive, servers }: Await, by: 1 | -1): void {
     const now = this.#clock.now();
-    if (!isRecursive) spansOf(this.#waits, chain).change(by, now);
+    if (!isRecursive) this.#changeSpans(chain, ALL_WAITS, by, now);
     if (servers === 0) this.#changeInnermost(chain, by, now);
   }
 
   #changeInnermost(chain: Chain, by: 1 | -1, now: number): void {
-    spansOf(this.#innermostWaits, chain).change(by, now);
+    this.#changeSpans(chain, INNERMOST_WAITS, by, now);
     this.#innermostCount += by;
-    this.#hasOverlap ||= this.#innermostCount > 1;
+    if (this.#innermostCount <= 1 || this.#hasOverlap) return;
+    this.#hasOverlap = true;
+    this.#events.add({ kind: 'note', text: OVERLAP_NOTE });
+  }
+
+  #changeSpans({ number }: Chain, kind: number, by: 1 | -1, now: number): void {
+    if (number >= MAX_CHAINS) return;
+    const { spans, versions } = this.memory;
+    add(versions, number, 1);
+    spans[SPAN_STEP * number + kind] -= by * now;
+    spans[SPAN_STEP * number + kind + 1] += by;
+    add(versions, number, 1);
   }
 
   #leaveStack(activation: Activation, task: Task): void {
@@ -185,9 +156,4 @@ export class AwaitTracker implements ActivationObserver {
     task.below = undefined;
     if (activation.depth === 0) stack[CHAIN] = 0;
   }
-}
-
-function spansOf(byChain: Spans[], { number }: Chain): Spans {
-  byChain[number] ??= new Spans();
-  return byChain[number];
 }

@@ -1,4 +1,5 @@
-import * as layout from '../../../protocol/stack-layout.js';
+import * as memory from '../../../protocol/trace/memory.js';
+import * as layout from '../../../protocol/trace/stack-layout.js';
 import * as edges from './edges.js';
 
 /** How calls get on and off the stack. The methods use no `this`. */
@@ -12,10 +13,9 @@ export interface StackKeeper {
 }
 
 // V8 folds a local constant into the probes, which it cannot do with an imported name.
-const { bucketOf, buckets, calls, edgeOf, links, PRIMITIVE, RECURSIVE } = edges;
+const { bucketOf, buckets, calls, edgeOf, links } = edges;
+const { EDGE_STEP, MAX_FUNCTIONS, PRIMITIVE, RECURSIVE } = memory;
 const { BOTTOM, DEPTH, OUTSIDE, OWN_WORK } = layout;
-
-export const MAX_FUNCTIONS = 2 ** 22;
 
 const stack: Int32Array = new Int32Array(new SharedArrayBuffer(4 * layout.STACK_WORDS));
 /** Where each function's outermost call was last pushed. It is on the stack if it is still there: no pop need say so. */
@@ -94,7 +94,7 @@ export function reset(): void {
   for (let depth = 1; depth <= stack[DEPTH]; depth++) {
     if (stack[BOTTOM + depth] !== OWN_WORK) stack[BOTTOM + depth] = OUTSIDE;
   }
-  for (let edge = 0; edge < edges.edgesEnd(); edge += edges.EDGE_STEP) {
+  for (let edge = 0; edge < edges.edgesEnd(); edge += EDGE_STEP) {
     calls[edge + PRIMITIVE] = calls[edge + RECURSIVE] = 0;
   }
 }

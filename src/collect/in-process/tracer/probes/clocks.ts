@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { CalltimeError } from '../../../../model/errors.js';
-import { BOTTOM, DEPTH, OWN_WORK } from '../../../protocol/stack-layout.js';
+import { BOTTOM, DEPTH, OWN_WORK } from '../../../protocol/trace/stack-layout.js';
 import { sharedStack as stack } from './call-stack.js';
 
 type Reading = number | bigint;
@@ -9,13 +9,10 @@ export type Timer = () => Reading | readonly Reading[];
 export interface Clock {
   readonly now: () => number;
   readonly secondsPerTick: number;
-  /** What a reader must know about it. */
-  readonly note?: string;
 }
 
 // Taken now, since fake timers replace them.
 const { hrtime } = process;
-const { timeOrigin } = performance;
 const performanceMs = performance.now.bind(performance);
 
 const [firstSeconds] = hrtime();
@@ -31,11 +28,7 @@ export const WALL_CLOCK: Clock = {
   secondsPerTick: 1e-3,
 };
 
-export function epochMs(): number {
-  return timeOrigin + performanceMs();
-}
-
-export function customClock(timer: Timer, secondsPerTick: number): Clock {
+export function customClock(timer: Timer, secondsPerTick: number, addNote: (text: string) => void): Clock {
   // Bigints count from the first reading, since a large one would lose its last digits as a number.
   const origins: bigint[] = [];
   function ticksOf(reading: Reading, index: number): number {
@@ -51,9 +44,9 @@ export function customClock(timer: Timer, secondsPerTick: number): Clock {
   }
 
   let last: number | undefined;
-  const clock = {
+  let hasFailed = false;
+  return {
     secondsPerTick,
-    note: undefined as string | undefined,
     now: unobserved((): number => {
       let cause: unknown;
       try {
@@ -65,11 +58,11 @@ export function customClock(timer: Timer, secondsPerTick: number): Clock {
       }
       // The first reading is taken as the tracer starts. Later ones are inside the program, which must go on.
       if (last === undefined) throw new CalltimeError(`the timer failed: ${cause}`);
-      if (cause !== undefined) clock.note ??= `times are incomplete, since the timer failed: ${cause}`;
+      if (cause !== undefined && !hasFailed) addNote(`times are incomplete, since the timer failed: ${cause}`);
+      hasFailed ||= cause !== undefined;
       return last;
     }),
   };
-  return clock;
 }
 
 /** For a clock that may itself run probes. While our own work is on top, they do nothing. */

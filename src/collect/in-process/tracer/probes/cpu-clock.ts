@@ -13,7 +13,7 @@ const { max, min } = Math;
  * This thread's CPU time. Asking the system takes microseconds, which would drown short calls. So a short gap between
  * readings counts as all busy, and only after a long one is the system asked how much of it was.
  */
-export function cpuClock(): Clock {
+export function cpuClock(addNote: (text: string) => void): Clock {
   const isOfThread = threadCpuUsage !== undefined || hasSchedulerFile();
   const askMs = unobserved(isOfThread ? threadCpuMs : (): number => millisecondsOf(cpuUsage()));
   const wallMs = WALL_CLOCK.now;
@@ -32,8 +32,9 @@ export function cpuClock(): Clock {
     }
     return last[1];
   }
-  const note = "a wait may count other threads' CPU time: to tell threads apart, this system needs Node 22.19";
-  return { now, secondsPerTick: 1e-3, note: isOfThread ? undefined : note };
+  if (!isOfThread)
+    addNote("a wait may count other threads' CPU time: to tell threads apart, this system needs Node 22.19");
+  return { now, secondsPerTick: 1e-3 };
 }
 
 function hasSchedulerFile(): boolean {

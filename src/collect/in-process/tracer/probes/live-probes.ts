@@ -1,5 +1,5 @@
 import type { Probes } from '../../../instrument/probes.js';
-import { OWN_WORK } from '../../../protocol/stack-layout.js';
+import { OWN_WORK } from '../../../protocol/trace/stack-layout.js';
 import { firstIdOf } from '../function-table.js';
 import * as activations from './activations.js';
 import { count, counting, type StackKeeper } from './call-stack.js';

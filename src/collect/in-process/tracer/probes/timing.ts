@@ -1,48 +1,33 @@
-import * as layout from '../../../protocol/stack-layout.js';
+import * as memory from '../../../protocol/trace/memory.js';
+import * as layout from '../../../protocol/trace/stack-layout.js';
 import * as callStack from './call-stack.js';
+import type { Clock } from './clocks.js';
 import * as edges from './edges.js';
 
 const { claim, sharedStack: stack } = callStack;
-const { bucketOf, buckets, calls, edgeOf, links, NO_EDGE, PRIMITIVE } = edges;
+const { bucketOf, buckets, calls, edgeOf, links } = edges;
+const { ADDS_TO_CALLEE, ADDS_TO_EDGE, CALLEE_TOTAL, NO_EDGE, OUTERMOST, PRIMITIVE, SELF, TOTAL } = memory;
 const { BOTTOM, DEPTH, OWN_WORK } = layout;
 const { min } = Math;
 
-/** In ticks of the clock, at `edge` plus each of these. */
-const times = new Float64Array(new SharedArrayBuffer(8 * edges.EDGE_STEP * edges.MAX_EDGES));
-const SELF = 0;
-/** While the edge was on the stack. */
-const TOTAL = 1;
-/** While the edge held its callee's outermost call. */
-const CALLEE_TOTAL = 2;
-/** Not a time: where the edge's outermost call was last pushed. */
-const OUTERMOST = 3;
-
-/** For each frame, from `3 * depth`: its edge, when it began, and which totals it adds to. */
+const times = new Float64Array(new SharedArrayBuffer(8 * memory.EDGE_STEP * memory.MAX_EDGES));
 const frames = new Float64Array(new SharedArrayBuffer(8 * 3 * layout.STACK_WORDS));
-const ADDS_TO_EDGE = 1;
-const ADDS_TO_CALLEE = 2;
-
-export interface EdgeTicks {
-  readonly self: number;
-  readonly total: number;
-  readonly calleeTotal: number;
-}
+const state = new Float64Array(new SharedArrayBuffer(8 * 3));
 
 export interface Timing extends callStack.StackKeeper {
-  /** Books the calls in progress up to the last push or pop. */
-  settle(): void;
-  /** What an edge has been booked since it was last taken. */
-  take(edge: number): EdgeTicks;
+  readonly memory: memory.TimingMemory;
 }
 
 /**
  * Reads a clock at every push and pop. Times are on a line of their own that advances only under a reported frame,
- * so calltime's own work is in no total, and the self times add up exactly. `biasTicks` comes off each stretch.
+ * so calltime's own work is in no total, and the self times add up exactly. `bias` is the seconds that come off each
+ * call. The order of the writes is what lets `EdgeReader` read while the thread runs.
  */
-export function startTiming(clock: () => number, biasTicks: number): Timing {
-  /** The last reading, the time on our line, and the bias that is still owed. In an array, they need no boxing. */
-  const state = new Float64Array([clock(), 0, 0]);
+export function startTiming({ now: clock, secondsPerTick }: Clock, bias: number): Timing {
+  // A call makes two stretches between readings: its own, and one more for its caller.
+  const biasTicks = bias / 2 / secondsPerTick;
   const maxDebt = 16 * biasTicks;
+  state.fill(0)[0] = clock();
   times.fill(0, 0, edges.edgesEnd());
   frames.fill(0, 0, 3 * (stack[DEPTH] + 1));
 
@@ -80,7 +65,6 @@ export function startTiming(clock: () => number, biasTicks: number): Timing {
     return depth;
   }
 
-  /** Doing it twice books nothing twice, so it may be interrupted by `settle`. */
   function bookTotals(depth: number): void {
     const edge = frames[3 * depth] | 0;
     const ticks = state[1] - frames[3 * depth + 1];
@@ -91,6 +75,7 @@ export function startTiming(clock: () => number, biasTicks: number): Timing {
   }
 
   return {
+    memory: { times, frames, state, secondsPerTick },
     enter: (id: number): number => push(id, 1),
     resume: (id: number): number => push(id, 0),
 
@@ -99,16 +84,6 @@ export function startTiming(clock: () => number, biasTicks: number): Timing {
       advance(stack[DEPTH]);
       do bookTotals(stack[DEPTH]);
       while (--stack[DEPTH] > depth);
-    },
-
-    settle(): void {
-      for (let depth = stack[DEPTH]; depth > 0; depth--) bookTotals(depth);
-    },
-
-    take(edge: number): EdgeTicks {
-      const ticks = { self: times[edge + SELF], total: times[edge + TOTAL], calleeTotal: times[edge + CALLEE_TOTAL] };
-      times[edge + SELF] = times[edge + TOTAL] = times[edge + CALLEE_TOTAL] = 0;
-      return ticks;
     },
   };
 }

@@ -1,0 +1,46 @@
+import { nowMs } from '../../core/time.js';
+import type { ThreadLink } from './thread-link.js';
+
+const RENEW_AFTER_MS = 10_000;
+/** About 20 MB, beside its call tree. */
+const MAX_KEEPER_SAMPLES = 500_000;
+
+/**
+ * Follows the age of a thread's keeper: the second profile that spares each flush a walk of the heap. It collects
+ * samples that nobody needs, so the thread replaces it now and then, in a turn of its event loop.
+ */
+export class Keeper {
+  readonly #link: ThreadLink;
+  readonly #lifetimeMs: number;
+  /** `undefined` while there is none. */
+  #openedMs: number | undefined;
+  #isAsking = false;
+
+  constructor(link: ThreadLink, rateHz: number) {
+    this.#link = link;
+    this.#lifetimeMs = (1000 * MAX_KEEPER_SAMPLES) / rateHz;
+  }
+
+  /** Whether the thread has not come to replace it for so long that it must go. */
+  get isFull(): boolean {
+    return this.#ageMs > this.#lifetimeMs;
+  }
+
+  /** Resolves when the thread has answered, or at once if it has been asked already. */
+  async renewIfDue(): Promise<void> {
+    const isUrgent = this.#openedMs === undefined || this.#ageMs > this.#lifetimeMs / 2;
+    if (this.#isAsking || (!isUrgent && this.#ageMs < RENEW_AFTER_MS)) return;
+    this.#isAsking = true;
+    if (await this.#link.call('renewKeeper', isUrgent)) this.#openedMs = nowMs();
+    this.#isAsking = false;
+  }
+
+  /** It has ended with the session's profiler. */
+  forget(): void {
+    this.#openedMs = undefined;
+  }
+
+  get #ageMs(): number {
+    return this.#openedMs === undefined ? 0 : nowMs() - this.#openedMs;
+  }
+}

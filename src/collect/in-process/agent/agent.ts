@@ -1,0 +1,120 @@
+import { MessageChannel, type MessagePort, threadId, type Worker } from 'node:worker_threads';
+import type { Thread } from '../../../model/recording.js';
+import { startHelperThread } from '../../core/helper-thread.js';
+import { OWN_FILES } from '../../core/own-files.js';
+import type { Settings } from '../../core/settings.js';
+import { monotonicMs } from '../../core/time.js';
+import { warnOnce } from '../../core/warn.js';
+import { listen } from '../../protocol/listen.js';
+import type { AgentMessage, Destination, SyncRequest, WriterJob } from '../../protocol/messages.js';
+import { sharedCells, WAKE_UPS } from '../../protocol/shared-cells.js';
+import { beforeSuddenEnd } from '../patches/signals.js';
+import { registration } from '../registration.js';
+import { untraced } from '../tracer/runtime.js';
+import { ThreadRecorder } from './thread-recorder.js';
+
+/** How long the writer may take. It may have large sources to parse first. */
+const WRITER_LIMIT_MS = 30_000;
+/** A writer that fails wakes nobody. */
+const LOOK_AGAIN_MS = 50;
+
+/** What the threads that share a writer have in common. It is plain data, so it passes to workers. */
+export interface WriterFacts extends Pick<WriterJob, 'isGone'> {
+  readonly destination: Destination['kind'];
+  /** Whether the writer may connect to the inspector. */
+  readonly mayConnect: boolean;
+}
+
+/** One thread's connection to a writer. */
+export class Agent {
+  readonly writer: WriterFacts;
+  /** The `threadId`s of this thread and of those that started it. */
+  readonly lineage: readonly number[];
+  readonly #port: MessagePort;
+  readonly #recorders = new Set<ThreadRecorder>();
+
+  constructor(writer: WriterFacts, port: MessagePort, ancestors: readonly number[] = []) {
+    this.writer = writer;
+    this.lineage = [...ancestors, threadId];
+    this.#port = port;
+  }
+
+  get isWriterGone(): boolean {
+    return Atomics.load(this.writer.isGone, 0) !== 0;
+  }
+
+  /** Tells the writer of a thread that will speak through the other end of `port`. */
+  announce(thread: Thread, ancestors: readonly number[], port: MessagePort): void {
+    this.#port.postMessage({ kind: 'announce', thread, ancestors, port } satisfies AgentMessage, [port]);
+  }
+
+  /** Starts to record this thread. A worker has been announced by its parent, and gives the `port` that it got. */
+  record(settings: Settings, thread: Thread, port: MessagePort = this.#announceSelf(thread)): void {
+    const recorder: ThreadRecorder = new ThreadRecorder(port, () => this.#recorders.delete(recorder));
+    this.#recorders.add(recorder);
+    recorder.start(settings, this.writer.mayConnect);
+    this.sync({ reason: 'start', recordingId: thread.id });
+  }
+
+  /** Waits for the writer, and answers its calls meanwhile. */
+  sync(request: SyncRequest): void {
+    untraced(() => {
+      const { cells } = registration();
+      const done = sharedCells(1);
+      this.#port.postMessage({ kind: 'sync', request, done, cells } satisfies AgentMessage);
+      const deadlineMs = monotonicMs() + WRITER_LIMIT_MS;
+      for (let isOver = false; !isOver; ) {
+        const wakeUps = Atomics.load(cells, WAKE_UPS);
+        if (monotonicMs() > deadlineMs) this.#giveUp();
+        isOver = Atomics.load(done, 0) !== 0 || this.isWriterGone;
+        for (const recorder of this.#recorders) recorder.answerCalls();
+        if (!isOver) Atomics.wait(cells, WAKE_UPS, wakeUps, LOOK_AGAIN_MS);
+      }
+    });
+  }
+
+  #announceSelf(thread: Thread): MessagePort {
+    const { port1, port2 } = new MessageChannel();
+    this.announce(thread, [], port2);
+    return port1;
+  }
+
+  #giveUp(): void {
+    Atomics.store(this.writer.isGone, 0, 1);
+    warnOnce('the profile is incomplete, since the thread that writes it does not answer');
+  }
+}
+
+/** The agent on the thread that starts the writer. */
+export class RootAgent extends Agent {
+  readonly #thread: Worker;
+  readonly #receiveWarnings?: () => void;
+  readonly #unhook = beforeSuddenEnd(({ mayEnd }) => {
+    this.sync({ reason: 'pause', mayEnd });
+    return () => this.sync({ reason: 'resume' });
+  });
+
+  /** Without `warn`, the writer writes its warnings to stderr itself, which also works while this thread is busy. */
+  constructor(settings: Settings, destination: Destination, warn?: (text: string) => void) {
+    const { port1, port2 } = new MessageChannel();
+    const job: WriterJob = { settings, destination, port: port2, isGone: sharedCells(1) };
+    const thread = startHelperThread('writer', OWN_FILES.writer, { workerData: job, transferList: [port2] });
+    // Only the main thread hears of the process's exit, before which the writer must disconnect.
+    super({ destination: destination.kind, isGone: job.isGone, mayConnect: threadId === 0 }, port1);
+    this.#thread = thread;
+    this.#receiveWarnings = warn && listen(port1, warn);
+  }
+
+  override sync(request: SyncRequest): void {
+    super.sync(request);
+    this.#receiveWarnings?.();
+  }
+
+  /** Ends every recording. The writer stays on where it cannot disconnect without ending a tool's coverage. */
+  stop(): void {
+    this.sync({ reason: 'stop' });
+    if (!this.isWriterGone) return;
+    this.#unhook();
+    void this.#thread.terminate();
+  }
+}

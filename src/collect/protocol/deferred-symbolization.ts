@@ -1,0 +1,24 @@
+// Naming sampled functions means parsing their sources, which takes seconds with a cold cache. A test runner does not
+// wait that long for a child to end. So under `run`, a process that is ending leaves the rest of that work to the command.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
+import { replaceFile } from '../../formats/files.js';
+import type { Recording, Thread } from '../../model/recording.js';
+import { uniqueName } from '../core/identity.js';
+import type { Reading } from '../v8/symbolize.js';
+
+export const DEFERRED_ENDING = '.unnamed';
+
+/** The writer's side. */
+export function deferReading(directory: string, reading: Reading, thread: Thread): void {
+  const path = join(directory, `.${process.pid}-${uniqueName()}${DEFERRED_ENDING}`);
+  replaceFile(path, serialize({ reading, thread }), 0o600);
+}
+
+/** The command's side. */
+export function readDeferred(path: string): Recording {
+  const { recordingOfReading }: typeof import('../v8/symbolize.js') = require('../v8/symbolize.js');
+  const { reading, thread }: { reading: Reading; thread: Thread } = deserialize(readFileSync(path));
+  return recordingOfReading(reading, thread);
+}

@@ -1,0 +1,30 @@
+import type { FunctionId } from '../../../model/functions.js';
+
+/** What names the functions of a text with probes. It is plain data. */
+export interface ModuleDescription {
+  readonly file: string;
+  /** Its `FunctionTable` as JSON, which is read only if a function of it was called. */
+  readonly table: Uint8Array;
+  /** The SHA-1 and the length of the text without probes, as UTF-8. */
+  readonly digest: string;
+  readonly bytes: number;
+}
+
+/** A chain of suspended callers: the chain `parent`, then the function `id`. The empty chain has the number 0. */
+export interface ChainDescription {
+  readonly number: number;
+  readonly parent: number;
+  readonly id: number;
+  readonly isAtAwait: boolean;
+  readonly line: number;
+}
+
+/** What explains the numbers in shared memory. A traced thread publishes each before it writes such a number. */
+export type TraceEvent =
+  | { readonly kind: 'module'; readonly firstId: number; readonly module: ModuleDescription }
+  /** A row that has no probes of its own, such as a built-in function. */
+  | { readonly kind: 'function'; readonly id: number; readonly func: FunctionId }
+  | ({ readonly kind: 'chain' } & ChainDescription)
+  /** The chain's `await` had several calls running under it at once. */
+  | { readonly kind: 'join'; readonly chain: number }
+  | { readonly kind: 'note'; readonly text: string };

@@ -1,0 +1,131 @@
+import { RecordingBuilder } from '../../../model/builder.js';
+import { AWAIT, IDLE, RUNTIME } from '../../../model/functions.js';
+import {
+  type FunctionIndex,
+  NO_STACK,
+  type StackIndex,
+  type Thread,
+  type ThreadIndex,
+} from '../../../model/recording.js';
+import type { EdgeGain } from './edge-reader.js';
+import type { ChainDescription } from './events.js';
+import type { EmptyStretches, Stretch } from './idle-time.js';
+import { OUTSIDE } from './stack-layout.js';
+import { NO_NODE, type StackReadings } from './stack-poller.js';
+import type { TraceSymbols } from './symbols.js';
+import type { WaitGain } from './wait-reader.js';
+
+/** Builds the recording of one flush from what was read of a traced thread. */
+export class TraceRecordingBuilder extends RecordingBuilder {
+  readonly #symbols: TraceSymbols;
+  readonly #thread: ThreadIndex;
+  readonly #startMs: number;
+  readonly #functions = new Map<number, FunctionIndex>();
+  readonly #chainStacks = new Map<number, StackIndex>();
+
+  constructor(symbols: TraceSymbols, thread: Thread, startMs: number) {
+    super('seconds');
+    this.#symbols = symbols;
+    this.#thread = this.thread(thread);
+    this.#startMs = startMs;
+    for (const note of symbols.notes) this.addNote(note);
+  }
+
+  addCalls(gains: readonly EdgeGain[], withEdges: boolean): void {
+    const totals = new Map<number, { calls: number; primitiveCalls: number; self: number; total: number }>();
+    for (const gain of gains) {
+      const { caller, callee } = gain;
+      const sum = totals.get(callee) ?? { calls: 0, primitiveCalls: 0, self: 0, total: 0 };
+      totals.set(callee, sum);
+      sum.calls += gain.calls;
+      sum.primitiveCalls += gain.primitiveCalls;
+      sum.self += gain.self;
+      sum.total += gain.calleeTotal;
+      if (!withEdges || caller === OUTSIDE) continue;
+      this.addEdge(this.#thread, this.#startMs, this.#functionOf(caller), this.#functionOf(callee), gain);
+    }
+    for (const [id, sum] of totals) this.addTotals(this.#thread, this.#startMs, this.#functionOf(id), sum);
+  }
+
+  addWaits(gains: readonly WaitGain[]): void {
+    for (const { chain, innermost, all } of gains) {
+      const id = this.#symbols.chains[chain]?.id;
+      if (id === undefined) continue;
+      if (innermost > 0) this.addSample(this.#thread, this.#startMs, this.#stackOfChain(chain), innermost, 0);
+      const totals = { calls: 0, primitiveCalls: 0, wait: all };
+      if (all > 0) this.addTotals(this.#thread, this.#startMs, this.#functionOf(id), totals);
+    }
+  }
+
+  /** `sortEmpty` says what the thread did where its stack was empty. */
+  addReadings(
+    readings: StackReadings,
+    hasEdge: (caller: number, callee: number) => boolean,
+    sortEmpty: (stretches: Stretch[]) => EmptyStretches,
+  ): void {
+    const { samples } = readings;
+    const stacks = this.#stacksOf(readings, hasEdge);
+    const rows: (Stretch & { stack: StackIndex })[] = [];
+    const empty: Stretch[] = [];
+    for (let row = 0; row < samples.length; row += 4) {
+      const stack = stacks[samples[row]] ?? NO_STACK;
+      const stretch = { stack, startMs: samples[row + 1], lengthMs: samples[row + 2], count: samples[row + 3] };
+      (stack === NO_STACK ? empty : rows).push(stretch);
+    }
+    const { idle, busy } = sortEmpty(empty);
+    for (const stretch of idle) rows.push({ ...stretch, stack: this.stackOf([IDLE]) });
+    for (const stretch of busy) rows.push({ ...stretch, stack: this.stackOf([RUNTIME]) });
+    for (const { stack, startMs, lengthMs, count } of rows.sort((a, b) => a.startMs - b.startMs)) {
+      this.addSample(this.#thread, startMs, stack, lengthMs / 1000, count);
+    }
+  }
+
+  /**
+   * The thread runs on while its stack is copied, so a copy can hold frames that were left above a newer one. It is
+   * cut at the first call that never happened, which leaves a stack that was real within that microsecond.
+   */
+  #stacksOf({ parents, frames }: StackReadings, hasEdge: (caller: number, callee: number) => boolean): StackIndex[] {
+    const stacks: StackIndex[] = [];
+    const isCut = new Uint8Array(frames.length);
+    for (let node = 0; node < frames.length; node++) {
+      const parent = parents[node];
+      const id = frames[node];
+      const below = parent === NO_NODE ? NO_STACK : stacks[parent];
+      if (id < 0) {
+        stacks[node] = this.#stackOfChain(-id);
+      } else if (parent !== NO_NODE && frames[parent] > 0 && (isCut[parent] || !hasEdge(frames[parent], id))) {
+        isCut[node] = 1;
+        stacks[node] = below;
+      } else {
+        stacks[node] = this.stack(below, this.frame(this.#functionOf(id)));
+      }
+    }
+    return stacks;
+  }
+
+  /** A function at an `await` has an `<await>` frame above it. */
+  #stackOfChain(chain: number): StackIndex {
+    const { chains } = this.#symbols;
+    const missing: ChainDescription[] = [];
+    let link = chains[chain];
+    for (; link && !this.#chainStacks.has(link.number); link = chains[link.parent]) missing.push(link);
+    let stack = (link && this.#chainStacks.get(link.number)) ?? NO_STACK;
+    for (const { number, id, line, isAtAwait } of missing.reverse()) {
+      stack = this.stack(stack, this.frame(this.#functionOf(id), line, true));
+      if (isAtAwait) stack = this.stack(stack, this.frame(this.func(AWAIT), 0, true));
+      this.#chainStacks.set(number, stack);
+    }
+    return stack;
+  }
+
+  #functionOf(id: number): FunctionIndex {
+    let index = this.#functions.get(id);
+    if (index === undefined) {
+      const { func, digest } = this.#symbols.functionOf(id);
+      if (digest) this.addSourceDigest(func.file, digest);
+      index = this.func(func);
+      this.#functions.set(id, index);
+    }
+    return index;
+  }
+}
