@@ -2,7 +2,7 @@ import { type CpuProfile, urlsIn } from '../../../formats/v8-profile.js';
 import { restAfterSliceMs } from '../../core/sampling.js';
 import { monotonicMs, nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
-import type { Access, Part } from '../../protocol/messages.js';
+import type { Access } from '../../protocol/messages.js';
 import { COVERAGE_USERS } from '../../protocol/shared-cells.js';
 import { clipProfile } from '../../v8/clip-profile.js';
 import { ProfileRotation } from '../../v8/profile-rotation.js';
@@ -12,14 +12,17 @@ import type { Reading } from '../../v8/symbolize.js';
 import type { CpuClock } from '../pollers/cpu-clock.js';
 import type { InspectorSessions } from './inspector-sessions.js';
 import { Keeper } from './keeper.js';
+import { LocalFallback } from './local-fallback.js';
 import { SourceMapFetcher } from './source-map-fetcher.js';
-import { type CollectorContext, localCollector, type ThreadCollector } from './thread-collector.js';
+import type { CollectorContext, ThreadCollector } from './thread-collector.js';
 
 /** A worker that cannot be reached by then, because the main thread is blocked in native code, samples itself. */
 const CONNECT_LIMIT_MS = 250;
 
-const KEEPER_DROPPED =
-  'did not return to its event loop for so long that, from then on, time in a hot loop may be shown in its caller';
+const WITHOUT_KEEPER =
+  'was stuck in a loop when its sampler had to be started anew, so from then on time in that loop may be shown in its caller';
+const REACHED_LATE =
+  'was stuck in a loop by the time the blocked main thread let it be reached, so time in that loop may be shown in its caller, and its start is missing unless it ended by itself';
 
 type InspectorAccess = Extract<Access, { kind: 'inspector' }>;
 
@@ -41,9 +44,7 @@ export class InspectorCollector implements ThreadCollector {
   readonly #maps: SourceMapFetcher;
   readonly #keeper: Keeper | undefined;
   #connection: Connection | undefined;
-  /** While the thread samples itself. */
-  #local: ThreadCollector | undefined;
-  #localTake: Promise<boolean> | undefined;
+  #fallback: LocalFallback | undefined;
   /** Where the last profile ended, on its own clock. */
   #coveredUs = 0;
   #isSalvaged = false;
@@ -65,19 +66,24 @@ export class InspectorCollector implements ThreadCollector {
       await within(CONNECT_LIMIT_MS, Promise.resolve(this.#keeper?.renewIfDue()));
       return;
     }
-    this.#local = localCollector({ link: this.#context.link, save: (part) => this.#saveLocal(part) });
-    void this.#context.link.call('sampleLocally');
+    this.#fallback = new LocalFallback(this.#context);
   }
 
   async take(isLast: boolean): Promise<boolean> {
     this.#isOver = isLast;
     const connection = this.#connection;
-    if (!connection) return this.#takeLocal(isLast);
-    // There is one sampler of allocations for the whole thread, and the session now has it.
-    if (this.#access.sampling.mode === 'alloc') this.#local = undefined;
-    const isLocalWhole = this.#local ? this.#takeLocal(true) : true;
-    const isWhole = await this.#takeRemote(connection, !isLast).catch(ignoreClosed);
-    return (isWhole ?? this.#isSalvaged) && (!isLast || (await isLocalWhole));
+    // A thread has one sampler of allocations, whoever started it. The session's profile holds them all.
+    const isShared = this.#access.sampling.mode === 'alloc';
+    if (!connection) {
+      if (isLast) return this.#fallback?.finish() ?? false;
+      if (!isShared) this.#fallback?.flush();
+      return true;
+    }
+    const isStartWhole = isShared ? undefined : this.#fallback?.finish(connection.startMs);
+    const isWhole = await this.#takeRemote(connection, !isLast).catch(
+      (error) => this.#isSalvaged || ignoreClosed(error),
+    );
+    return Boolean(isWhole) && (!isLast || ((await isStartWhole) ?? true));
   }
 
   restMs(tookMs: number): number {
@@ -99,8 +105,7 @@ export class InspectorCollector implements ThreadCollector {
     const connection = this.#connection;
     if (!connection) return;
     if (!this.#keeper) {
-      await link.call('sampleLocally');
-      this.#isSalvaged = await localCollector(this.#context).take(true);
+      this.#isSalvaged = await new LocalFallback(this.#context).finish();
       return;
     }
     const endMs = nowMs();
@@ -163,6 +168,7 @@ export class InspectorCollector implements ThreadCollector {
     const ageMs = 'head' in taken ? 0 : monotonicMs() - taken.endTime / 1000;
     const endMs = Math.max(nowMs() - Math.max(ageMs, 0), askedMs);
     if (dropsKeeper) await this.#restartWithoutKeeper(session, rotation);
+    if (goesOn && this.#keeper?.isAwaited) this.#context.addNote(this.#fallback ? REACHED_LATE : WITHOUT_KEEPER);
     if (goesOn) void this.#keeper?.renewIfDue();
 
     const profile = 'head' in taken || !this.#isSalvaged ? taken : clipProfile(taken, this.#coveredUs, taken.endTime);
@@ -181,37 +187,6 @@ export class InspectorCollector implements ThreadCollector {
 
   async #restartWithoutKeeper(session: Session, rotation: ProfileRotation): Promise<void> {
     this.#keeper?.forget();
-    this.#context.addNote(KEEPER_DROPPED);
     await Promise.all([session.send('Profiler.disable'), rotation.start()]).catch(ignoreClosed);
-  }
-
-  /** A thread that is stuck gives no answer, which must not keep the session's samples from being taken. */
-  #takeLocal(isLast: boolean): Promise<boolean> {
-    const local = this.#local;
-    if (!local) return this.#localTake ?? Promise.resolve(false);
-    if (isLast) this.#local = undefined;
-    if (isLast || !this.#localTake) {
-      const taking: Promise<boolean> = local.take(isLast).finally(() => {
-        if (!isLast && this.#localTake === taking) this.#localTake = undefined;
-      });
-      this.#localTake = taking;
-    }
-    return isLast ? this.#localTake : Promise.resolve(true);
-  }
-
-  /** From the moment that the session's sampler started, the thread's own has only the same to tell. */
-  #saveLocal({ endMs, measured }: Part): void {
-    const overlapMs = endMs - (this.#connection?.startMs ?? endMs);
-    if (!('reading' in measured) || 'head' in measured.reading.slice.profile || overlapMs <= 0) {
-      this.#context.save({ endMs, measured });
-      return;
-    }
-    const { reading } = measured;
-    const whole = measured.reading.slice.profile;
-    const profile = clipProfile(whole, whole.startTime, whole.endTime - 1000 * overlapMs);
-    this.#context.save({
-      endMs: endMs - overlapMs,
-      measured: { reading: { ...reading, slice: { ...reading.slice, profile } } },
-    });
   }
 }

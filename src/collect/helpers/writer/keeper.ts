@@ -26,6 +26,11 @@ export class Keeper {
     return this.#ageMs > this.#lifetimeMs;
   }
 
+  /** Whether there is none, although the thread has been asked for one. */
+  get isAwaited(): boolean {
+    return this.#isAsking && this.#openedMs === undefined;
+  }
+
   /** Resolves when the thread has answered, or at once if it has been asked already. */
   async renewIfDue(): Promise<void> {
     const isUrgent = this.#openedMs === undefined || this.#ageMs > this.#lifetimeMs / 2;

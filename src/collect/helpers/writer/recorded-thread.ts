@@ -1,4 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
+import { formatWeight } from '../../../model/display.js';
 import { messageOf } from '../../../model/errors.js';
 import type { Thread } from '../../../model/recording.js';
 import { nowMs } from '../../core/time.js';
@@ -14,6 +15,8 @@ import { ThreadLink } from './thread-link.js';
 const ANSWER_LIMIT_MS = 1000;
 /** The main thread cannot be blocked while it waits for us, but its profile may be large. */
 const WAITING_LIMIT_MS = 20_000;
+/** A thread that waits for its own end answers at once. */
+const SALVAGE_LIMIT_MS = 250;
 
 export interface WriterServices {
   readonly sessions: InspectorSessions;
@@ -131,7 +134,7 @@ export class RecordedThread {
     const finished = this.finish(finishing).then(() => true);
     if (await within(this.#limitMs(finishing.isWaiting ?? false), finished)) return;
     if (finishing.isEnding && !finishing.isWaiting)
-      await within(ANSWER_LIMIT_MS, Promise.resolve(this.#collector?.salvage?.()));
+      await within(SALVAGE_LIMIT_MS, Promise.resolve(this.#collector?.salvage?.()));
   }
 
   onThreadGone(): void {
@@ -190,10 +193,9 @@ export class RecordedThread {
   async #take(collector: ThreadCollector): Promise<void> {
     const askedMs = nowMs();
     await collector.take(false);
-    // The time may also be that of a call in which the thread was blocked, which says nothing of the next flush.
-    const tookMs = nowMs() - askedMs;
-    this.#restsUntilMs = nowMs() + (collector.restMs?.(Math.min(tookMs, 2 * this.#lastTookMs + 50)) ?? 0);
-    this.#lastTookMs = Math.min(tookMs, 2 * this.#lastTookMs + 50);
+    // It grows only by steps, since the time may be that of a blocking call, which says nothing of the next flush.
+    this.#lastTookMs = Math.min(nowMs() - askedMs, 2 * this.#lastTookMs + 50);
+    this.#restsUntilMs = nowMs() + (collector.restMs?.(this.#lastTookMs) ?? 0);
   }
 
   #save({ endMs, measured }: Part): void {
@@ -218,9 +220,8 @@ export class RecordedThread {
   }
 
   #noteOnMissingEnd(): string {
-    return this.#about(
-      `was stopped before it could hand in all of its profile, so up to its last ${((nowMs() - this.#coveredMs) / 1000).toFixed(1)} s are missing`,
-    );
+    const missing = formatWeight((nowMs() - this.#coveredMs) / 1000, 'seconds');
+    return this.#about(`was stopped before it could hand in all of its profile, so up to ${missing} of it are missing`);
   }
 
   #fail(cause: string): void {

@@ -86,7 +86,8 @@ function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measurin
     stop() {
       // Other sessions may have been sent the keeper too.
       closeKeeper();
-      local?.stop();
+      // The writer may have stopped the thread's one sampler of allocations already.
+      attempt(() => local?.stop());
       releaseSignal();
     },
   };
