@@ -37,12 +37,15 @@ export default async function* ({ rounds }) {
   yield { what: 'a bare sampler, HTTP throughput lost', ...lost('bare') };
   yield { what: 'the noise in that: a second plain server', ...lost('twin') };
 
-  const printed = (measure, flags) => () => Number.parseFloat(node(...flags, workload('flushes.cjs'), measure).stdout);
+  const printed = (measure, flags, variables) => () => {
+    const args = [...flags, workload('flushes.cjs'), measure];
+    return Number.parseFloat(timeCommand(process.execPath, args, { env: { ...env, ...variables } }).stdout);
+  };
   const { pause, restart, memory } = await interleave(
     {
       pause: printed('pause', execArgv),
       restart: printed('restart', []),
-      memory: printed('memory', [...execArgv, '--expose-gc']),
+      memory: printed('memory', [...execArgv, '--expose-gc'], { CALLTIME_FLUSH_MS: '20' }),
     },
     rounds,
   );

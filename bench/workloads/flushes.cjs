@@ -1,5 +1,7 @@
 // With TypeScript loaded, prints what flushes cost: `pause` and `restart` in seconds, or `memory` as a ratio.
+const { readdirSync, statSync } = require('node:fs');
 const { Session } = require('node:inspector');
+const { join } = require('node:path');
 const { setImmediate: turn, setTimeout: sleep } = require('node:timers/promises');
 const ts = require('typescript-5');
 
@@ -9,27 +11,37 @@ function workFor(ms) {
   for (const endMs = performance.now() + ms; performance.now() < endMs; ) ts.transpileModule(SOURCE, {});
 }
 
-/** What the watchdog has this thread do each second. */
-function flush() {
-  for (const obey of globalThis[Symbol.for('calltime.agents')].values()) obey({ action: 'flush' });
-}
-
-function medianSeconds(step) {
+function medianSeconds(measure) {
   workFor(1000);
-  const times = Array.from({ length: 5 }, () => {
-    workFor(700);
-    const startMs = performance.now();
-    step();
-    return (performance.now() - startMs) / 1000;
-  });
-  return times.sort((a, b) => a - b)[2];
+  return Array.from({ length: 5 }, measure).sort((a, b) => a - b)[2] / 1000;
 }
 
+function journalBytes() {
+  const folder = process.env.CALLTIME_DIR;
+  const names = readdirSync(folder).filter((name) => name.includes(`-${process.pid}-`));
+  return names.reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
+}
+
+/** Spins until the journal grows, and gives the longest time for which this thread did not run meanwhile. */
+function longestGapMs() {
+  const bytes = journalBytes();
+  let longestMs = 0;
+  for (let lastMs = performance.now(), isFlushed = false; !isFlushed; ) {
+    isFlushed = journalBytes() > bytes;
+    const nowMs = performance.now();
+    longestMs = Math.max(longestMs, nowMs - lastMs);
+    lastMs = nowMs;
+  }
+  return longestMs;
+}
+
+/** It is run with a flush every 20 ms. */
 async function memoryAfter(flushes) {
-  for (let count = 0; count < flushes; count++) {
-    workFor(20);
-    flush();
+  for (let count = 0; count < flushes; ) {
+    const bytes = journalBytes();
+    workFor(10);
     await turn();
+    if (journalBytes() > bytes) count++;
   }
   await sleep(200);
   globalThis.gc();
@@ -37,7 +49,12 @@ async function memoryAfter(flushes) {
 }
 
 const MEASURES = {
-  pause: () => medianSeconds(flush),
+  pause: () =>
+    medianSeconds(() => {
+      longestGapMs();
+      workFor(700);
+      return longestGapMs();
+    }),
   restart() {
     const session = new Session();
     session.connect();
@@ -45,8 +62,11 @@ const MEASURES = {
     session.post('Profiler.setSamplingInterval', { interval: 10_000 });
     session.post('Profiler.start');
     return medianSeconds(() => {
+      workFor(700);
+      const startMs = performance.now();
       session.post('Profiler.stop');
       session.post('Profiler.start');
+      return performance.now() - startMs;
     });
   },
   async memory() {
