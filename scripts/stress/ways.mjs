@@ -1,0 +1,116 @@
+// Every way of profiling. `launch` starts the program; `observe`, once that is ready, gives a counter of its flushes.
+// Both get the case: { dist, folder, node, flags, flushMs, start(args, env) }.
+import { join } from 'node:path';
+import { fileReplacements, journalChunks, stopRequests } from './counters.mjs';
+
+const MAIN = 'main.cjs';
+const MIN_FLUSHES = 20;
+/** Each dump is a process of its own, which opens and closes the inspector. */
+const MIN_DUMPS = 2;
+
+/** What Node itself prints when its inspector is opened, used and closed. */
+const INSPECTOR_LINES = /^(Debugger (listening on|attached|ending on)|For help, see|\[inspector (received|send)\])/;
+/** What a report rightly says: where it is, that deep stacks are cut, and that terminated workers lost samples. */
+const REPORT_LINES = /^calltime: (wrote |.*<truncated>|.*"workers\.cjs"|.* threads? ended abruptly)/;
+
+const cliOf = (dist) => join(dist, 'cli/main.js');
+
+function launched(...words) {
+  return {
+    name: words.join(' '),
+    countedBy: 'journal chunks',
+    minFlushes: MIN_FLUSHES,
+    expectedStderr: [REPORT_LINES],
+    launch: ({ dist, node, flags, start }) =>
+      start([cliOf(dist), ...words, '-o', 'out.calltime', '--', node, ...flags, MAIN]),
+    observe: ({ dist }, _program, { launchFolder }) => journalChunks(dist, launchFolder),
+  };
+}
+
+function preloaded(mode) {
+  return {
+    name: `preload ${mode}`,
+    countedBy: 'journal chunks',
+    minFlushes: MIN_FLUSHES,
+    expectedStderr: [],
+    launch: ({ dist, flags, start }) =>
+      start(['--require', join(dist, 'register.js'), ...flags, MAIN], {
+        CALLTIME_MODE: mode,
+        CALLTIME_DIR: 'profiles',
+      }),
+    observe: ({ dist, folder }) => journalChunks(dist, join(folder, 'profiles')),
+  };
+}
+
+/** The main thread cycles within `run()`, and a second thread within `worker()`. */
+function managed(mode) {
+  return {
+    name: `manager ${mode}`,
+    countedBy: 'files replaced',
+    minFlushes: MIN_FLUSHES,
+    expectedStderr: [],
+    launch({ dist, flags, flushMs, start }) {
+      const options = { mode, directory: 'profiles', dumpIntervalSeconds: flushMs / 1000 };
+      return start([...flags, MAIN, join(dist, 'index.js'), JSON.stringify(options)]);
+    },
+    observe: ({ folder }) => fileReplacements(join(folder, 'profiles'), ['main', 'worker']),
+  };
+}
+
+const attach = {
+  name: 'attach',
+  countedBy: 'stop requests',
+  minFlushes: MIN_FLUSHES,
+  expectedStderr: [INSPECTOR_LINES, /^calltime: sampling process /, REPORT_LINES],
+  launch: ({ flags, start }) => start(['--inspect-port=0', ...flags, MAIN], { NODE_DEBUG_NATIVE: 'INSPECTOR_SERVER' }),
+  observe({ dist, start }, program) {
+    const attached = start([cliOf(dist), 'attach', '-o', 'out.calltime', String(program.child.pid)]);
+    return { ...stopRequests(program.stderrPath), close: () => attached.child.kill('SIGINT') };
+  },
+};
+
+const dump = {
+  name: 'dump',
+  countedBy: 'dumps printed',
+  minFlushes: MIN_DUMPS,
+  expectedStderr: [INSPECTOR_LINES],
+  launch: ({ flags, start }) => start(['--inspect-port=0', ...flags, MAIN]),
+  observe({ dist, start }, program) {
+    let [printed, isClosed] = [0, false];
+    function dumpAgain() {
+      const dumping = start([cliOf(dist), 'dump', String(program.child.pid)]);
+      dumping.child.on('exit', (code) => {
+        if (dumping.stdout().includes('Thread 0 (main)')) printed++;
+        if (code === 0 && !isClosed) dumpAgain();
+      });
+    }
+    dumpAgain();
+    return {
+      read: () => ({ all: printed, fewest: printed }),
+      close() {
+        isClosed = true;
+      },
+    };
+  },
+};
+
+/** The control: if this fails, the fault is the program's or Node's. */
+const plain = {
+  name: 'plain',
+  countedBy: '',
+  minFlushes: 0,
+  expectedStderr: [],
+  launch: ({ flags, start }) => start([...flags, MAIN]),
+  observe: () => ({ read: () => ({ all: 0, fewest: 0 }) }),
+};
+
+export const WAYS = [
+  plain,
+  ...['wall', 'cpu', 'alloc'].map((mode) => launched('run', '--mode', mode)),
+  ...['stack', 'wall', 'cpu'].map((clock) => launched('trace', '--clock', clock)),
+  launched('trace', '--async'),
+  ...['sample', 'trace'].map(preloaded),
+  ...['sample', 'trace'].map(managed),
+  attach,
+  dump,
+];
