@@ -1,15 +1,21 @@
+import { spawn } from 'node:child_process';
+import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { beforeEach, describe, expect, it, vi } from 'vitest';
+import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { warnOnce } from '../../src/collect/core/warn.js';
+import { pushAfterExit } from '../../src/collect/helpers/push/after-exit.js';
 import { type PushSettings, readPushSettings } from '../../src/collect/helpers/push/push-settings.js';
 import { createPusher, Pusher } from '../../src/collect/helpers/push/pusher.js';
+import { journal } from '../../src/formats/journal.js';
 import { readRecording } from '../../src/formats/read.js';
 import { statsTable } from '../../src/model/stats-table.js';
+import { project } from '../support/programs.js';
 import { ingestServer } from '../support/pyroscope.js';
 import { recordingFromText } from '../support/recordings.js';
 
 vi.mock('../../src/collect/core/warn.js');
-beforeEach(() => void vi.mocked(warnOnce).mockClear());
+vi.mock('node:child_process', () => ({ spawn: vi.fn(() => ({ on: () => ({ unref() {} }) })) }));
+beforeEach(() => void vi.clearAllMocks());
 const warnings = () => vi.mocked(warnOnce).mock.calls.map(([message]) => message);
 
 const thread = {
@@ -70,7 +76,7 @@ it.each([
 });
 
 describe('a server in trouble', () => {
-  it.each([429, 503])('is tried again after %i', async (status) => {
+  it.each([408, 422, 429, 503])('is tried again after %i', async (status) => {
     const { url, requests } = await ingestServer((response, number) =>
       response.writeHead(number < 3 ? status : 200).end(),
     );
@@ -80,6 +86,8 @@ describe('a server in trouble', () => {
 
   it.each([
     [500, 3, 'HTTP 500 Internal Server Error'],
+    [422, 3, 'HTTP 422 Unprocessable Entity'],
+    [400, 1, 'HTTP 400 Bad Request'],
     [401, 1, 'HTTP 401 Unauthorized; check the credentials and the tenant'],
     [307, 1, 'HTTP 307 Temporary Redirect; give the final address'],
   ])('that keeps answering %i gets %i attempts, and no secret is repeated', async (status, attempts, cause) => {
@@ -118,6 +126,58 @@ describe('a server in trouble', () => {
       ...Array.from({ length: 32 }, (_, index) => 19 + index),
     ]);
     expect(warnings()[0]).toContain('it does not keep up');
+  });
+});
+
+describe('the last window', () => {
+  const journalPaths = () => [join(project({ 'a.calltime': journal.write(WINDOW) }), 'a.calltime')];
+
+  function pretend(object: object, key: string, value: unknown) {
+    const original = Object.getOwnPropertyDescriptor(object, key);
+    Object.defineProperty(object, key, { value, configurable: true });
+    onTestFinished(() => {
+      if (original) Object.defineProperty(object, key, original);
+      else delete object[key];
+    });
+  }
+
+  it.each(['node', 'nodejs', 'node-22', 'Node.exe'])('is left to another process of %s', async (name) => {
+    pretend(process, 'execPath', join('/bin', name));
+    const { url, requests } = await ingestServer();
+    const paths = journalPaths();
+    await pushAfterExit(paths, { CALLTIME_PUSH_URL: url });
+    expect(spawn).toHaveBeenCalledExactlyOnceWith(process.execPath, [expect.any(String), ...paths], expect.anything());
+    expect(requests).toEqual([]);
+  });
+
+  it.each([
+    ['Electron', process.versions, 'electron', '30.0.0'],
+    ['pkg', process, 'pkg', {}],
+    ['an executable of another name', process, 'execPath', '/opt/shop/node-shop'],
+  ])('is posted by this thread in %s', async (_, object, key, value) => {
+    pretend(object, key, value);
+    const { url, requests } = await ingestServer();
+    await pushAfterExit(journalPaths(), { CALLTIME_PUSH_URL: url });
+    expect([requests.map(({ body }) => totalOf(body)), warnings()]).toEqual([[3], []]);
+    expect(spawn).not.toHaveBeenCalled();
+  });
+
+  it.each([
+    ['is unavailable', (response) => response.writeHead(503).end(), 'HTTP 503 Service Unavailable'],
+    ['never answers', () => {}, 'no answer in time'],
+  ])('of a packaged app is tried only once if the server %s', async (_, answer, cause) => {
+    pretend(process, 'pkg', {});
+    const { url, requests } = await ingestServer(answer);
+    await pushAfterExit(journalPaths(), { CALLTIME_PUSH_URL: url, CALLTIME_PUSH_TIMEOUT: '1h' });
+    expect(requests).toHaveLength(1);
+    expect(warnings()).toEqual([`the last window was not pushed (${cause}); it is still on disk`]);
+  });
+
+  it('of a packaged app gives a warning, and no error, if its journal is gone', async () => {
+    pretend(process, 'pkg', {});
+    const { url } = await ingestServer();
+    await pushAfterExit([join(project(), 'gone.calltime')], { CALLTIME_PUSH_URL: url });
+    expect(warnings()).toEqual([expect.stringContaining('the last window was not pushed')]);
   });
 });
 

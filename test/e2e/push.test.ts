@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
@@ -44,6 +44,30 @@ it('exits without waiting for the server, which still gets the last window', asy
   await until(() => requests.some(spins));
   for (const answer of answers) answer();
 });
+
+// Elsewhere, the executable would have to be signed again.
+it.runIf(process.platform === 'linux')(
+  'posts the last window of a single-executable app, and starts it only once',
+  async () => {
+    const cwd = project({
+      'app.js': `${SPIN}\nrequire('fs').appendFileSync('starts', 'started\\n'); spin(300);`,
+      'sea.json': JSON.stringify({ main: 'app.js', output: 'app.blob', disableExperimentalSEAWarning: true }),
+    });
+    // With this name, only Node's own word tells that it is an app.
+    const app = join(cwd, 'node');
+    copyFileSync(process.execPath, app);
+    const fuse = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';
+    const inject = [join(ROOT, 'node_modules/postject/dist/cli.js'), app, 'NODE_SEA_BLOB', 'app.blob'];
+    expect(await node(['--experimental-sea-config', 'sea.json'], { cwd })).toMatchObject({ code: 0 });
+    expect(await node([...inject, '--sentinel-fuse', fuse], { cwd })).toMatchObject({ code: 0 });
+
+    const { url, requests } = await ingestServer();
+    const env = { NODE_OPTIONS: `--require ${JSON.stringify(REGISTER)}`, CALLTIME_PUSH_URL: url };
+    expect(await start(app, [], { cwd, env }).ended).toEqual({ stdout: '', stderr: '', code: 0, signal: null });
+    expect(readFileSync(join(cwd, 'starts'), 'utf8')).toBe('started\n');
+    expect(requests.flatMap(({ names }) => names)).toContainEqual(expect.stringContaining(':spin:'));
+  },
+);
 
 it('warns once when the server refuses, loses nothing on disk, and leaks no credentials', async () => {
   const { url, requests } = await ingestServer((response) => response.writeHead(401).end(SECRET));

@@ -6,7 +6,7 @@ import type { Upload } from './uploads.js';
 export interface Failure {
   /** In our own words: an answer or an error's message might repeat the credentials. */
   readonly cause: string;
-  readonly mayPass: boolean;
+  readonly isRetryable: boolean;
 }
 
 const REMEDIES: Readonly<Record<number, string>> = {
@@ -14,6 +14,9 @@ const REMEDIES: Readonly<Record<number, string>> = {
   403: 'check the credentials and the tenant',
   404: 'check CALLTIME_PUSH_URL',
 };
+
+/** Besides 5xx. Pyroscope answers 422 to a profile that it failed to ingest, as when its store is unavailable. */
+const RETRYABLE_STATUSES: ReadonlySet<number> = new Set([408, 422, 429]);
 
 /** One attempt. It follows no redirect, which could take the credentials to another host. */
 export function post(settings: PushSettings, { query, body }: Upload): Promise<Failure | undefined> {
@@ -28,10 +31,10 @@ export function post(settings: PushSettings, { query, body }: Upload): Promise<F
       request.destroy();
       resolve(failure);
     }
-    const timer = setTimeout(end, settings.timeoutMs, { cause: 'no answer in time', mayPass: true });
+    const timer = setTimeout(end, settings.timeoutMs, { cause: 'no answer in time', isRetryable: true });
     // Not among the options, which NODE_DEBUG=http prints.
     for (const [name, value] of Object.entries(settings.headers)) request.setHeader(name, value);
-    request.on('error', (error) => end({ cause: codeOf(error) ?? 'the connection failed', mayPass: true }));
+    request.on('error', (error) => end({ cause: codeOf(error) ?? 'the connection failed', isRetryable: true }));
     request.on('response', ({ statusCode = 0 }) => end(failureOf(statusCode)));
     request.end(body);
   });
@@ -43,6 +46,6 @@ function failureOf(status: number): Failure | undefined {
   const remedy = status >= 300 && status < 400 ? 'give the final address' : REMEDIES[status];
   return {
     cause: remedy ? `${answer}; ${remedy}` : answer,
-    mayPass: status >= 500 || status === 408 || status === 429,
+    isRetryable: status >= 500 || RETRYABLE_STATUSES.has(status),
   };
 }

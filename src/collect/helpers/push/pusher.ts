@@ -53,7 +53,7 @@ export class Pusher {
   async #send(upload: Upload): Promise<void> {
     let failure = await post(this.#settings, upload);
     for (const pauseMs of this.#retryPausesMs) {
-      if (!failure?.mayPass) break;
+      if (!failure?.isRetryable) break;
       // At random, so that a fleet does not come back all at once.
       await sleep(pauseMs * (0.5 + Math.random()));
       failure = await post(this.#settings, upload);
