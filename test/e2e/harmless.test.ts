@@ -32,15 +32,21 @@ function warningsOf({ notices, recording }: { notices: string[]; recording: Reco
 }
 
 describe('a global replace that is under way at each flush', () => {
-  const MASK = `${FLUSHES}
-    function mask(text) { return text.replace(/(\\w+)@(\\w+)\\.org/g, '***@$2.org'); }
+  const MASK = "exports.mask = function mask(text) { return text.replace(/(\\w+)@(\\w+)\\.org/g, '***@$2.org'); };";
+  /** It keeps loading copies of the module, so that each flush has a new script to name. */
+  const appOf = (name: string) => `${FLUSHES}
     const logOf = (nameOf) => Array.from({ length: 2000 }, (_, i) => 'order ' + i + ' went to ' + nameOf(i) + '@shop.org in time').join('\\n');
     const log = logOf((i) => 'buyer' + i);
     const masked = logOf(() => '***');
     let wrong = 0;
-    while (needsMore()) for (let i = 0; i < 40; i++) if (mask(log) !== masked) wrong++;
+    for (let round = 0; needsMore(); round++) {
+      const copy = __dirname + '/' + round + '-${name}';
+      fs.copyFileSync(__dirname + '/${name}', copy);
+      const { mask } = require(copy);
+      for (let i = 0; i < 150; i++) if (mask(log) !== masked) wrong++;
+    }
     console.log('wrong:', wrong);`;
-  const DEPENDENCY = { 'node_modules/mask/index.js': MASK };
+  const DEPENDENCY = { 'node_modules/mask/index.js': appOf('mask.js'), 'node_modules/mask/mask.js': MASK };
   const ARGS = ['--enable-source-maps', 'node_modules/mask/index.js'];
 
   test.each(['run', 'trace'] as const)('is right in a dependency, with source maps on, under %s', async (command) => {
@@ -53,8 +59,8 @@ describe('a global replace that is under way at each flush', () => {
   });
 
   test('is right in a TypeScript file under trace', async () => {
-    const cwd = project({ 'mask.ts': MASK.replace('mask(text)', 'mask(text: string): string') });
-    const result = await profiled('trace', cwd, ['mask.ts'], { env: OFTEN });
+    const cwd = project({ 'app.ts': appOf('mask.ts'), 'mask.ts': MASK.replace('(text)', '(text: string): string') });
+    const result = await profiled('trace', cwd, ['app.ts'], { env: OFTEN });
     expect(result).toMatchObject(ended('wrong: 0\n'));
     expect(namesIn(result.recording)).toContain('mask');
   });
