@@ -17,10 +17,10 @@ source maps. The environment, such as MALLOC_PERTURB_, passes through to it.
   --dist DIR      the build to test (default: dist)
   --flush-ms N    the pause between flushes (default: 2)
   --seconds N     how long a case lasts (default: 5; with --short, 0.8)
-  --grace N       how many seconds longer it may take to have enough flushes (default: 20)
+  --limit N       how many seconds it may last if it needs more flushes (default: 14)
   --jobs N        cases at a time (default: 2)`;
 
-const VALUED = ['flushes', 'nodes', 'ways', 'dist', 'flush-ms', 'seconds', 'grace', 'jobs'];
+const VALUED = ['flushes', 'nodes', 'ways', 'dist', 'flush-ms', 'seconds', 'limit', 'jobs'];
 
 function refuse(reason) {
   console.error(`${reason}\n\n${USAGE}`);
@@ -64,7 +64,7 @@ export function readOptions(args) {
     wantedFlushes: numberOf('flushes', values.short ? 0 : 100_000),
     flushMs: numberOf('flush-ms', 2, 1),
     durationMs: numberOf('seconds', values.short ? 0.8 : 5) * 1000,
-    graceMs: numberOf('grace', 20) * 1000,
+    limitMs: numberOf('limit', 14) * 1000,
     jobs: numberOf('jobs', 2, 1),
   };
 }

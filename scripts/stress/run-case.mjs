@@ -24,10 +24,10 @@ function messagesOf(program) {
 }
 
 /**
- * Profiles the program in one way, for `durationMs`, and up to `graceMs` longer if it has had too few flushes.
+ * Profiles the program in one way, for `durationMs`, or up to `limitMs` while it has had too few flushes.
  * Gives the number of `flushes`, and the `faults`, each with a `kind` and a `detail`.
  */
-export async function runCase({ way, node, hasSourceMaps }, { dist, flushMs, durationMs, graceMs, cacheFolder }) {
+export async function runCase({ way, node, hasSourceMaps }, { dist, flushMs, durationMs, limitMs, cacheFolder }) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'calltime-stress-')));
   const processes = [];
   const commonEnv = { ...process.env, CALLTIME_FLUSH_MS: String(flushMs), XDG_CACHE_HOME: cacheFolder, TMPDIR: folder };
@@ -53,10 +53,13 @@ export async function runCase({ way, node, hasSourceMaps }, { dist, flushMs, dur
       const counter = way.observe(context, program, greeting);
       const endMs = performance.now() + durationMs;
       // It counts all along, because `run` and `trace` remove their journals when the program crashes.
-      await until(() => {
-        counts = counter.read();
-        return program.hasEnded() || (performance.now() >= endMs && counts.fewest >= way.minFlushes);
-      }, durationMs + graceMs);
+      await until(
+        () => {
+          counts = counter.read();
+          return program.hasEnded() || (performance.now() >= endMs && counts.fewest >= way.minFlushes);
+        },
+        Math.max(durationMs + POLL_MS, limitMs),
+      );
       counter.close?.();
     }
     // `attach` and `dump` leave first, so that the program must go on without them.

@@ -4,7 +4,10 @@ import { join } from 'node:path';
 import { fileReplacements, journalChunks, stopRequests } from './counters.mjs';
 
 const MAIN = 'main.cjs';
+/** More than one flush a second would give within a case's limit. */
 const MIN_FLUSHES = 20;
+/** An allocation profile is slow to take, so the sampler rests after each. */
+const MIN_ALLOC_FLUSHES = 5;
 /** Each dump is a process of its own, which opens and closes the inspector. */
 const MIN_DUMPS = 2;
 
@@ -48,7 +51,7 @@ function managed(mode) {
     name: `manager ${mode}`,
     countedBy: 'files replaced',
     minFlushes: MIN_FLUSHES,
-    expectedStderr: [],
+    expectedStderr: [REPORT_LINES],
     launch({ dist, flags, flushMs, start }) {
       const options = { mode, directory: 'profiles', dumpIntervalSeconds: flushMs / 1000 };
       return start([...flags, MAIN, join(dist, 'index.js'), JSON.stringify(options)]);
@@ -106,7 +109,8 @@ const plain = {
 
 export const WAYS = [
   plain,
-  ...['wall', 'cpu', 'alloc'].map((mode) => launched('run', '--mode', mode)),
+  ...['wall', 'cpu'].map((mode) => launched('run', '--mode', mode)),
+  { ...launched('run', '--mode', 'alloc'), minFlushes: MIN_ALLOC_FLUSHES },
   ...['stack', 'wall', 'cpu'].map((clock) => launched('trace', '--clock', clock)),
   launched('trace', '--async'),
   ...['sample', 'trace'].map(preloaded),
