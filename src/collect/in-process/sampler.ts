@@ -1,6 +1,7 @@
 import { console as inspectorConsole, Session } from 'node:inspector';
 import { attempt } from '../../model/errors.js';
 import type { Measurement, Recording } from '../../model/recording.js';
+import { merge } from '../../model/transforms.js';
 import type { Collector, ThreadIdentity } from '../core/collector.js';
 import { measurementOf, type Request, type SamplerRequests, type Sampling, samplerRequests } from '../core/sampling.js';
 import type { CpuClock } from '../helpers/pollers/cpu-clock.js';
@@ -30,6 +31,8 @@ export class Sampler implements Collector {
   readonly #session = idleSessions.pop() ?? connectedSession();
   readonly #cpuClock?: CpuClock;
   readonly #unloaded?: UnloadedScripts;
+  /** The agent reads just before each pause, so only `drain` and `stop` need these. */
+  readonly #beforePauses: Reading[] = [];
   readonly #releases: (() => void)[] = [];
 
   constructor(sampling: Sampling) {
@@ -53,11 +56,11 @@ export class Sampler implements Collector {
   }
 
   drain(thread: ThreadIdentity): Recording {
-    return recordingOf(this.read(), thread);
+    return recordingOf([...this.#beforePauses.splice(0), this.read()], thread);
   }
 
   stop(thread: ThreadIdentity): Recording {
-    return recordingOf(this.readLast(), thread);
+    return recordingOf([...this.#beforePauses.splice(0), this.readLast()], thread);
   }
 
   /** The part of `drain` that only this thread can do. */
@@ -87,10 +90,9 @@ export class Sampler implements Collector {
     }
   }
 
-  /** The process almost surely ends here, and the samples since the last reading with it. */
   #pause(losesHandler: boolean): () => void {
     if (!losesHandler) return () => {};
-    this.#stopProfile();
+    this.#beforePauses.push(this.#readingOf(this.#stopProfile()));
     return () => void this.#ask(this.#requests.start);
   }
 
@@ -116,7 +118,7 @@ function mapsOf(profile: Slice['profile']): Reading['maps'] {
   return inMemoryMaps(urlsIn(profile));
 }
 
-function recordingOf(reading: Reading, thread: ThreadIdentity): Recording {
+function recordingOf(readings: readonly Reading[], thread: ThreadIdentity): Recording {
   const { recordingOfReading }: typeof import('../v8/symbolize.js') = require('../v8/symbolize.js');
-  return recordingOfReading(reading, thread);
+  return merge(readings.map((reading) => recordingOfReading(reading, thread)));
 }

@@ -2,7 +2,6 @@
 // handler, and pause profiling wherever the process is about to lose it or to end without its `exit` listeners.
 import { syncBuiltinESMExports } from 'node:module';
 import { constants } from 'node:os';
-import { setImmediate } from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
 import { intercept, replace } from './intercept.js';
 
@@ -11,7 +10,7 @@ export type Pause = (moment: Moment) => () => void;
 
 export interface Moment {
   readonly mayEnd: boolean;
-  /** The sampler's signal is about to get its default action, which is to kill. */
+  /** The sampler's signal is about to go to the program, or to get its default action, which is to kill. */
   readonly losesHandler: boolean;
 }
 
@@ -26,7 +25,7 @@ const HARMLESS_SIGNALS = [
   signals.SIGUSR1,
   signals.SIGWINCH,
 ];
-const { emit, listenerCount, prependListener, rawListeners, removeListener } = process as NodeJS.EventEmitter;
+const { listenerCount, prependListener, rawListeners, removeListener } = process as NodeJS.EventEmitter;
 
 const pauses = new Set<Pause>();
 /** Node's own listeners for the coming and going of listeners, which install and remove its signal handlers. */
@@ -71,12 +70,13 @@ function patchOnce(): void {
     const isHandled =
       isToSelf && Object.entries(signals).some(([name, number]) => number === signal && hasListener(name));
     const isSamplerSignal = isToSelf && signal === signals.SIGPROF && samplers > 0;
-    if (isSamplerSignal && isHandled) setImmediate(() => emit.call(process, 'SIGPROF', 'SIGPROF', signal)).unref();
-    if (isSamplerSignal && isHandled && pid === process.pid) return 0;
-    if (!isToSelf || isHandled) return Reflect.apply(kill, self, args);
+    if (!isToSelf || (isHandled && !isSamplerSignal)) return Reflect.apply(kill, self, args);
 
-    // Whatever the signal, Node now does its work for an exit, and would wait aloud for a session that is connected.
-    const resume = pauseAll({ mayEnd: !HARMLESS_SIGNALS.includes(signal), losesHandler: isSamplerSignal });
+    // Before any signal that has no listener, Node does its work for an exit, and would wait aloud for a connected session.
+    const resume = pauseAll({
+      mayEnd: !isHandled && !HARMLESS_SIGNALS.includes(signal),
+      losesHandler: isSamplerSignal,
+    });
     if (isSamplerSignal) giveSignalBack();
     try {
       return Reflect.apply(kill, self, args);
