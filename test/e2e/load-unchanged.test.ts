@@ -74,6 +74,8 @@ test('a failed assertion quotes itself as it was written', async () => {
       const show = (fn) => { try { fn() } catch (error) { console.log(error.message, error.stack.split('    at')[0]) } };
       show(() => assert.ok(1 > 2));
       show(() => { assert([1].every((n) => n > 1)) });
+      show(() => assert['ok']["apply"](null, [0]));
+      show(() => { const prüfe = assert; prüfe.ok('\x01' === '') });
       show(() => assert.equal(false, true));
       show(() => assert(false, 'my own words'));`,
   });
