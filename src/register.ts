@@ -1,8 +1,11 @@
 // `node --require calltime/register` profiles a program as the CALLTIME_* variables say.
 import { writeSync } from 'node:fs';
+import { join } from 'node:path';
+import type * as Preload from './collect/in-process/agent/preload.js';
 
 try {
-  (require('./collect/in-process/agent/preload.js') as typeof import('./collect/in-process/agent/preload.js')).preload(
+  const { bootstrap }: typeof import('./collect/core/realm.js') = require('./collect/core/realm.js');
+  bootstrap<typeof Preload>(module, join(__dirname, 'collect/in-process/agent/preload.js')).preload(
     module.isPreloading,
   );
 } catch (error) {

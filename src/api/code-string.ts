@@ -1,8 +1,10 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { compileFunction, constants, Script } from 'node:vm';
-import { OWN_SCRIPT_PREFIX } from '../collect/core/own-files.js';
+import { OWN_FILES, OWN_SCRIPT_PREFIX } from '../collect/core/own-files.js';
+import { requirePrivately } from '../collect/core/realm.js';
 import type * as Probes from '../collect/in-process/loaders/code.js';
+import { registration } from '../collect/in-process/registration.js';
 import { untraced } from '../collect/in-process/tracer/runtime.js';
 import { callAs } from '../collect/in-process/tracer/tracer.js';
 import { MODULE } from '../model/functions.js';
@@ -57,9 +59,7 @@ export class CodeString {
 
   /** Parsing is slow and calls a library, so this comes before the measuring where it can. */
   addProbes(): string {
-    this.#probed ??= untraced(() =>
-      (require('../collect/in-process/loaders/code.js') as typeof Probes).probeCode(this.#code, STRING_FILE),
-    );
+    this.#probed ??= untraced(() => probeLoader().probeCode(this.#code, STRING_FILE));
     return this.#probed;
   }
 
@@ -92,4 +92,11 @@ function lookUp(name: string, read: Read): unknown {
     // It is a keyword, a property, or a name that only some inner scope has.
     return undefined;
   }
+}
+
+/** Beside the preload it must be the preload's, or a second one would take over the correcting of stack traces. */
+function probeLoader(): typeof Probes {
+  return registration().hasProbeHooks
+    ? requirePrivately(OWN_FILES.probeCode)
+    : require('../collect/in-process/loaders/code.js');
 }

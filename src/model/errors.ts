@@ -8,8 +8,10 @@ export class UsageError extends CalltimeError {
   override readonly name: string = 'UsageError';
 }
 
+/** It goes by shape, since an error may come from another realm. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  const message = (error as { message?: unknown } | null | undefined)?.message;
+  return typeof message === 'string' ? message : String(error);
 }
 
 /** The `code` of a system error, such as `ENOENT`. */

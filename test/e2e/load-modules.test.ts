@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { sha1 } from '../../src/collect/symbols/cache.js';
@@ -116,8 +116,7 @@ test('our own code is never traced, and the program gets its own copy of a packa
 test('the cache goes by content, tells twins apart, and survives concurrent runs and damage', async () => {
   const twin = 'module.exports = function twin() { return JSON.parse("1") }';
   const files = {
-    'main.js': `require('./a.js')(); require('./b.js')(); require('./b.js')(); import('./c.mjs');
-      process.on('exit', () => console.log(Object.keys(require.cache).join().includes('instrument.js')));`,
+    'main.js': `require('./a.js')(); require('./b.js')(); require('./b.js')(); import('./c.mjs');`,
     'a.js': twin,
     'b.js': twin,
     'c.mjs': 'export default 1',
@@ -125,11 +124,15 @@ test('the cache goes by content, tells twins apart, and survives concurrent runs
   const home = project();
   const trace = () => profiled('trace', project(files), ['main.js'], { env: { XDG_CACHE_HOME: home } });
   const cold = await Promise.all([trace(), trace()]);
+  const entries = readdirSync(join(home, 'calltime')).map((name) => join(home, 'calltime', name));
+  const writeTimes = () => entries.map((entry) => statSync(entry).mtimeMs);
+  const written = writeTimes();
   const warm = await trace();
-  for (const name of readdirSync(join(home, 'calltime'))) writeFileSync(join(home, 'calltime', name), 'damaged entry');
+  expect(writeTimes()).toEqual(written);
+  for (const entry of entries) writeFileSync(entry, 'damaged entry');
   const damaged = await trace();
 
-  expect([warm.stdout, damaged.stdout]).toEqual(['false\n', 'true\n']);
+  expect(entries.map((entry) => readFileSync(entry, 'latin1'))).not.toContain('damaged entry');
   expect(warm.calls).toMatchObject({ 'a.js:1(twin)': 1, 'b.js:1(twin)': 2 });
   const total = ({ recording }: typeof warm) => recording.totals.calls.reduce((sum, calls) => sum + calls);
   for (const run of [...cold, damaged]) expect([run.calls, total(run)]).toEqual([warm.calls, total(warm)]);
@@ -153,6 +156,28 @@ describe('beside another loader', () => {
     const env = `NODE_OPTIONS=--import tsx --import ${JSON.stringify(REGISTER)}`;
     const { calls, code } = await profiled('trace', folder, ['--', 'env', env, process.execPath, 'main.ts']);
     expect([code, calls['lib.ts:4(step)']]).toEqual([0, 2]);
+  });
+
+  const LOAD = `(url, result) => result.format === 'commonjs' ? { format: 'commonjs', source: readFileSync(new URL(url)) } : result`;
+  test.each([
+    ['on the hooks thread', ['--import', './on-thread.mjs']],
+    ['given by a flag', ['--loader', './hooks.mjs']],
+    ['on the same thread, where Node has that', ['--import', './in-thread.mjs']],
+  ])('a loader %s may supply the text of CommonJS', async (_, flags) => {
+    const folder = project({
+      'supply.mjs': `import { readFileSync } from 'node:fs'; export default ${LOAD};`,
+      'hooks.mjs': `import supply from './supply.mjs';
+        export const load = async (url, context, next) => supply(url, await next(url, context));`,
+      'on-thread.mjs': `import module from 'node:module'; module.register('./hooks.mjs', import.meta.url);`,
+      'in-thread.mjs': `import module from 'node:module'; import supply from './supply.mjs';
+        module.registerHooks?.({ load: (url, context, next) => supply(url, next(url, context)) });`,
+      'main.mjs': `import { answer } from './lib.cjs'; console.log(answer());`,
+      'lib.cjs': `const half = require('./half.cjs'); exports.answer = function answer() { return half() + half() };`,
+      'half.cjs': 'module.exports = function half() { return 21 };',
+    });
+    const { calls, stdout } = await tracedLikePlain(folder, ['--no-warnings', ...flags, 'main.mjs']);
+    expect(stdout).toBe('42\n');
+    expect(calls).toMatchObject({ 'lib.cjs:1(answer)': 1, 'half.cjs:1(half)': 2 });
   });
 
   test('a loader is given the text without probes', async () => {

@@ -1,4 +1,6 @@
 // Given to a worker whose options would leave it without `calltime/register`.
-import { joinParent } from './agent/join.js';
+import { join } from 'node:path';
+import { bootstrap } from '../core/realm.js';
+import type * as Join from './agent/join.js';
 
-joinParent();
+bootstrap<typeof Join>(module, join(__dirname, 'agent/join.js')).joinParent();

@@ -5,7 +5,9 @@ import { isAbsolute, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { replaceFile } from '../../formats/files.js';
 import { SIZE_BYTES } from '../../model/quantities.js';
+import { copyOf } from '../core/cross-realm.js';
 import { warnOnce } from '../core/warn.js';
+import { readBytes } from './read-source.js';
 
 const DEFAULT_MAX_BYTES = 500e6;
 /** The folder is measured about once for each such share of the bound that is written. */
@@ -22,8 +24,8 @@ export function sha1(...parts: readonly (string | Uint8Array)[]): string {
 
 /** Changes whenever the code in these folders of ours does, so that no entry outlives the code that made it. */
 export function versionOf(...folders: readonly string[]): string {
-  const files = folders.flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)));
-  return sha1(...files.filter((file) => /(?<!\.d)\.[jt]s$/.test(file)).map((file) => readFileSync(file)));
+  const files = folders.flatMap((folder) => copyOf(readdirSync(folder)).map((name) => join(folder, name)));
+  return sha1(...files.filter((file) => /(?<!\.d)\.[jt]s$/.test(file)).map((file) => readFileSync(file, 'utf8')));
 }
 
 /**
@@ -97,7 +99,7 @@ function privateFolder({ XDG_CACHE_HOME }: NodeJS.ProcessEnv): string | undefine
 
 function read(file: string): Buffer[] | undefined {
   try {
-    const entry = readFileSync(file);
+    const entry = readBytes(file);
     if (entry.readUInt32LE(0) !== crc32(entry.subarray(4))) return undefined;
     const count = entry.readUInt32LE(4);
     let end = 8 + 4 * count;
@@ -117,7 +119,7 @@ function diskBytes(size: number): number {
 
 /** Keeps the most recently used entries that fit. */
 function trim(folder: string, maxBytes: number): void {
-  const entries = readdirSync(folder).flatMap((name) => {
+  const entries = copyOf(readdirSync(folder)).flatMap((name) => {
     const stats = OUR_FILE.test(name) && statSync(join(folder, name), { throwIfNoEntry: false });
     return stats ? [{ name, bytes: diskBytes(stats.size), usedMs: Math.max(stats.atimeMs, stats.mtimeMs) }] : [];
   });

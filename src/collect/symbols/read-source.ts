@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 
 const MAX_FILE_BYTES = 200e6;
 
@@ -6,9 +6,26 @@ const MAX_FILE_BYTES = 200e6;
 export function readSource(file: string): Buffer | undefined {
   try {
     const stats = statSync(file);
-    return stats.isFile() && stats.size <= MAX_FILE_BYTES ? readFileSync(file) : undefined;
+    return stats.isFile() && stats.size <= MAX_FILE_BYTES ? readBytes(file) : undefined;
   } catch {
     return undefined;
+  }
+}
+
+/** A regular file's content. For bytes, `readFileSync` calls the public `fs.openSync`, which may be the program's mock. */
+export function readBytes(file: string): Buffer {
+  const descriptor = openSync(file, 'r');
+  try {
+    const { size } = fstatSync(descriptor);
+    const bytes = Buffer.allocUnsafe(size);
+    for (let length = 0; length < size; ) {
+      const count = readSync(descriptor, bytes, length, size - length, length);
+      if (count === 0) return bytes.subarray(0, length);
+      length += count;
+    }
+    return bytes;
+  } finally {
+    closeSync(descriptor);
   }
 }
 

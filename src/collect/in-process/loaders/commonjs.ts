@@ -1,4 +1,5 @@
 import Module from 'node:module';
+import { asProgramFunction } from '../../core/cross-realm.js';
 import { untraced } from '../tracer/runtime.js';
 import { isOwnFile } from './filter.js';
 import { strippedByNode } from './node-types.js';
@@ -20,19 +21,25 @@ export function probeCommonJs(addProbes: AddProbes): void {
   // V8 names a nameless function in a stack trace by the property that holds it, which will be ours.
   const compile = prototype._compile;
   if (!compile.name) Reflect.defineProperty(compile, 'name', { value: '_compile' });
-  prototype._compile = function _compile(this: CompilingModule, code, file, format, ...rest): unknown {
+  prototype._compile = asProgramFunction(function _compile(
+    this: CompilingModule,
+    code,
+    file,
+    format,
+    ...rest
+  ): unknown {
     if (typeof code !== 'string' || typeof file !== 'string' || ownRequires > 0) {
-      return compile.call(this, code, file, format, ...rest);
+      return Reflect.apply(compile, this, [code, file, format, ...rest]);
     }
     if (isOwnFile(file)) markRequiresAsOwn(this);
     if (format?.endsWith('typescript')) {
       const stripped = untraced(() => strippedByNode(code, file));
-      if (stripped === undefined) return compile.call(this, code, file, format, ...rest);
+      if (stripped === undefined) return Reflect.apply(compile, this, [code, file, format, ...rest]);
       [code, format] = [stripped, format.replace(/-?typescript$/, '') || undefined];
     }
     const goal = format === 'module' || format === 'commonjs' ? format : undefined;
-    return compile.call(this, addProbes({ code, file, goal }), file, format, ...rest);
-  };
+    return Reflect.apply(compile, this, [addProbes({ code, file, goal }), file, format, ...rest]);
+  });
 }
 
 function markRequiresAsOwn(module: Module): void {
@@ -40,7 +47,7 @@ function markRequiresAsOwn(module: Module): void {
   module.require = (id: string): unknown => {
     ownRequires++;
     try {
-      return require.call(module, id);
+      return Reflect.apply(require, module, [id]);
     } finally {
       ownRequires--;
     }

@@ -29,9 +29,11 @@ export function probeEsmReads(addProbes: AddProbes): void {
   });
   standIn(fs.promises, 'readFile', {
     apply: function trap(read, self, args): unknown {
-      const [path] = args;
+      const path = args[0];
       const reading = Reflect.apply(read, self, args) as Promise<Buffer>;
-      return isLoaderReading(path, trap) ? reading.then((bytes) => probed(path, bytes)) : reading;
+      return isLoaderReading(path, trap)
+        ? Promise.prototype.then.call(reading, (bytes) => probed(path, bytes))
+        : reading;
     },
   });
 }

@@ -1,4 +1,4 @@
-import Module, { type LoadHookSync } from 'node:module';
+import Module, { type LoadFnOutput, type LoadHookSync } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { OWN_FILES } from '../../core/own-files.js';
@@ -6,9 +6,12 @@ import { untraced } from '../tracer/runtime.js';
 import { probeEsmReads } from './esm-reads.js';
 import type { Globs } from './filter.js';
 import { sourceIn } from './load-result.js';
-import { hasHooksThread, hasSyncHooks } from './node-features.js';
+import { hasHooksThread, hasSyncHooks, isForRequire } from './node-features.js';
 import type { ThreadData } from './probe-thread.js';
 import { type AddProbes, listenTo, noteUntraced } from './registry.js';
+import { standIn } from './stand-in.js';
+
+const MARKS_OWN_READS = /^22\.(?:2[3-9]|[3-9]\d)\./.test(process.versions.node);
 
 /** Probes go in last, after every other loader, whichever was registered first. */
 export function probeEsm(addProbes: AddProbes, globs: Globs): void {
@@ -24,8 +27,8 @@ export function probeEsm(addProbes: AddProbes, globs: Globs): void {
 function hookOnThisThread(addProbes: AddProbes): void {
   const load: LoadHookSync = (url, context, nextLoad) => {
     const result = nextLoad(url, context);
-    if ([...(context.conditions ?? [])].includes('require')) return result;
-    const source = untraced(() => sourceIn(url, result));
+    if (isForRequire(context)) return result;
+    const source = untraced(() => sourceIn(url, result, isSupplied(result)));
     if (source && 'reason' in source) noteUntraced(source.file, source.reason);
     if (!source || 'reason' in source) return result;
     const code = addProbes(source);
@@ -33,12 +36,20 @@ function hookOnThisThread(addProbes: AddProbes): void {
   };
   const { registerHooks: original } = Module;
   let ours = original({ load });
-  Module.registerHooks = function registerHooks(hooks): Module.ModuleHooks {
-    const theirs = original(hooks);
-    ours.deregister();
-    ours = original({ load });
-    return theirs;
-  };
+  standIn(Module, 'registerHooks', {
+    apply(target, self, args): unknown {
+      const theirs = Reflect.apply(target, self, args);
+      ours.deregister();
+      ours = original({ load });
+      return theirs;
+    },
+  });
+}
+
+/** The hooks thread gives no text for CommonJS unless a loader there does. Node 22 marks one that it has read itself. */
+function isSupplied(result: LoadFnOutput): boolean {
+  if (result.format !== 'commonjs') return false;
+  return hasHooksThread() || (MARKS_OWN_READS && !('shouldBeReloadedByCJSLoader' in result));
 }
 
 /** A hooks thread takes long to start, so we join one only when the program has it anyway. */
@@ -51,8 +62,10 @@ function followOtherLoaders({ include, exclude, root }: Globs): void {
     listenTo(port1);
   };
   if (hasHooksThread()) registerOurs();
-  Module.register = function register(...args: unknown[]): void {
-    Reflect.apply(original, Module, args);
-    untraced(registerOurs);
-  };
+  standIn(Module, 'register', {
+    apply(target, self, args): void {
+      Reflect.apply(target, self, args);
+      untraced(registerOurs);
+    },
+  });
 }

@@ -13,8 +13,15 @@ export function textOf(source: NonNullable<LoadFnOutput['source']>): string {
   return typeof source === 'string' ? source : new TextDecoder().decode(source);
 }
 
-/** What needs probes in the result of an import's `load` hooks, if anything does. */
-export function sourceIn(url: string, { format, source }: LoadFnOutput): Source | Rejected | undefined {
+/**
+ * What needs probes in the result of an import's `load` hooks, if anything does. `isSupplied` says that a text of
+ * CommonJS is known to come from another loader, even if it is the file's own.
+ */
+export function sourceIn(
+  url: string,
+  { format, source }: LoadFnOutput,
+  isSupplied: boolean,
+): Source | Rejected | undefined {
   const file = fileOfUrl(url);
   if (source === null || source === undefined || !isAbsolute(file)) return undefined;
   if (format === 'module') return { file, code: textOf(source), goal: 'module' };
@@ -27,7 +34,7 @@ export function sourceIn(url: string, { format, source }: LoadFnOutput): Source 
   // CommonJS gets its probes in `_compile`, unless another loader supplied the text: Node may then run it directly.
   const code = textOf(source);
   if (code.startsWith(HANDED_TO_REQUIRE)) return undefined;
-  if (withoutBom(code) === withoutBom(readSource(file)?.toString() ?? '')) return undefined;
+  if (!isSupplied && withoutBom(code) === withoutBom(readSource(file)?.toString() ?? '')) return undefined;
   return FRAGILE_EXPORTS.test(code)
     ? { file, reason: 'it comes from another loader, and probes would hide its exports from Node' }
     : { file, code, goal: 'commonjs' };

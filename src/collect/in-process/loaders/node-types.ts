@@ -1,4 +1,4 @@
-import Module from 'node:module';
+import { stripTypeScriptTypes } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { sha1, userCache } from '../../symbols/cache.js';
 
@@ -12,7 +12,7 @@ export function strippedByNode(text: string, file: string): string | undefined {
     const { emitWarning } = process;
     process.emitWarning = (): void => {};
     try {
-      return [Buffer.from(Module.stripTypeScriptTypes(text, options))];
+      return [Buffer.from(stripTypeScriptTypes(text, options))];
     } catch {
       return [];
     } finally {

@@ -5,7 +5,7 @@ import { createFilter, type Globs } from './filter.js';
 import { sourceIn } from './load-result.js';
 import { type Prepared, prepare, type Rejected, type Source } from './prepare.js';
 
-// Node runs this file on its hooks thread, once registered after each of the program's own loaders.
+// These hooks run on Node's hooks thread, and are registered again after each of the program's own loaders.
 
 export interface ThreadData {
   readonly port: MessagePort;
@@ -31,7 +31,7 @@ export async function load(
   if (CLAIMED in context) return nextLoad(url, context);
   const claimed = { ...context, [CLAIMED]: true };
   const result = await nextLoad(url, claimed);
-  const source = sourceIn(url, result);
+  const source = sourceIn(url, result, true);
   if (!source || ('code' in source && !accepts(source))) return result;
   const outcome = 'code' in source ? tryToPrepare(source) : source;
   port.postMessage(outcome);

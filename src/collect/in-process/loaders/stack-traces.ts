@@ -1,3 +1,4 @@
+import { asProgramFunction, copyOf } from '../../core/cross-realm.js';
 import { OWN_FILES } from '../../core/own-files.js';
 import { restoreAssertMessage } from './assert-message.js';
 import { moduleOfScript } from './registry.js';
@@ -12,7 +13,6 @@ const wrapperOf = new WeakMap<Prepare, Prepare>();
 const corrected = new WeakSet<CallSite>();
 /** Only the latest: a site holds on to its function, and `this`. */
 let latest: { readonly error: Error; readonly site: CallSite } | undefined;
-const { Error: OwnError } = globalThis;
 
 /**
  * Gives stack traces the columns that they have without probes, and none of our frames. V8's call sites cannot be
@@ -23,11 +23,11 @@ export function hideProbesFromStacks(errorClass: ErrorConstructor): void {
   let current = fallback;
   Reflect.defineProperty(errorClass, 'prepareStackTrace', {
     configurable: true,
-    get: () => current,
-    set(value: unknown) {
+    get: asProgramFunction(() => current),
+    set: asProgramFunction(function (this: object, value: unknown): void {
       if (this === errorClass) current = typeof value === 'function' ? wrap(value as Prepare) : fallback;
       else Reflect.defineProperty(this, 'prepareStackTrace', { value, configurable: true, writable: true });
-    },
+    }),
   });
 }
 
@@ -36,27 +36,23 @@ export function birthplaceOf(error: Error): CallSite | undefined {
   return latest?.error === error ? latest.site : undefined;
 }
 
-/** The script whose code called `fn`. */
+/** The script whose code called `fn`. It uses the `Error` of the private realm, which the program cannot freeze. */
 export function callerOf(fn: (...args: never[]) => unknown): string | undefined {
-  const { prepareStackTrace, stackTraceLimit } = OwnError;
+  const { prepareStackTrace, stackTraceLimit } = Error;
   try {
-    OwnError.prepareStackTrace = callSites;
+    Error.prepareStackTrace = (_, sites): CallSite[] => copyOf(sites);
     // The wrapper of a built-in may stand between.
-    OwnError.stackTraceLimit = 3;
+    Error.stackTraceLimit = 3;
     const holder: { stack?: CallSite[] } = {};
-    OwnError.captureStackTrace(holder, fn);
-    return holder.stack?.[0]?.getFileName?.() ?? undefined;
-  } catch {
-    // The program has frozen `Error`.
-    return undefined;
+    Error.captureStackTrace(holder, fn);
+    return holder.stack?.find(isShown)?.getFileName() ?? undefined;
   } finally {
-    Reflect.set(OwnError, 'prepareStackTrace', prepareStackTrace);
-    Reflect.set(OwnError, 'stackTraceLimit', stackTraceLimit);
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
 }
 
-function callSites(_error: Error, sites: CallSite[]): CallSite[] {
-  return sites;
+function isShown(site: CallSite): boolean {
+  return !HIDDEN_FOLDERS.some((folder) => site.getFileName()?.startsWith(folder));
 }
 
 function wrap(prepare: Prepare | undefined): Prepare | undefined {
@@ -65,7 +61,8 @@ function wrap(prepare: Prepare | undefined): Prepare | undefined {
   if (!wrapper) {
     // A proxy keeps the properties by which tools recognise their own function.
     wrapper = new Proxy(prepare, {
-      apply(target, self, [error, sites, ...rest]) {
+      apply(target, self, args) {
+        const [error, sites, ...rest] = copyOf(args);
         return Reflect.apply(target, self, [error, Array.isArray(sites) ? correct(error, sites) : sites, ...rest]);
       },
     });
@@ -76,12 +73,12 @@ function wrap(prepare: Prepare | undefined): Prepare | undefined {
 
 function correct(error: Error, sites: CallSite[]): CallSite[] {
   try {
-    const shown = sites.filter((site) => !HIDDEN_FOLDERS.some((folder) => site.getFileName()?.startsWith(folder)));
+    const shown = copyOf(sites).filter(isShown);
     if (shown.length > 0 && !corrected.has(shown[0])) {
       latest = { error, site: shown[0] };
       restoreAssertMessage(error, shown[0]);
     }
-    return shown.map(withOriginalColumns);
+    return Object.setPrototypeOf(shown.map(withOriginalColumns), Object.getPrototypeOf(sites));
   } catch {
     // One formatter may pass another call sites of its own making.
     return sites;
@@ -105,7 +102,7 @@ function withOriginalColumns(site: CallSite): CallSite {
   const proxy = new Proxy(site, {
     get(target, name) {
       const value = Object.hasOwn(overrides, name) ? overrides[name] : Reflect.get(target, name);
-      return typeof value === 'function' ? value.bind(target) : value;
+      return typeof value === 'function' ? asProgramFunction(Function.prototype.bind.call(value, target)) : value;
     },
   });
   corrected.add(proxy);

@@ -1,3 +1,4 @@
+import { programGlobal } from '../../core/realm.js';
 import { installProbes } from '../tracer/install.js';
 import { setModuleSource } from '../tracer/runtime.js';
 import { moduleOfKey } from './registry.js';
@@ -12,6 +13,6 @@ export function prepareThread(): void {
   isReady = true;
   installProbes();
   setModuleSource(moduleOfKey);
-  hideProbesFromToString(Function.prototype);
-  hideProbesFromStacks(Error);
+  hideProbesFromToString(programGlobal.Function.prototype);
+  hideProbesFromStacks(programGlobal.Error);
 }

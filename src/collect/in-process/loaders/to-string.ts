@@ -16,7 +16,8 @@ export function hideProbesFromToString(prototype: { toString(): string }): void 
       return withoutProbes(Reflect.apply(native, this === replacement ? native : behindStandIns(this), []));
     },
   };
-  Reflect.set(prototype, 'toString', replacement);
+  // It must look like a function of the realm that it is put in.
+  Reflect.set(prototype, 'toString', Object.setPrototypeOf(replacement, prototype));
 }
 
 function withoutProbes(text: string): string {

@@ -3,9 +3,10 @@ import Module, { type LoadFnOutput, type LoadHookContext, type ResolveHookContex
 import { dirname, resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { asProgramFunction } from '../../core/cross-realm.js';
 import { OWN_FILES } from '../../core/own-files.js';
 import type { CompilingModule } from './commonjs.js';
-import { hasSyncHooks } from './node-features.js';
+import { hasSyncHooks, isForRequire } from './node-features.js';
 import { compileTypeScript } from './typescript.js';
 import { HANDED_TO_REQUIRE } from './typescript-format.js';
 
@@ -32,8 +33,7 @@ export function resolve<Result>(
   context: ResolveHookContext,
   nextResolve: (specifier: string, context: ResolveHookContext) => Result,
 ): Result {
-  const isRequire = [...(context.conditions ?? [])].includes('require');
-  const file = isRequire ? undefined : fileMeantBy(specifier, fileOfUrl(context.parentURL ?? ''));
+  const file = isForRequire(context) ? undefined : fileMeantBy(specifier, fileOfUrl(context.parentURL ?? ''));
   return nextResolve(file ? pathToFileURL(file).href : specifier, context);
 }
 
@@ -51,17 +51,18 @@ export function load<Result>(
 
 function hookRequire(internals: Internals): void {
   for (const extension of EXTENSIONS) {
-    internals._extensions[extension] = (module, file): void => {
+    internals._extensions[extension] = asProgramFunction((module, file): void => {
       // Where `require(esm)` passes no hooks, an ES module could import no TypeScript.
       const preferCommonJs = !hasSyncHooks() && module !== process.mainModule;
       const { code, format } = aside(() => compileTypeScript(file, preferCommonJs));
       module._compile(code, file, format);
-    };
+    });
   }
   const resolveFilename = internals._resolveFilename;
-  internals._resolveFilename = function (request, parent, ...rest): string {
-    return resolveFilename.call(this, fileMeantBy(request, parent?.filename ?? '') ?? request, parent, ...rest);
-  };
+  internals._resolveFilename = asProgramFunction(function (this: unknown, request, parent, ...rest): string {
+    const meant = fileMeantBy(request, parent?.filename ?? '') ?? request;
+    return Reflect.apply(resolveFilename, this, [meant, parent, ...rest]);
+  });
 }
 
 /** TypeScript names `./util.ts` as `./util.js` or `./util`, and `./util/index.ts` by its folder. */

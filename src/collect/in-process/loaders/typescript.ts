@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { messageOf } from '../../../model/errors.js';
 import { OWN_FILES } from '../../core/own-files.js';
+import { programGlobal } from '../../core/realm.js';
 import { warnOnce } from '../../core/warn.js';
 import { sha1, userCache, versionOf } from '../../symbols/cache.js';
 import type { Position } from '../../symbols/positions.js';
@@ -61,7 +62,7 @@ function javaScriptOf(text: string, file: string): string {
 
 /** Points at the program's line, as Node's own syntax errors do, and not at ours. */
 function syntaxErrorIn(text: string, file: string, cause: unknown): SyntaxError {
-  const error = new SyntaxError(messageOf(cause).replace(/^Error transforming /, ''));
+  const error = new programGlobal.SyntaxError(messageOf(cause).replace(/^Error transforming /, ''));
   const { loc } = cause as { loc?: Position };
   if (!loc || !markAsDecorated(error)) return error;
   const place = { name: file, line: loc.line - 1, column: loc.column - 1, text: lineIn(text, loc.line - 1) };

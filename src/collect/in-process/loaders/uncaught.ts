@@ -1,6 +1,7 @@
 import { writeSync } from 'node:fs';
 import { findSourceMap } from 'node:module';
 import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { asProgramFunction } from '../../core/cross-realm.js';
 import { readSource } from '../../symbols/read-source.js';
 import { untraced } from '../tracer/runtime.js';
 import { moduleOfScript } from './registry.js';
@@ -12,14 +13,15 @@ import { birthplaceOf } from './stack-traces.js';
  * make Node believe that it has been printed already, and print it as it was written.
  */
 export function hideProbesFromUncaughtErrors(): void {
-  process.on('uncaughtExceptionMonitor', (error, origin) => {
+  const monitor: NodeJS.UncaughtExceptionListener = (error, origin) => {
     if (process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback()) return;
     try {
       untraced(() => takeOverSourceLine(error, origin === 'unhandledRejection'));
     } catch {
       // The line is printed with its probes.
     }
-  });
+  };
+  process.on('uncaughtExceptionMonitor', asProgramFunction(monitor));
 }
 
 function takeOverSourceLine(error: Error, isRejection: boolean): void {

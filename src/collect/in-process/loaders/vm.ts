@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import vm from 'node:vm';
+import vm, { createContext, isContext, runInContext } from 'node:vm';
 import { fileOfUrl } from '../../../formats/v8-functions.js';
 import { OWN_SCRIPT_PREFIX } from '../../core/own-files.js';
 import type { Goal } from '../../symbols/parse.js';
@@ -19,16 +19,15 @@ interface Options extends vm.ScriptOptions, Pick<vm.CompileFunctionOptions, 'par
 
 type Given = Options | string | undefined;
 
-const { runInContext } = vm;
 const readyContexts = new WeakSet<vm.Context>();
 
 /** Lets probes run in a context. Its own `Function` and `Error` hide them, as those of the main context do. */
 export function prepareContext(context: vm.Context | undefined): void {
-  if (!context || readyContexts.has(context) || !vm.isContext(context)) return;
+  if (!context || readyContexts.has(context) || !isContext(context)) return;
   readyContexts.add(context);
   installProbes(context);
-  const realm = runInContext('({ prototype: (() => {}).__proto__, Error })', context);
-  hideProbesFromToString(realm.prototype);
+  const realm = runInContext('({ fn() {}, Error })', context, `${OWN_SCRIPT_PREFIX}realm`);
+  hideProbesFromToString(Object.getPrototypeOf(realm.fn));
   hideProbesFromStacks(realm.Error);
 }
 
@@ -46,7 +45,7 @@ export function probeVm(addProbes: AddProbes): void {
 
   const probedScripts = new WeakSet<object>();
   standIn(vm, 'Script', {
-    construct(target, [source, given], newTarget) {
+    construct(target, { 0: source, 1: given }, newTarget) {
       const { code, options, probed } = withProbes(source, given, 'script');
       const script = Reflect.construct(target, [code, options], newTarget);
       if (probed) probedScripts.add(script);
@@ -60,14 +59,14 @@ export function probeVm(addProbes: AddProbes): void {
     },
   });
   standIn(vm, 'runInThisContext', {
-    apply(target, self, [source, given]) {
+    apply(target, self, { 0: source, 1: given }) {
       const { code, options } = withProbes(source, given, 'script');
       return Reflect.apply(target, self, [code, options]);
     },
   });
   for (const name of ['runInContext', 'runInNewContext']) {
     standIn(vm, name, {
-      apply(target, self, [source, sandbox, given]) {
+      apply(target, self, { 0: source, 1: sandbox, 2: given }) {
         const { code, options, probed } = withProbes(source, given, 'script');
         const context = probed && name === 'runInNewContext' ? newContext(sandbox, given) : sandbox;
         if (probed) prepareContext(context);
@@ -76,14 +75,14 @@ export function probeVm(addProbes: AddProbes): void {
     });
   }
   standIn(vm, 'compileFunction', {
-    apply(target, self, [source, parameters, given]) {
+    apply(target, self, { 0: source, 1: parameters, 2: given }) {
       const { code, options, probed } = withProbes(source, given, 'commonjs');
       if (probed) prepareContext(given.parsingContext);
       return Reflect.apply(target, self, [code, parameters, options]);
     },
   });
   standIn(vm, 'SourceTextModule', {
-    construct(target, [source, given], newTarget) {
+    construct(target, { 0: source, 1: given }, newTarget) {
       const { code, options, probed } = withProbes(source, given, 'module');
       if (probed) prepareContext(given.context);
       return Reflect.construct(target, [code, options], newTarget);
@@ -95,7 +94,7 @@ export function probeVm(addProbes: AddProbes): void {
 function newContext(sandbox: vm.Context | undefined, given: vm.RunningCodeInNewContextOptions | string): vm.Context {
   const options = typeof given === 'string' ? {} : given;
   const { contextName: name, contextOrigin: origin, contextCodeGeneration: codeGeneration, microtaskMode } = options;
-  return vm.createContext(sandbox, { name, origin, codeGeneration, microtaskMode });
+  return createContext(sandbox, { name, origin, codeGeneration, microtaskMode });
 }
 
 function fileToTrace(code: string, { filename, identifier, cachedData }: Options): string | undefined {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import { copyOf } from '../../core/cross-realm.js';
 import { ANCESTOR_VARIABLE } from '../../core/identity.js';
 import { LAUNCH_VARIABLE, type Settings, withoutPreload, withPreload } from '../../core/settings.js';
 import { requestFlush } from '../../protocol/flush-before-kill.js';
@@ -67,11 +68,6 @@ export function lookAfterChildren(settings: Settings): void {
   }
   intercept(ChildProcess.prototype, 'kill', (args, child) => beforeSignal((child as { pid?: number }).pid, args[0]));
   intercept(process, '_kill', (args) => beforeSignal(args[0], args[1]));
-}
-
-/** An array of our realm, whose methods the program cannot have replaced. */
-function copyOf(pairs: readonly string[]): string[] {
-  return Array.from({ length: pairs.length }, (_, index) => pairs[index]);
 }
 
 /** It lies below `spawnSync` and its kin, so the errors that they throw have no frame of ours. */

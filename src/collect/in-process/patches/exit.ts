@@ -1,3 +1,4 @@
+import { asProgramFunction } from '../../core/cross-realm.js';
 import { intercept } from './intercept.js';
 
 const internals = process as unknown as { _exiting: boolean };
@@ -23,7 +24,7 @@ function listenOnce(): void {
 }
 
 function listen(event: string, listener: () => void): void {
-  Reflect.apply(on, process, [event, listener]);
+  Reflect.apply(on, process, [event, asProgramFunction(listener)]);
 }
 
 function listenLast(): void {

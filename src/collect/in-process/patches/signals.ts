@@ -3,6 +3,7 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { constants } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
+import { asProgramFunction } from '../../core/cross-realm.js';
 import { intercept, replace } from './intercept.js';
 
 /** Stops what must not be running at such a moment. The process may live on, and then the result is called. */
@@ -89,9 +90,9 @@ function patchOnce(): void {
 function skipSamplerSignal(event: 'newListener' | 'removeListener', name: string): void {
   const hook = (rawListeners.call(process, event) as SignalHook[]).find((listener) => listener.name === name);
   if (!hook) return;
-  const skipping: SignalHook = (signal) => {
+  const skipping: SignalHook = asProgramFunction((signal) => {
     if (signal !== 'SIGPROF' || samplers === 0) hook(signal);
-  };
+  });
   nodeHooks.set(event, hook);
   // It keeps the name, by which another copy of calltime finds it.
   prependListener.call(process, event, Object.defineProperty(skipping, 'name', { value: name }));

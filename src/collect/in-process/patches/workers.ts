@@ -3,6 +3,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { basename } from 'node:path';
 import workerThreads, { MessageChannel, SHARE_ENV, type Worker, type WorkerOptions } from 'node:worker_threads';
 import { codeOf } from '../../../model/errors.js';
+import { asProgramFunction } from '../../core/cross-realm.js';
 import { HELPER_NAME_PREFIX } from '../../core/helper-thread.js';
 import { describeThread, identify, isOver } from '../../core/identity.js';
 import { type Settings, withPreload } from '../../core/settings.js';
@@ -104,5 +105,9 @@ function beforeTerminate(worker: Worker, save: () => void): void {
     }
     return Reflect.apply(inherited.terminate, this, args);
   }
-  Object.defineProperty(worker, 'terminate', { value: terminate, configurable: true, writable: true });
+  Object.defineProperty(worker, 'terminate', {
+    value: asProgramFunction(terminate),
+    configurable: true,
+    writable: true,
+  });
 }

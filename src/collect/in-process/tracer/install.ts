@@ -1,17 +1,14 @@
-import vm from 'node:vm';
+import { type Context, runInContext, runInThisContext } from 'node:vm';
 import { attempt } from '../../../model/errors.js';
 import { OWN_SCRIPT_PREFIX } from '../../core/own-files.js';
 import { PROBES_GLOBAL, type Probes } from '../../instrument/probes.js';
 import { runtime } from './runtime.js';
 
-// Taken now, before the tracer stands in for them.
-const { runInContext, runInThisContext } = vm;
-
 /**
  * Declares the name that instrumented code needs, here or in a `vm` context. It is a constant, not a property of the
  * global object: in a context, as under Jest, reading one of those takes many times as long as a whole probe.
  */
-export function installProbes(context?: vm.Context): void {
+export function installProbes(context?: Context): void {
   const filename = `${OWN_SCRIPT_PREFIX}probes`;
   const run = (code: string): unknown =>
     context ? runInContext(code, context, filename) : runInThisContext(code, filename);

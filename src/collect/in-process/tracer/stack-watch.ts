@@ -1,4 +1,5 @@
-import { getEnvironmentData, setEnvironmentData, threadId } from 'node:worker_threads';
+import { getEnvironmentData, setEnvironmentData, threadId, type Worker } from 'node:worker_threads';
+import { asProgramFunction } from '../../core/cross-realm.js';
 import { startHelperThread } from '../../core/helper-thread.js';
 import { uniqueName } from '../../core/identity.js';
 import { OWN_FILES } from '../../core/own-files.js';
@@ -22,10 +23,11 @@ export function findStackPoller(): StackPoller {
   const found = (getEnvironmentData(INHERITED_POLLER) as StackPoller | undefined) ?? startPoller();
   poller = found;
   // A terminated worker cannot say that it has gone.
-  process.on('worker', (worker) => {
+  const followWorker = (worker: Worker): void => {
     const { threadId } = worker;
     worker.once('exit', () => sendToPoller(found, { kind: 'ended', threadId }));
-  });
+  };
+  process.on('worker', asProgramFunction(followWorker));
   return found;
 }
 

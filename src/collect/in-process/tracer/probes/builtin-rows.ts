@@ -32,6 +32,8 @@ const CRYPTO_METHODS = {
 };
 
 const originals = new WeakMap<object, unknown>();
+// Bound now, since this file runs in the program's realm.
+const originalBehind = originals.get.bind(originals);
 let isWrapped = false;
 let isCounting = false;
 
@@ -46,9 +48,9 @@ export function wrapBuiltins(): void {
   isWrapped = true;
   wrap(JSON, 'JSON.', ['parse', 'stringify']);
   wrap(globalThis, '', ['structuredClone']);
-  wrap(require('node:fs').realpathSync, 'fs.realpathSync.', ['native']);
+  wrap(process.getBuiltinModule('node:fs').realpathSync, 'fs.realpathSync.', ['native']);
   for (const name of ['fs', 'zlib', 'child_process', ...(process.versions.openssl ? ['crypto'] : [])]) {
-    const exports = require(`node:${name}`);
+    const exports = process.getBuiltinModule(name) as Record<string, { prototype: object }>;
     const synchronous = Object.keys(exports).filter((key) => key.endsWith('Sync'));
     wrap(exports, `${name}.`, synchronous);
     if (name !== 'crypto') continue;
@@ -83,7 +85,7 @@ function wrap(holder: object, prefix: string, keys: readonly string[]): void {
 }
 
 export function originalOf<Value>(value: Value): Value {
-  return (originals.get(value as object) as Value) ?? value;
+  return (originalBehind(value as object) as Value) ?? value;
 }
 
 export function callAs<Result>(func: FunctionId, work: () => Result): Result {

@@ -8,6 +8,7 @@ const LONGEST_BUSY_GAP_MS = 0.05;
 
 const { cpuUsage, threadCpuUsage } = process;
 const { max, min } = Math;
+const parseInteger = Number.parseInt;
 
 /**
  * This thread's CPU time. Asking the system takes microseconds, which would drown short calls. So a short gap between
@@ -51,7 +52,7 @@ function threadCpuMs(): number {
   cpuUsage();
   return threadCpuUsage
     ? millisecondsOf(threadCpuUsage())
-    : Number.parseInt(readFileSync(SCHEDULER_FILE, 'utf8'), 10) / 1e6;
+    : parseInteger(readFileSync(SCHEDULER_FILE, 'utf8'), 10) / 1e6;
 }
 
 function millisecondsOf({ user, system }: NodeJS.CpuUsage): number {

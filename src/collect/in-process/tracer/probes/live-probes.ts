@@ -6,6 +6,7 @@ import { count, counting, type StackKeeper } from './call-stack.js';
 import { iterate } from './forwarding.js';
 
 const { begin, beginModule, end, pause, start, unwind, wait, wake } = activations;
+const dispose: typeof Symbol.dispose = Symbol.dispose;
 
 let keeper: StackKeeper = counting;
 
@@ -29,8 +30,8 @@ export const probes: Probes = {
   wake,
   iterate,
   delegate: (activation, iterable) => iterate(activation, 0, iterable),
-  wakeOnExit: (activation) => ({ [Symbol.dispose]: () => wake(activation) }),
-  waitOnExit: (activation, at) => ({ [Symbol.dispose]: () => wait(activation, at) }),
+  wakeOnExit: (activation) => ({ [dispose]: () => wake(activation) }),
+  waitOnExit: (activation, at) => ({ [dispose]: () => wait(activation, at) }),
 };
 
 /** A change makes V8 throw away the code that it has optimised, so the default clock never makes one. */

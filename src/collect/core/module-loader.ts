@@ -1,0 +1,97 @@
+// Loads CommonJS past `require.cache` and every hook of Node's, into the realm that this file runs in. It is the first
+// file of the private realm, so it can import no other file of ours.
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import { dirname, join, sep } from 'node:path';
+import { compileFunction, isContext } from 'node:vm';
+
+// Node's modules are the real ones in this file, so their functions are taken before the program can mock them.
+const node = { existsSync, readFileSync, realpathSync, createRequire, isBuiltin, dirname, join, compileFunction };
+const { getBuiltinModule } = process;
+
+const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
+
+/** The files and folders that are always compiled in the program's realm. */
+const IN_PROGRAM_REALM = [
+  join(__dirname, 'realm.js'),
+  // V8 does not inline a call from one realm to another.
+  join(__dirname, '../in-process/tracer/probes', sep),
+  // The program may catch these errors, and test them with `instanceof Error`.
+  join(__dirname, '../../model/errors.js'),
+];
+
+const ownRealm = isContext(globalThis) ? globalThis : undefined;
+const modules = new Map<string, { exports: unknown }>();
+const builtins = new Map<string, object>();
+
+/** Gives the exports of a file that has been run in another way. */
+export function provide(file: string, exports: unknown): void {
+  modules.set(file, { exports });
+}
+
+/** The exports of a file. `prefix` goes before its name in V8, and before the names of all that it requires. */
+export function loadFile(file: string, prefix = ''): unknown {
+  const known = modules.get(file);
+  if (known) return known.exports;
+  const run = node.compileFunction(node.readFileSync(file, 'utf8'), PARAMETERS, {
+    filename: prefix + file,
+    parsingContext: IN_PROGRAM_REALM.some((path) => file.startsWith(path)) ? undefined : ownRealm,
+  });
+  const module = { exports: {} };
+  const require = (specifier: string): unknown => loadFrom(file, specifier, prefix);
+  modules.set(file, module);
+  try {
+    Reflect.apply(run, module.exports, [module.exports, require, module, file, node.dirname(file)]);
+  } catch (error) {
+    modules.delete(file);
+    throw error;
+  }
+  return module.exports;
+}
+
+/** What `require(specifier)` gives in the file `parent`. */
+export function loadFrom(parent: string, specifier: string, prefix: string): unknown {
+  if (node.isBuiltin(specifier)) return snapshotOf(specifier);
+  const file = specifier.startsWith('.')
+    ? fileAt(node.join(node.dirname(parent), specifier))
+    : fileOfPackage(specifier, node.dirname(parent));
+  // Without `node_modules`, as under Yarn's Plug'n'Play, only Node's resolver can tell.
+  return loadFile(file ?? node.createRequire(parent).resolve(specifier), prefix);
+}
+
+/**
+ * One of Node's modules as it was when first asked for, so that a named import gives a function that the program has
+ * not mocked since. The default import is the module itself, which is the one to patch.
+ */
+function snapshotOf(name: string): object {
+  let snapshot = builtins.get(name);
+  if (!snapshot) {
+    const real = getBuiltinModule(name) as Record<string, unknown>;
+    const copy: Record<string, unknown> = { __esModule: true, default: real };
+    for (const key of Object.keys(real)) {
+      const { get, value } = Object.getOwnPropertyDescriptor(real, key) as PropertyDescriptor;
+      // A getter may load another module, or print a deprecation warning.
+      if (get) Object.defineProperty(copy, key, { get: () => real[key] });
+      else copy[key] = value;
+    }
+    snapshot = copy;
+    builtins.set(name, snapshot);
+  }
+  return snapshot;
+}
+
+function fileAt(path: string): string | undefined {
+  const candidates = /\.c?js$/.test(path) ? [path] : [`${path}.js`, node.join(path, 'index.js')];
+  return candidates.find((file) => node.existsSync(file));
+}
+
+/** It goes by `main`, which is CommonJS in every package that we use, where `exports` may offer an ES module. */
+function fileOfPackage(specifier: string, folder: string): string | undefined {
+  const path = node.join(folder, 'node_modules', specifier);
+  const manifest = node.join(path, 'package.json');
+  const file = node.existsSync(manifest)
+    ? fileAt(node.join(path, JSON.parse(node.readFileSync(manifest, 'utf8')).main ?? 'index'))
+    : fileAt(path);
+  if (file) return node.realpathSync(file);
+  return node.dirname(folder) === folder ? undefined : fileOfPackage(specifier, node.dirname(folder));
+}
