@@ -60,7 +60,7 @@ export function fileReplacements(folder, tags) {
 
 /** `Profiler.stop` requests in the log that NODE_DEBUG_NATIVE=INSPECTOR_SERVER writes. */
 export function stopRequests(logPath) {
-  let [offset, all, toWorkers] = [0, 0, 0];
+  let [offset, all, toWorkers, toMain] = [0, 0, 0, 0];
   return {
     read() {
       const bytes = bytesFrom(logPath, offset);
@@ -72,7 +72,9 @@ export function stopRequests(logPath) {
         if (line.includes('"method":"Profiler.stop"')) all++;
         else if (line.includes('\\"method\\":\\"Profiler.stop\\"')) toWorkers++;
       }
-      return { all, fewest: Math.max(all - toWorkers, 0) };
+      // The difference is too low while a request is on its way, or if its worker has ended.
+      toMain = Math.max(toMain, all - toWorkers);
+      return { all, fewest: toMain };
     },
   };
 }

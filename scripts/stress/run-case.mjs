@@ -13,7 +13,6 @@ const FLAGS = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarni
 async function until(condition, limitMs) {
   const endMs = performance.now() + limitMs;
   while (!condition() && performance.now() < endMs) await sleep(POLL_MS);
-  return Boolean(condition());
 }
 
 const linesOf = (text) => text.split('\n').filter(Boolean);
@@ -65,11 +64,20 @@ export async function runCase({ way, node, hasSourceMaps }, { dist, flushMs, dur
     // `attach` and `dump` leave first, so that the program must go on without them.
     await until(() => tools().every((tool) => tool.hasEnded()), HANG_LIMIT_MS);
     writeFileSync(join(folder, 'stop'), '');
-    await until(program.hasEnded, HANG_LIMIT_MS);
+    await untilEndedOrHung(program, folder);
     return { flushes: counts.all, faults: faultsOf(way, processes, counts, lastWorkloadsIn(folder)) };
   } finally {
     for (const started of processes) started.kill();
     rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  }
+}
+
+/** On a busy machine the workloads may take long. It is a hang only if no thread gets on to its next one. */
+async function untilEndedOrHung(program, folder) {
+  let last;
+  while (!program.hasEnded() && lastWorkloadsIn(folder) !== last) {
+    last = lastWorkloadsIn(folder);
+    await until(program.hasEnded, HANG_LIMIT_MS);
   }
 }
 

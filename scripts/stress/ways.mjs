@@ -12,7 +12,9 @@ const MIN_ALLOC_FLUSHES = 5;
 const MIN_DUMPS = 2;
 
 /** What Node itself prints when its inspector is opened, used and closed. */
-const INSPECTOR_LINES = /^(Debugger (listening on|attached|ending on)|For help, see|\[inspector (received|send)\])/;
+const INSPECTOR_LINES = /^(Debugger (listening on|attached|ending on)|For help, see)/;
+/** What NODE_DEBUG_NATIVE=INSPECTOR_SERVER adds. */
+const NATIVE_LOG_LINES = /^(\[inspector (received|send)\]|Failed to set thread name for Inspector$)/;
 /** What a report rightly says: where it is, that deep stacks are cut, and that terminated workers lost samples. */
 const REPORT_LINES = /^calltime: (wrote |.*<truncated>|.*"workers\.cjs"|.* threads? ended abruptly)/;
 
@@ -64,7 +66,7 @@ const attach = {
   name: 'attach',
   countedBy: 'stop requests',
   minFlushes: MIN_FLUSHES,
-  expectedStderr: [INSPECTOR_LINES, /^calltime: sampling process /, REPORT_LINES],
+  expectedStderr: [INSPECTOR_LINES, NATIVE_LOG_LINES, /^calltime: sampling process /, REPORT_LINES],
   launch: ({ flags, start }) => start(['--inspect-port=0', ...flags, MAIN], { NODE_DEBUG_NATIVE: 'INSPECTOR_SERVER' }),
   observe({ dist, start }, program) {
     const attached = start([cliOf(dist), 'attach', '-o', 'out.calltime', String(program.child.pid)]);

@@ -182,7 +182,7 @@ describe.skipIf(process.platform === 'win32').each(['sample', 'trace'])('signals
     function finish() {
       spin(100);
       const alive = setInterval(() => {}, 1000);
-      process.once('SIGWINCH', () => { clearInterval(alive); say('heard ' + heard); });
+      process.once('SIGWINCH', () => { clearInterval(alive); setImmediate(() => say('heard ' + heard)); });
       require('child_process').execSync('kill -WINCH ' + process.pid);
     }
     spin();`;
@@ -288,15 +288,19 @@ describe.skipIf(process.platform !== 'linux').each(['sample', 'trace'])('limits 
   const underLimit = (limit: string, args: string[], options: object) =>
     start('bash', ['--norc', '-c', `ulimit ${limit} && exec "$@"`, 'bash', process.execPath, ...args], options);
 
+  /** How many descriptors or threads Node needs by itself, which depends on its version. */
+  const countOwn = async (kind: 'fd' | 'task') =>
+    Number((await node(['-p', `fs.readdirSync('/proc/self/${kind}').length`])).stdout);
+
   test('the program runs with little address space', () => expectToRunAsAlone('-v 1200000'));
 
-  test('the program runs with few descriptors', () => expectToRunAsAlone('-n 20'));
+  test('the program runs with few descriptors', async () => expectToRunAsAlone(`-n ${await countOwn('fd')}`));
 
   // The limit counts all threads of a user, and does not bind root. So this needs a user who runs nothing else.
   test.skipIf(process.getuid?.() !== 0).each([0, 1])('the program runs with room for %i more threads', async (room) => {
     const id = 2_000_000 + process.pid;
     const user = { uid: id, gid: id };
-    const threads = Number((await node(['-p', "fs.readdirSync('/proc/self/task').length"])).stdout);
+    const threads = await countOwn('task');
     const worker = await underLimit(`-u ${threads}`, ['-e', "new worker_threads.Worker('', { eval: true })"], user)
       .ended;
     expect(worker.stderr).toContain('EAGAIN');

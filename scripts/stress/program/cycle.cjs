@@ -20,8 +20,8 @@ async function cycle() {
   const workloads = FILES.flatMap((file) => Object.entries(require(file)));
   for (let turn = 0; turn < workloads.length || !existsSync('stop'); turn++) {
     const [name, workload] = workloads[turn % workloads.length];
-    // For the report of a hang or a crash.
-    writeFileSync(isMainThread ? 'in-main' : 'in-worker', name);
+    // It shows progress, and where a hang or a crash was.
+    writeFileSync(isMainThread ? 'in-main' : 'in-worker', `${name} (turn ${turn})`);
     try {
       await workload();
     } catch (error) {
