@@ -15,9 +15,12 @@ import { Keeper } from './keeper.js';
 import { LocalFallback } from './local-fallback.js';
 import { SourceMapFetcher } from './source-map-fetcher.js';
 import type { CollectorContext, ThreadCollector } from './thread-collector.js';
+import { REST_AFTER_HEAP_WALK } from './thread-collector.js';
 
 /** A worker that cannot be reached by then, because the main thread is blocked in native code, samples itself. */
-const CONNECT_LIMIT_MS = 250;
+const CONNECT_LIMIT_MS = 400;
+/** Once the main thread has answered, the worker's sampler must still walk its heap. */
+const START_LIMIT_MS = 2000;
 
 const WITHOUT_KEEPER =
   'was stuck in a loop when its sampler had to be started anew, so from then on time in that loop may be shown in its caller';
@@ -61,11 +64,14 @@ export class InspectorCollector implements ThreadCollector {
   }
 
   async start(): Promise<void> {
-    const connected = this.#connect().catch(ignoreClosed);
-    if (this.#threadId === 0 ? await connected : await within(CONNECT_LIMIT_MS, connected)) {
-      await within(CONNECT_LIMIT_MS, Promise.resolve(this.#keeper?.renewIfDue()));
-      return;
-    }
+    const session = this.#sessions.sessionWith(this.#threadId);
+    const connected = session.then((opened) => this.#connect(opened)).catch(ignoreClosed);
+    const isReached =
+      this.#threadId === 0
+        ? await connected
+        : (await within(CONNECT_LIMIT_MS, session)) && (await within(START_LIMIT_MS, connected));
+    // The thread answers this before it goes on.
+    if (isReached) return void this.#keeper?.renewIfDue();
     this.#fallback = new LocalFallback(this.#context);
   }
 
@@ -87,7 +93,8 @@ export class InspectorCollector implements ThreadCollector {
   }
 
   restMs(tookMs: number): number {
-    return restAfterSliceMs(this.#access.sampling, tookMs);
+    if (this.#keeper?.isAwaited) return REST_AFTER_HEAP_WALK * tookMs;
+    return Math.max(restAfterSliceMs(this.#access.sampling, tookMs), tookMs);
   }
 
   async pause(): Promise<boolean> {
@@ -140,9 +147,8 @@ export class InspectorCollector implements ThreadCollector {
     return Atomics.load(this.#context.link.cells, COVERAGE_USERS) > (this.#access.counting ? 1 : 0);
   }
 
-  async #connect(): Promise<Connection | undefined> {
+  async #connect(session: Session): Promise<Connection | undefined> {
     const { sampling, taskFolder, counting: wanted } = this.#access;
-    const session = await this.#sessions.sessionWith(this.#threadId);
     if (this.#isOver) return undefined;
     const counting =
       wanted &&
@@ -167,8 +173,9 @@ export class InspectorCollector implements ThreadCollector {
     // An answer may have waited while this thread parsed a source. On Linux, V8 stamps profiles with our monotonic clock.
     const ageMs = 'head' in taken ? 0 : monotonicMs() - taken.endTime / 1000;
     const endMs = Math.max(nowMs() - Math.max(ageMs, 0), askedMs);
+    const hadNoKeeper = goesOn && this.#keeper?.isAwaited;
     if (dropsKeeper) await this.#restartWithoutKeeper(session, rotation);
-    if (goesOn && this.#keeper?.isAwaited) this.#context.addNote(this.#fallback ? REACHED_LATE : WITHOUT_KEEPER);
+    if (hadNoKeeper || dropsKeeper) this.#context.addNote(this.#fallback ? REACHED_LATE : WITHOUT_KEEPER);
     if (goesOn) void this.#keeper?.renewIfDue();
 
     const profile = 'head' in taken || !this.#isSalvaged ? taken : clipProfile(taken, this.#coveredUs, taken.endTime);

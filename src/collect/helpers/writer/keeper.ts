@@ -31,7 +31,6 @@ export class Keeper {
     return this.#isAsking && this.#openedMs === undefined;
   }
 
-  /** Resolves when the thread has answered, or at once if it has been asked already. */
   async renewIfDue(): Promise<void> {
     const isUrgent = this.#openedMs === undefined || this.#ageMs > this.#lifetimeMs / 2;
     if (this.#isAsking || (!isUrgent && this.#ageMs < RENEW_AFTER_MS)) return;

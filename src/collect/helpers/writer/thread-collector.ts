@@ -1,3 +1,4 @@
+import { nowMs } from '../../core/time.js';
 import type { Part } from '../../protocol/messages.js';
 import type { ThreadLink } from './thread-link.js';
 
@@ -24,13 +25,20 @@ export interface ThreadCollector {
   release?(): Promise<void>;
 }
 
+/** A flush with no keeper walks the heap. The thread is then left alone for this many times as long. */
+export const REST_AFTER_HEAP_WALK = 10;
+
 /** For a thread that measures itself. It hands that over only when its event loop turns, or when it waits for us. */
-export function localCollector({ link, save }: Pick<CollectorContext, 'link' | 'save'>): ThreadCollector {
+export function localCollector({ link, save }: CollectorContext): ThreadCollector {
+  let pauseMs = 0;
   return {
     async take(isLast) {
       const part = await link.call('readLocally', isLast);
-      if (part) save(part);
-      return part !== undefined;
+      if (!part) return false;
+      pauseMs = nowMs() - part.endMs;
+      save(part);
+      return true;
     },
+    restMs: () => REST_AFTER_HEAP_WALK * pauseMs,
   };
 }
