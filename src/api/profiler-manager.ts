@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
 import type { Worker, WorkerOptions } from 'node:worker_threads';
+import { OWN_FILES } from '../collect/core/own-files.js';
+import { requirePrivately } from '../collect/core/realm.js';
 import { DEFAULT_SETTINGS } from '../collect/core/settings.js';
-import type { TaggedOptions, TaggedProfiles } from '../collect/in-process/agent/tagged-profiles.js';
+import type * as Tagged from '../collect/in-process/agent/tagged-profiles.js';
 import { messageOf, UsageError } from '../model/errors.js';
 import { checkOptionNames } from './option-names.js';
 
@@ -33,8 +35,8 @@ const DEFAULT_INTERVAL_SECONDS = 60;
 /** Profiles workers and functions of a running program, each into a pstats file of its own that is kept up to date. */
 export class ProfilerManager {
   /** `undefined` when disabled or stopped. */
-  #options?: TaggedOptions;
-  #profiles?: TaggedProfiles;
+  #options?: Tagged.TaggedOptions;
+  #profiles?: Tagged.TaggedProfiles;
   #untaggedWorkers = 0;
 
   constructor(options: ProfilerManagerOptions = {}) {
@@ -77,11 +79,10 @@ export class ProfilerManager {
     this.#options = undefined;
   }
 
-  #start(): TaggedProfiles | undefined {
+  #start(): Tagged.TaggedProfiles | undefined {
     if (!this.#options || this.#profiles) return this.#profiles;
     try {
-      const { TaggedProfiles } =
-        require('../collect/in-process/agent/tagged-profiles.js') as typeof import('../collect/in-process/agent/tagged-profiles.js');
+      const { TaggedProfiles } = requirePrivately<typeof Tagged>(OWN_FILES.taggedProfiles);
       this.#profiles = new TaggedProfiles(this.#options);
     } catch (error) {
       this.#options.warn(`cannot profile this process: ${messageOf(error)}`);
@@ -91,7 +92,7 @@ export class ProfilerManager {
   }
 }
 
-function checked(options: ProfilerManagerOptions): TaggedOptions {
+function checked(options: ProfilerManagerOptions): Tagged.TaggedOptions {
   const {
     directory = DEFAULT_SETTINGS.directory,
     dumpIntervalSeconds = DEFAULT_INTERVAL_SECONDS,

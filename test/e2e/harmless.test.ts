@@ -125,8 +125,8 @@ describe('c8', () => {
       module.exports = [called(1), neverCalled];`,
   };
   const GATE = [C8, '--reporter=json-summary', '--check-coverage', '--lines=90', process.execPath];
-  const coverageIn = (cwd: string) =>
-    JSON.parse(readFileSync(join(cwd, 'coverage/coverage-summary.json'), 'utf8'))[join(cwd, 'app.js')];
+  const coverageIn = (cwd: string, file = 'app.js') =>
+    JSON.parse(readFileSync(join(cwd, 'coverage/coverage-summary.json'), 'utf8'))[join(cwd, file)];
 
   async function plainRun() {
     const cwd = project(FILES);
@@ -155,6 +155,18 @@ describe('c8', () => {
     expect((await expectTrueCoverage('trace')).notes).toContainEqual(expect.stringMatching(/coverage/));
   });
 
+  test('under trace does too for an ES module that passes a loader of the program', async () => {
+    const files = {
+      'app.mjs': 'function called() {\n  return 1;\n}\nfunction neverCalled() {\n  return 2;\n}\ncalled();\n',
+      'setup.mjs': "import { register } from 'node:module'; register('data:text/javascript,');",
+    };
+    const [alone, traced] = [project(files), project(files)];
+    const args = [...GATE, '--no-deprecation', '--import', './setup.mjs', 'app.mjs'];
+    await Promise.all([node(args, { cwd: alone }), profiled('trace', traced, ['--', process.execPath, ...args])]);
+    expect(coverageIn(alone, 'app.mjs').functions).toMatchObject({ total: 2, covered: 1 });
+    expect(coverageIn(traced, 'app.mjs')).toEqual(coverageIn(alone, 'app.mjs'));
+  });
+
   test('around trace does too', async () => {
     const cwd = project(FILES);
     const [plain, result] = await Promise.all([plainRun(), node([...GATE, CLI, 'trace', 'app.js'], { cwd })]);
@@ -162,6 +174,28 @@ describe('c8', () => {
     expect(result.code).toBe(1);
   });
 });
+
+test.each(['run', 'trace'] as const)(
+  "a test runner's own coverage session counts as it would alone under %s",
+  async (command) => {
+    const cwd = project({
+      'lib.js': 'exports.pick = function pick(n) { if (n) { return 1; } return 2; };',
+      'app.js': `${WORK}
+      const session = new (require('inspector').Session)();
+      session.connect();
+      session.post('Profiler.enable');
+      session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
+      const manager = new (require(${JSON.stringify(ROOT)}).ProfilerManager)({ logger() {} });
+      const { pick } = require('./lib.js');
+      pick(1); manager.run(spin); manager.stop(); pick(1); spin(100);
+      session.post('Profiler.takePreciseCoverage', (_, { result }) =>
+        say(JSON.stringify(result.find(({ url }) => url.endsWith('/lib.js')).functions)));`,
+    });
+    const plain = await node(['app.js'], { cwd });
+    expect(JSON.parse(plain.stdout)[1].ranges.map(({ count }) => count)).toEqual([2, 0]);
+    expect(await profiled(command, cwd, ['app.js'], { env: OFTEN })).toMatchObject(plain);
+  },
+);
 
 test.each([
   ['NODE_V8_COVERAGE', ['env', 'NODE_V8_COVERAGE=coverage', process.execPath]],

@@ -63,6 +63,15 @@ describe.each([
       expect(namesIn(app.read())).toContain('last');
     });
 
+    test.each([
+      ['running out of work', '', { code: 0, stderr: '' }],
+      ['an uncaught error', 'throw new Error("boom");', { code: 1, stderr: expect.not.stringContaining('debugger') }],
+    ])('by %s loses nothing, although it has removed every listener', async (_, ending, expected) => {
+      const app = alwaysOn(mode, { 'app.js': `${WORK} process.removeAllListeners(); spin(); ${ending}` });
+      expect(await app.ended).toMatchObject(expected);
+      expect(namesIn(app.read())).toContain('spin');
+    });
+
     test('by sending itself a signal loses nothing', async () => {
       const app = alwaysOn(mode, { 'app.js': `${WORK} spin(); process.kill(process.pid, 'SIGTERM'); forever();` });
       expect(await app.ended).toMatchObject({ signal: 'SIGTERM', stderr: '' });
@@ -223,7 +232,7 @@ describe.each([
       expect(app.read().threads).toHaveLength(101);
     });
 
-    test('can be terminated in Atomics.wait, three at a time, however often the watchdog comes', async () => {
+    test('can be terminated in Atomics.wait, three at a time, however often the writer comes', async () => {
       const app = alwaysOn(mode, {
         'waits.js': `${WORKERS} parentPort.postMessage(1); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);`,
         'app.js': `const { ProfilerManager } = require(${JSON.stringify(ROOT)});

@@ -87,7 +87,7 @@ test('disabled, it hands out plain workers and loads no agent', async () => {
     const manager = new ProfilerManager({ enabled: false, directory: 'out' });
     const worker = manager.worker('./worker.js', { tag: 'a' });
     manager.dump();
-    say([manager.run(() => 1), Object.hasOwn(worker, 'terminate'), Object.keys(require.cache).join().includes('agent')]);`);
+    say([manager.run(() => 1), Object.hasOwn(worker, 'terminate'), Symbol.for('calltime.registration') in globalThis]);`);
   expect(await app.ended).toMatchObject({ code: 0, stdout: '1,false,false\n' });
   expect(existsSync(join(app.cwd, 'out'))).toBe(false);
 });

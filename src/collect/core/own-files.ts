@@ -14,6 +14,7 @@ export const OWN_FILES = {
   register: join(OWN_FOLDER, 'register.js'),
   cli: join(OWN_FOLDER, 'cli/main.js'),
   workerPreload: join(COLLECT_FOLDER, 'in-process/worker-preload.js'),
+  taggedProfiles: join(COLLECT_FOLDER, 'in-process/agent/tagged-profiles.js'),
   inProcess: join(COLLECT_FOLDER, 'in-process', sep),
   loaders: join(COLLECT_FOLDER, 'in-process/loaders', sep),
   probes: join(COLLECT_FOLDER, 'in-process/tracer/probes', sep),

@@ -2,7 +2,7 @@
 // replace, and whose matches leave the program's `RegExp.$1` alone. This file always runs in the program's realm.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { compileFunction, constants, createContext } from 'node:vm';
+import { compileFunction, constants, createContext, runInThisContext } from 'node:vm';
 import type * as ModuleLoader from './module-loader.js';
 import type * as PrivateGlobals from './private-globals.js';
 
@@ -33,8 +33,9 @@ function createPrivateRealm(): typeof ModuleLoader {
     parsingContext: realm,
   });
   const loader = {} as typeof ModuleLoader;
-  realm.process = process;
-  run(loader, process.getBuiltinModule, filename, __dirname);
+  // Under Jest, this file sees a copy of `process`, which takes no part in the exit.
+  realm.process = runInThisContext('this').process ?? process;
+  run(loader, realm.process.getBuiltinModule, filename, __dirname);
   loader.provide(filename, loader);
   (loader.loadFile(join(__dirname, 'private-globals.js')) as typeof PrivateGlobals).setUpPrivateRealm();
   Object.defineProperty(holder, LOADER, { value: loader });

@@ -2,6 +2,7 @@ import Module, { type LoadFnOutput, type LoadHookSync } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { OWN_FILES } from '../../core/own-files.js';
+import { registration } from '../registration.js';
 import { untraced } from '../tracer/runtime.js';
 import { probeEsmReads } from './esm-reads.js';
 import type { Globs } from './filter.js';
@@ -57,7 +58,7 @@ function followOtherLoaders({ include, exclude, root }: Globs): void {
   const { register: original } = Module;
   const registerOurs = (): void => {
     const { port1, port2: port } = new MessageChannel();
-    const data: ThreadData = { port, globs: { include, exclude, root } };
+    const data: ThreadData = { port, globs: { include, exclude, root }, cells: registration().cells };
     original(pathToFileURL(OWN_FILES.probeHooks), { data, transferList: [port] });
     listenTo(port1);
   };

@@ -35,6 +35,12 @@ export interface Rejected {
   readonly reason: string;
 }
 
+/** V8 reports coverage by offsets in the text that ran, which probes would move. One note stands for all such files. */
+export const UNDER_COVERAGE: Rejected = {
+  file: "code that loads while V8's coverage is on, as under c8,",
+  reason: 'probes would falsify that coverage',
+};
+
 type Summary = (Pick<Prepared, 'count' | 'bytes'> & { encoding: BufferEncoding }) | Pick<Rejected, 'reason'>;
 
 const KEY_LENGTH = 10;

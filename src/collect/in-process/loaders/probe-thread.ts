@@ -1,25 +1,29 @@
 import type { LoadFnOutput, LoadHook, LoadHookContext } from 'node:module';
 import type { MessagePort } from 'node:worker_threads';
 import { messageOf } from '../../../model/errors.js';
+import { isCoverageOn } from '../patches/inspector-use.js';
 import { createFilter, type Globs } from './filter.js';
 import { sourceIn } from './load-result.js';
-import { type Prepared, prepare, type Rejected, type Source } from './prepare.js';
+import { type Prepared, prepare, type Rejected, type Source, UNDER_COVERAGE } from './prepare.js';
 
 // These hooks run on Node's hooks thread, and are registered again after each of the program's own loaders.
 
 export interface ThreadData {
   readonly port: MessagePort;
   readonly globs: Globs;
+  /** The shared cells of the thread that will run the modules. */
+  readonly cells: Int32Array;
 }
 
 /** Set in the context by the registration that runs first, and so sees the result last. */
 const CLAIMED = 'claimedByCalltime';
 
 let port: MessagePort;
+let cells: Int32Array;
 let accepts: (source: Source) => boolean;
 
 export function initialize(data: ThreadData): void {
-  port = data.port;
+  ({ port, cells } = data);
   accepts = createFilter(data.globs);
 }
 
@@ -41,6 +45,7 @@ export async function load(
 }
 
 function tryToPrepare(source: Source): Prepared | Rejected {
+  if (isCoverageOn(cells)) return UNDER_COVERAGE;
   try {
     return prepare(source);
   } catch (error) {

@@ -8,7 +8,7 @@ import { listen } from '../../protocol/listen.js';
 import { isCoverageOn } from '../patches/inspector-use.js';
 import { runtime, untraced } from '../tracer/runtime.js';
 import { LoadedModule } from './loaded-module.js';
-import { keyIn, type Prepared, prepare, type Rejected, type Source } from './prepare.js';
+import { keyIn, type Prepared, prepare, type Rejected, type Source, UNDER_COVERAGE } from './prepare.js';
 
 /** Gives the text to run for a source: with probes, or as it is. It never throws. */
 export type AddProbes = (source: Source) => string;
@@ -42,25 +42,13 @@ export function probeWhere(accepts: (source: Source) => boolean): AddProbes {
       try {
         const key = keyIn(source.code);
         if ((key && moduleOfKey(key)) || !accepts(source)) return source.code;
-        if (isAbsolute(source.file) && isCoverageOn()) {
-          noteUntracedForCoverage();
-          return source.code;
-        }
-        return register(prepare(source)) ?? source.code;
+        const isCovered = isAbsolute(source.file) && isCoverageOn();
+        return register(isCovered ? UNDER_COVERAGE : prepare(source)) ?? source.code;
       } catch (error) {
         register({ file: source.file, reason: messageOf(error) });
         return source.code;
       }
     });
-}
-
-/** V8 reports coverage by offsets in the text that ran, which probes would move. */
-export function noteUntracedForCoverage(): void {
-  const note = noteUntraced(
-    "code that loads while V8's coverage is on, as under c8,",
-    'probes would falsify that coverage',
-  );
-  if (!process.env[LAUNCH_VARIABLE]) warnOnce(note);
 }
 
 export function noteUntraced(what: string, reason: string): string {

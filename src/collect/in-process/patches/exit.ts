@@ -16,20 +16,31 @@ export function atThreadEnd(end: () => void): () => void {
 function listenOnce(): void {
   if (isListening) return;
   isListening = true;
-  listen('beforeExit', listenLast);
-  // After an `exit` listener has thrown, no other is called.
-  listen('uncaughtExceptionMonitor', () => (internals._exiting ? runEndings() : listenLast()));
+  listenForEnd();
+  // Without our listeners the end would be lost, and Node would print that it waits for the writer's session.
+  intercept(process, 'removeAllListeners', () => listenForEnd);
   // `process.exit` ends in this, so no frame of ours is under the program's listeners.
   intercept(process, 'reallyExit', runEndings);
 }
 
-function listen(event: string, listener: () => void): void {
+function listenForEnd(): void {
+  listenLast('beforeExit', beforeExit);
+  listenLast('uncaughtExceptionMonitor', onUncaught);
+}
+
+function listenLast(event: string, listener: () => void): void {
+  Reflect.apply(removeListener, process, [event, listener]);
   Reflect.apply(on, process, [event, asProgramFunction(listener)]);
 }
 
-function listenLast(): void {
-  Reflect.apply(removeListener, process, ['exit', onExit]);
-  listen('exit', onExit);
+function beforeExit(): void {
+  listenLast('exit', onExit);
+}
+
+/** After an `exit` listener has thrown, no other is called. */
+function onUncaught(): void {
+  if (internals._exiting) runEndings();
+  else beforeExit();
 }
 
 /** A program may emit the event itself, and go on. */

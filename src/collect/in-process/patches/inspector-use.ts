@@ -17,8 +17,8 @@ export const HAS_NODE_PROFILER: boolean = HAS_NODE_COVERAGE || hasOption(/--cpu[
 export const HAS_NODE_HEAP_PROFILER: boolean = hasOption(/--heap[-_]prof(\s|$)/);
 
 /** As far as Node's options tell, and the sessions since `followInspectorSessions`. */
-export function isCoverageOn(): boolean {
-  return HAS_NODE_COVERAGE || Atomics.load(registration().cells, COVERAGE_USERS) > 0;
+export function isCoverageOn(cells: Int32Array = registration().cells): boolean {
+  return HAS_NODE_COVERAGE || Atomics.load(cells, COVERAGE_USERS) > 0;
 }
 
 /** Whether it is certain that no tool relies on coverage. */
