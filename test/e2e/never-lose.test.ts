@@ -1,11 +1,11 @@
-import { cpSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readPaths } from '../../src/formats/read.js';
 import { processTree } from '../../src/model/process-tree.js';
 import { alwaysOn, namesIn, WORK } from '../support/always-on.js';
 import { findOracle } from '../support/oracles.js';
-import { calltime, node, project, ROOT, start } from '../support/programs.js';
+import { calltime, node, project, ROOT, start, until } from '../support/programs.js';
 import { statsByName } from '../support/recordings.js';
 
 const script = findOracle('script');
@@ -192,26 +192,28 @@ describe.each([
       expect((await app.shows('inWorker')).total).toBeGreaterThanOrEqual(0);
     });
 
-    test('that are terminated unborn or blocked are listed, with their data or a note', async () => {
+    test('that are terminated unborn or blocked are listed, and end', async () => {
       const app = alwaysOn(mode, {
-        'blocked.js': `${WORK} spin(); require('child_process').execSync('touch blocked; until [ -e free ]; do sleep 0.02; done');`,
+        'blocked.js': `${WORK}
+          while (!require('fs').existsSync('block')) spin();
+          require('child_process').execSync('touch blocked; until [ -e free ]; do sleep 0.02; done');`,
         'app.js': `${WORKERS}
           new Worker('', { eval: true, name: 'unborn' }).terminate();
           const blocked = new Worker('./blocked.js');
-          const timer = setInterval(() => {
-            if (!require('fs').existsSync('blocked')) return;
-            clearInterval(timer);
-            blocked.terminate();
-            require('fs').writeFileSync('free', '');
-          }, 10);`,
+          process.stdin.once('data', () => { blocked.terminate().then(say); say('terminating'); });`,
       });
-      expect(await app.ended).toMatchObject({ code: 0, stderr: '' });
-      const recording = app.read();
-      const { notes, threads } = recording;
-      expect(threads.map(({ name }) => name)).toEqual(['main', 'unborn', 'blocked.js']);
-      // Once it is free, the order to finish races with the order to terminate.
-      const isNoted = notes.some((note) => /"blocked.js" of process \d+ was stopped|times are incomplete/.test(note));
-      expect(isNoted || namesIn(recording, ({ name }) => name === 'blocked.js').includes('spin')).toBe(true);
+      await app.shows('spin');
+      writeFileSync(join(app.cwd, 'block'), '');
+      await until(() => existsSync(join(app.cwd, 'blocked')));
+      app.child.stdin.end('go');
+      await until(() => app.output.stdout);
+      // Only tracing can see into a thread that is blocked.
+      if (mode === 'trace') await app.shows('<built-in method child_process.execSync>');
+      else await until(() => app.read().notes.some((note) => /"blocked.js" .* missing/.test(note)));
+      writeFileSync(join(app.cwd, 'free'), '');
+
+      expect(await app.ended).toMatchObject({ code: 0, stdout: 'terminating\n1\n', stderr: '' });
+      expect(app.read().threads.map(({ name }) => name)).toEqual(['main', 'unborn', 'blocked.js']);
     });
 
     test('can be started and terminated by the hundred', async () => {
@@ -324,9 +326,8 @@ describe.each([
       };
       const { recording, stdout } = await launch(files, ['app.js']);
       expect(stdout).toBe('SIGKILL\n');
-      // On a very busy machine, the parent gives up waiting.
-      const isLate = recording.notes.some((note) => note.includes('was sent a signal before it could save'));
-      if (mode === 'trace' && !isLate) expect(statsByName(recording).last.calls).toBe(3);
+      expect(recording.notes).toEqual([]);
+      expect(statsByName(recording).last).toMatchObject(mode === 'trace' ? { calls: 3 } : { calls: 0 });
     });
 
     test('names the functions of a process that ends before its large sources are parsed', async () => {

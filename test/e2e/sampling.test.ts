@@ -63,8 +63,7 @@ function expectAbout(measured: number, truth: number): void {
   expect(measured / truth).toBeLessThan(1.4);
 }
 
-// The steps are short, so one long stall of a shared machine can spoil a try.
-describe.skipIf(!hasCpuClock()).each(Object.keys(WAYS))('%s --mode', { retry: 2 }, (way) => {
+describe.skipIf(!hasCpuClock()).each(Object.keys(WAYS))('%s --mode', (way) => {
   const record = WAYS[way] as typeof WAYS.run;
 
   test('wall counts work and blocking calls, and states idle time apart', async () => {

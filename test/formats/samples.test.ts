@@ -11,6 +11,8 @@ const read = (name: string) => readPaths([join(folder as string, name)]);
 const sum = (values: readonly number[]) => values.reduce((a, b) => a + b, 0);
 const ABCD = { a: '0/14', b: '5/14', c: '5/5', d: '4/4' };
 
+if (!folder) console.warn('CALLTIME_SAMPLES is not set: skipping the profiles that other tools wrote');
+
 describe.skipIf(!folder)('profiles that other tools wrote', () => {
   it('Chrome 65', () => {
     const { samples } = read('chrome-65.cpuprofile');
