@@ -1,6 +1,6 @@
 import { replaceFile } from '../formats/files.js';
 import { pstats } from '../formats/pstats.js';
-import { formatOfPath, REPORT_ENDING } from '../formats/registry.js';
+import { formatToDump } from '../formats/registry.js';
 import { UsageError } from '../model/errors.js';
 import type { Recording } from '../model/recording.js';
 import { sortOrderOf } from '../model/sort-keys.js';
@@ -24,12 +24,12 @@ export function printerWith({
 
 /** Gives the function that writes a recording there: in the format that the ending names, else as pstats. */
 export function dumperTo(path: string): (recording: Recording) => void {
-  const format = formatOfPath(path);
-  if (!format && REPORT_ENDING.test(path)) {
+  const format = formatToDump(path);
+  if (!format) {
     throw new UsageError(
       `${path} would be a report; dump to a .calltime file, and convert it with 'calltime report -o'`,
     );
   }
-  const write = (format?.write ?? pstats.write) as NonNullable<typeof pstats.write>;
-  return (recording) => replaceFile(path, write(format?.name === 'calltime' ? recording : tidy(recording)));
+  const write = (format.write ?? pstats.write) as NonNullable<typeof pstats.write>;
+  return (recording) => replaceFile(path, write(format.name === 'calltime' ? recording : tidy(recording)));
 }

@@ -5,7 +5,7 @@ import { requirePrivately } from '../collect/core/realm.js';
 import { DEFAULT_SETTINGS } from '../collect/core/settings.js';
 import type * as Tagged from '../collect/in-process/agent/tagged-profiles.js';
 import { messageOf, UsageError } from '../model/errors.js';
-import { checkOptionNames } from './option-names.js';
+import { mistakeInOptionNames } from './option-names.js';
 
 /** Such as `console`, or a logger of pino or winston. */
 export interface Logger {
@@ -31,6 +31,7 @@ export interface TaggedWorkerOptions extends WorkerOptions {
 }
 
 const DEFAULT_INTERVAL_SECONDS = 60;
+const OPTION_NAMES = ['enabled', 'directory', 'dumpIntervalSeconds', 'mode', 'logger'];
 
 /** Profiles workers and functions of a running program, each into a pstats file of its own that is kept up to date. */
 export class ProfilerManager {
@@ -107,11 +108,8 @@ function checked(options: ProfilerManagerOptions): Tagged.TaggedOptions {
       // A logger that fails must not break the program.
     }
   }
-  try {
-    checkOptionNames('ProfilerManager', options, ['enabled', 'directory', 'dumpIntervalSeconds', 'mode', 'logger']);
-  } catch (error) {
-    warn(messageOf(error));
-  }
+  const mistake = mistakeInOptionNames('ProfilerManager', options, OPTION_NAMES);
+  if (mistake) warn(mistake);
   const isInterval = dumpIntervalSeconds > 0;
   const isMode = mode === 'sample' || mode === 'trace';
   if (!isInterval)

@@ -6,7 +6,7 @@ import { COUNTED, type Origin, PstatsSum } from '../formats/pstats-sum.js';
 import { readPaths, statsOf } from '../formats/read.js';
 import { byteReader } from '../formats/read-bytes.js';
 import { readSummed } from '../formats/read-summed.js';
-import { formatOfPath, REPORT_ENDING } from '../formats/registry.js';
+import { formatToDump } from '../formats/registry.js';
 import { RecordingBuilder } from '../model/builder.js';
 import { CalltimeError, UsageError } from '../model/errors.js';
 import { keyOf } from '../model/functions.js';
@@ -91,7 +91,7 @@ export class StatsData {
   }
 
   dump(path: string): void {
-    if ((formatOfPath(path)?.name ?? (REPORT_ENDING.test(path) ? 'report' : 'pstats')) !== 'pstats') {
+    if (formatToDump(path)?.name !== 'pstats') {
       throw new UsageError(`Stats writes only pstats, which ${path} is not; convert that with 'calltime report -o'`);
     }
     replaceFile(path, encodePstats(this.#sum.entries(), this.#sum.edges(), this.#kind ?? COUNTED));

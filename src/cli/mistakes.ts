@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { CommanderError } from 'commander';
+import { SCRIPT_ENDING } from '../formats/registry.js';
 
 /** Options that one command has and another lacks, where a guess by spelling would mislead. */
 const ELSEWHERE: readonly (readonly [commands: RegExp, option: RegExp, remedy: string])[] = [
@@ -19,7 +20,7 @@ export function describeMistake({ code, message }: CommanderError, command: stri
   const [firstLine] = cause.split('\n');
   const word = /'([^'=]*)/.exec(cause)?.[1] ?? '';
   if (code === 'commander.unknownCommand' && word.includes('.') && existsSync(word)) {
-    return `${firstLine} (did you mean 'calltime ${/\.[cm]?[jt]s$/.test(word) ? 'run' : 'report'} ${word}'?)`;
+    return `${firstLine} (did you mean 'calltime ${SCRIPT_ENDING.test(word) ? 'run' : 'report'} ${word}'?)`;
   }
   const row = ELSEWHERE.find(([commands, option]) => commands.test(command) && option.test(word));
   return code === 'commander.unknownOption' && row ? `${firstLine}: ${row[2]}` : cause.replace('\n(Did', ' (did');

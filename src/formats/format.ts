@@ -6,6 +6,8 @@ export interface Format {
   /** What `--format` takes. */
   readonly name: string;
   readonly endings: readonly string[];
+  /** A terminal is not to get it. */
+  readonly isBinary?: boolean;
   /** `undefined` means "not mine". A file that is this format's but damaged throws a `DamagedError`. */
   readonly read?: (input: Input) => Recording | undefined;
   readonly write?: (recording: Recording) => Uint8Array | string;

@@ -26,6 +26,7 @@ export function encodeChunk(recording: Recording): Buffer {
 export const journal: Format = {
   name: 'calltime',
   endings: ['.calltime'],
+  isBinary: true,
 
   read({ name, bytes }) {
     if (!isJournal(bytes)) return undefined;

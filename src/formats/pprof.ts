@@ -4,6 +4,7 @@ import { DamagedError, type Format } from './format.js';
 export const pprof: Format = {
   name: 'pprof',
   endings: ['.pprof', '.pb.gz'],
+  isBinary: true,
 
   read(input) {
     if (!isPprof(input.bytes)) return undefined;

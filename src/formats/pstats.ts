@@ -11,6 +11,7 @@ import { type Origin, PstatsSum } from './pstats-sum.js';
 export const pstats: Format = {
   name: 'pstats',
   endings: ['.pstats', '.prof'],
+  isBinary: true,
   read({ bytes, name }) {
     if (!isPstats(bytes)) return undefined;
     const table = new PstatsSum();

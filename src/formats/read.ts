@@ -8,7 +8,7 @@ import { withNotesOnUnsaved } from '../model/unsaved.js';
 import { DamagedError, type Format } from './format.js';
 import { openInput } from './input.js';
 import { byteReader, STDIN } from './read-bytes.js';
-import { formats, REPORT_ENDING } from './registry.js';
+import { formats, REPORT_ENDING, SCRIPT_ENDING } from './registry.js';
 
 interface NamedRecording {
   readonly name: string;
@@ -101,7 +101,7 @@ function parse(bytes: Uint8Array, name: string, readFirst?: Format['read']): Rec
 }
 
 function hintFor(name: string): string {
-  if (/\.[cm]?[jt]s$/.test(name)) return '; to profile a script, use calltime run';
+  if (SCRIPT_ENDING.test(name)) return '; to profile a script, use calltime run';
   return REPORT_ENDING.test(name) ? '; a report cannot be read back, so save a .calltime file too' : '';
 }
 

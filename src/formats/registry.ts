@@ -16,6 +16,9 @@ const ROWS: readonly (() => Format)[] = [
 /** Of what calltime writes for people, and cannot read back. */
 export const REPORT_ENDING = /\.(html|svg|dot|json|csv)$/i;
 
+/** Of a program's source, which people give by mistake where a profile is wanted. */
+export const SCRIPT_ENDING = /\.[cm]?[jt]sx?$/;
+
 /** Loads each format only when it is reached. */
 export function* formats(): Generator<Format> {
   for (const load of ROWS) yield load();
@@ -31,4 +34,9 @@ export function formatOfPath(path: string): Format | undefined {
   const lowerCase = path.toLowerCase();
   for (const format of formats()) if (format.endings.some((ending) => lowerCase.endsWith(ending))) return format;
   return undefined;
+}
+
+/** As in Python, any ending stands for pstats, unless it is another format's. A report's ending gives `undefined`. */
+export function formatToDump(path: string): Format | undefined {
+  return formatOfPath(path) ?? (REPORT_ENDING.test(path) ? undefined : formatNamed('pstats'));
 }

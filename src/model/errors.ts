@@ -32,3 +32,8 @@ export function attempt<Value>(work: () => Value): Value | undefined {
 export function systemCauseOf(error: unknown): string | undefined {
   return /^E[A-Z]+: ([^,]+)/.exec(messageOf(error))?.[1];
 }
+
+/** For a message that names the path itself: a system error's own words, or else the whole message. */
+export function causeOf(error: unknown): string {
+  return systemCauseOf(error) ?? messageOf(error);
+}

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { readPaths } from '../../formats/read.js';
 import { readSummed } from '../../formats/read-summed.js';
+import { formatOfPath } from '../../formats/registry.js';
 import { UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
 import type * as Folders from '../live/folders.js';
@@ -54,7 +55,7 @@ export function define(command: Command): void {
 }
 
 function looksLikeProfile(path: string): boolean {
-  return /\.(calltime|pstats|prof|cpuprofile|heapprofile|pprof|gz|folded)$/.test(path);
+  return path.endsWith('.gz') || formatOfPath(path) !== undefined;
 }
 
 async function report(paths: readonly string[], options: ReportOptions): Promise<void> {

@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/core/settings.js';
 import type * as Python from '../../collect/from-outside/python/dumps.js';
+import { formatOfPath } from '../../formats/registry.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
 import { notice } from '../notice.js';
@@ -35,17 +36,16 @@ export function defineLaunch<Options>(command: Command, settingsOf: (options: Op
   addOutputOptions(command);
   command.action((words: string[], options: Options & LaunchOptions) => {
     // Commander drops the `--`, so look at what stands before the program's words.
-    const followsDashes = process.argv.at(-words.length - 1) === '--';
-    const target = resolveTarget(options.module ? 'module' : followsDashes ? 'command' : 'script', words);
+    const wordBefore = process.argv.at(-words.length - 1);
+    const kind = options.module ? 'module' : wordBefore === '--' ? 'command' : 'script';
+    const target = resolveTarget(kind, words, wordBefore === '--callers' || wordBefore === '--callees');
     if (!options.output && hasLateOutput(target)) notice("-o went to the program: calltime's options come before it");
     return launch(target, options, settingsOf(options));
   });
 }
 
 function hasLateOutput({ args }: Target): boolean {
-  return args.some(
-    (word, at) => word === '-o' && /\.(calltime|pstats|cpuprofile|pprof|folded|html|svg)$/.test(args[at + 1]),
-  );
+  return args.some((word, at) => args[at - 1] === '-o' && (formatOfPath(word) || /\.(html|svg)$/.test(word)));
 }
 
 async function launch(target: Target, options: LaunchOptions, settings: Partial<Settings>): Promise<void> {

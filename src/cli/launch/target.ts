@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isFolder } from '../../formats/read.js';
+import { formatOfPath, SCRIPT_ENDING } from '../../formats/registry.js';
 import { UsageError } from '../../model/errors.js';
 
 /** The program to start. */
@@ -13,27 +14,30 @@ export interface Target {
 
 export type TargetKind = 'script' | 'module' | 'command';
 
-const SCRIPT_ENDING = /\.[cm]?[jt]sx?$/;
-const NOT_FOR_NODE: readonly (readonly [ending: RegExp, remedy: string])[] = [
-  [/\.(calltime|pstats|cpuprofile|pprof)$/, 'to read a profile, use calltime report'],
-  [/\.py$/, 'for Python, use --python -- python3'],
-];
-
-export function resolveTarget(kind: TargetKind, [name, ...args]: readonly string[]): Target {
+/** `followsEdgesFlag` says that the words come straight after `--callers` or `--callees`, which take no value here. */
+export function resolveTarget(kind: TargetKind, [name, ...args]: readonly string[], followsEdgesFlag: boolean): Target {
   if (name === undefined) throw new UsageError('nothing to profile: give a SCRIPT, -m NAME or -- COMMAND');
   if (kind === 'module') return moduleTarget(name, args);
   if (kind === 'command' && isCommand(name)) return { command: name, args };
   if (kind === 'command' && !SCRIPT_ENDING.test(name)) {
     throw new UsageError(`cannot find the command ${name}; check its name, or give its path`);
   }
-  if (name !== '-' && !existsAsScript(name)) throw new UsageError(`cannot find the script ${name}; ${remedyFor(name)}`);
-  const [, remedy] = NOT_FOR_NODE.find(([ending]) => ending.test(name)) ?? [];
+  if (name !== '-' && !existsAsScript(name))
+    throw new UsageError(`cannot find the script ${name}; ${remedyFor(name, followsEdgesFlag)}`);
+  const remedy = remedyIfNotScript(name);
   if (remedy) throw new UsageError(`${name} is no script that Node can run; ${remedy} ${name}`);
   return { command: process.execPath, args: [name, ...args] };
 }
 
-function remedyFor(missing: string): string {
-  if (/^--call(er|ee)s$/.test(process.argv[process.argv.indexOf(missing) - 1])) {
+function remedyIfNotScript(file: string): string | undefined {
+  // This spares nearly every run the loading of the formats.
+  if (SCRIPT_ENDING.test(file)) return undefined;
+  if (file.endsWith('.py')) return 'for Python, use --python -- python3';
+  return formatOfPath(file) && 'to read a profile, use calltime report';
+}
+
+function remedyFor(missing: string, followsEdgesFlag: boolean): string {
+  if (followsEdgesFlag) {
     return `to choose whose callers or callees to show, write --filter ${missing}`;
   }
   if (isFolder(missing)) return 'that is a folder, so name a script in it';

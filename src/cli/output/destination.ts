@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { replaceFile } from '../../formats/files.js';
-import { CalltimeError, messageOf, systemCauseOf, UsageError } from '../../model/errors.js';
+import { CalltimeError, causeOf, UsageError } from '../../model/errors.js';
 import { notice } from '../notice.js';
 
 export const STDOUT = '-';
@@ -52,8 +52,4 @@ export function deliver(path: string, content: Uint8Array | string): void {
 /** A link stays, and what it points to is replaced. */
 function targetOf(path: string): string {
   return existsSync(path) ? realpathSync(path) : path;
-}
-
-function causeOf(error: unknown): string {
-  return systemCauseOf(error) ?? messageOf(error);
 }

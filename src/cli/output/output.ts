@@ -23,7 +23,6 @@ interface Output {
 }
 
 const NAME = '{name}';
-const BINARY_FORMATS = ['calltime', 'pstats', 'pprof'];
 
 /** Checks every output now, so that nothing is measured in vain. */
 export function prepareOutput(options: OutputOptions, origin: Origin): Emit {
@@ -62,7 +61,7 @@ function outputsOf({ output: paths, format, split, open }: OutputOptions): Outpu
   if (outputs.length === 0) outputs.push({ path: STDOUT, writer: writerNamed(format ?? 'txt') });
 
   for (const output of outputs) {
-    if (output.path === STDOUT && process.stdout.isTTY && BINARY_FORMATS.includes(output.writer.name)) {
+    if (output.path === STDOUT && process.stdout.isTTY && output.writer.isBinary) {
       throw new UsageError(`${output.writer.name} is not for a terminal; add -o FILE, or redirect the output`);
     }
     if (split && !output.path.includes(NAME) && !isPrintedTable(output)) {

@@ -18,6 +18,7 @@ export interface WriteOptions extends OutputOptions {
 /** A report or a file format, as `-o` sees it. */
 export interface Writer {
   readonly name: string;
+  readonly isBinary?: boolean;
   write(recording: Recording, options: WriteOptions): Uint8Array | string | Promise<string>;
 }
 
@@ -54,7 +55,7 @@ function reportNamed(name: string): Writer | undefined {
 
 function writerOf(format: Format | undefined): Writer | undefined {
   const write = format?.write;
-  return write && { name: format.name, write: (recording) => write(recording) };
+  return write && { name: format.name, isBinary: format.isBinary, write: (recording) => write(recording) };
 }
 
 function writableFormats(): Format[] {

@@ -2,7 +2,7 @@ import { lstatSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { encodeChunk } from '../../../formats/journal.js';
 import { RecordingBuilder } from '../../../model/builder.js';
-import { codeOf, messageOf, systemCauseOf } from '../../../model/errors.js';
+import { causeOf, codeOf } from '../../../model/errors.js';
 import type { Recording, Thread } from '../../../model/recording.js';
 import { merge, withNotes } from '../../../model/transforms.js';
 import { listingOf } from '../../core/empty-recording.js';
@@ -59,7 +59,7 @@ export class JournalSink implements Sink {
       this.#write(recording);
     } catch (error) {
       this.#warn(
-        `cannot write to ${directory} (${systemCauseOf(error) ?? messageOf(error)}); the program goes on, and so does profiling once that is mended`,
+        `cannot write to ${directory} (${causeOf(error)}); the program goes on, and so does profiling once that is mended`,
       );
     }
     if (this.#uncheckedBytes > maxDiskBytes * UNCHECKED_SHARE) this.#boundDisk();

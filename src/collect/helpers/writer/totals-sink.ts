@@ -4,7 +4,7 @@ import { replaceFile } from '../../../formats/files.js';
 import { tabulate } from '../../../formats/pstats.js';
 import { encodePstats } from '../../../formats/pstats-file.js';
 import { COUNTED, type Origin, PstatsSum } from '../../../formats/pstats-sum.js';
-import { messageOf, systemCauseOf } from '../../../model/errors.js';
+import { causeOf } from '../../../model/errors.js';
 import type { Recording, Thread } from '../../../model/recording.js';
 import { tidy } from '../../../model/tidy.js';
 import { nowMs } from '../../core/time.js';
@@ -66,9 +66,7 @@ export class TotalsSink implements Sink {
       mkdirSync(this.#directory, { recursive: true, mode: 0o700 });
       replaceFile(join(this.#directory, fileNameOf(tag)), encodePstats(sum.entries(), sum.edges(), origin), 0o600);
     } catch (error) {
-      this.#warn(
-        `cannot write to ${this.#directory} (${systemCauseOf(error) ?? messageOf(error)}); the program goes on`,
-      );
+      this.#warn(`cannot write to ${this.#directory} (${causeOf(error)}); the program goes on`);
     }
   }
 }
