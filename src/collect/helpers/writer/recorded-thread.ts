@@ -88,6 +88,7 @@ export class RecordedThread {
   }
 
   async flushInTime(isBeforeKill: boolean): Promise<void> {
+    if (this.#state === 'finishing') await within(ANSWER_LIMIT_MS, this.ended);
     if (this.#state !== 'recording') return;
     const taking = this.#step((collector) => {
       this.#isBeforeKill = isBeforeKill;
