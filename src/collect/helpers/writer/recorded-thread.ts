@@ -53,8 +53,8 @@ export class RecordedThread {
   #coveredMs: number;
   #lastTookMs = 0;
   #restsUntilMs = 0;
-  /** Whether all that is taken now is taken because the process is about to be killed. */
-  #isBeforeKill = false;
+  /** Until then the process is expected to die of a signal that was announced, and so to lose nothing. */
+  #killExpectedUntilMs = 0;
 
   constructor(thread: Thread, ancestors: readonly number[], port: MessagePort, services: WriterServices) {
     this.ended = new Promise((resolve) => (this.#resolveEnded = resolve));
@@ -79,7 +79,6 @@ export class RecordedThread {
 
   flushOnSchedule(): void {
     if (this.#state === 'announced' || this.#state === 'paused') return;
-    this.#isBeforeKill = false;
     if (this.#state === 'recording' && this.#stepCount === 0 && nowMs() >= this.#restsUntilMs) {
       void this.#step((collector) => this.#take(collector));
     }
@@ -90,20 +89,15 @@ export class RecordedThread {
   async flushInTime(isBeforeKill: boolean): Promise<void> {
     if (this.#state === 'finishing') await within(ANSWER_LIMIT_MS, this.ended);
     if (this.#state !== 'recording') return;
-    const taking = this.#step((collector) => {
-      this.#isBeforeKill = isBeforeKill;
-      return this.#take(collector);
-    });
+    if (isBeforeKill) this.#killExpectedUntilMs = nowMs() + ANSWER_LIMIT_MS;
+    const taking = this.#step((collector) => this.#take(collector));
     await within(this.#limitMs(!isBeforeKill), taking);
   }
 
   async pause(): Promise<void> {
     if (this.#state !== 'recording') return;
     this.#state = 'paused';
-    const pausing = this.#step((collector) => {
-      this.#isBeforeKill = true;
-      return collector.pause?.() ?? collector.take(false);
-    });
+    const pausing = this.#step((collector) => collector.pause?.() ?? collector.take(false));
     await within(this.#limitMs(true), pausing);
   }
 
