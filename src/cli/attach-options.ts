@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { abandonConnections } from '../collect/from-outside/inspector/connect.js';
 import { nodeDescendantsOf } from '../collect/from-outside/inspector/family.js';
 import { attachToPid, type OpenOptions } from '../collect/from-outside/inspector/open.js';
 import { attachToUrl, type Target } from '../collect/from-outside/inspector/target.js';
@@ -8,6 +9,7 @@ import { notice } from './notice.js';
 import { expected } from './values.js';
 
 const LISTED_PIDS = 8;
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export const OPENS_INSPECTOR =
   'This opens its inspector, through which any local user can run code in it, and closes it again afterwards.';
@@ -51,6 +53,19 @@ export function mentionDescendants({ localPid }: Target, remedy: string): void {
   if (pids.length === 0) return;
   const list = [...pids.slice(0, LISTED_PIDS), ...(pids.length > LISTED_PIDS ? ['...'] : [])].join(', ');
   notice(`process ${localPid} has ${plural(pids.length, 'Node descendant')} (${list}); ${remedy}`);
+}
+
+/** Until the returned function is called, a signal that ends calltime first closes its connections in good order. */
+export function disconnectOnSignal(): () => void {
+  const stopListening = (): void => {
+    for (const signal of ENDING_SIGNALS) process.off(signal, leave);
+  };
+  function leave(signal: NodeJS.Signals): void {
+    stopListening();
+    void abandonConnections().then(() => process.kill(process.pid, signal));
+  }
+  for (const signal of ENDING_SIGNALS) process.on(signal, leave);
+  return stopListening;
 }
 
 export function attachTo(pid: number | undefined, options: TargetOptions): Promise<Target> {

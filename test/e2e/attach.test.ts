@@ -72,9 +72,7 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
   });
 
   test('lets a target exit while it is still being attached to', async () => {
-    const target = await startTarget(
-      `say('ready'); while (!process[Symbol.for('calltime.inspector')]); process.exit(3);`,
-    );
+    const target = await startTarget(`say('ready'); while (!process._debugEnd.lease); process.exit(3);`);
     const { stderr } = await calltime(['attach', `${target.pid}`]);
 
     expect(stderr).toMatch(/ended|sampling process/);
@@ -90,7 +88,7 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     const recording = await attach.result();
 
     expect(statsByName(recording).forever.total).toBeGreaterThan(0);
-    expect(recording.notes.join()).toContain('1 thread ended abruptly');
+    expect(recording.notes.join()).toMatch(/1 thread ended abruptly.*last samples are missing: [\d.]+ m?s of main/);
   });
 
   test('samples workers that are stuck, that start later, and that end at once', async () => {
@@ -102,9 +100,11 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
         files: {
           'stuck.js': `${TOOLS} (function stuck() { say('ready'); for (;;) spinFor(5); })();`,
           // The listener is calltime's, and shows that it has reached this thread.
-          'brief.js': `${TOOLS} const listeners = process.listeners.bind(process, 'exit');
-            while (!listeners().some(({ name }) => name === 'hold')) spinFor(1);
-            (function brief() { spinFor(100); })();`,
+          'brief.js': `${TOOLS} const timer = setInterval(() => {
+              if (!process.listeners('exit').some(({ name }) => name === 'calltime:attach')) return;
+              clearInterval(timer);
+              (function brief() { spinFor(100); })();
+            }, 1);`,
         },
       },
     );
@@ -113,9 +113,35 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     await target.says('ended');
     const recording = await attach.stop();
 
-    expect(recording.threads.map(({ name }) => name).sort()).toEqual(['main', 'stuck', 'worker 3']);
+    expect(recording.threads.map(({ name }) => name).sort()).toEqual(['main', 'stuck', 'worker 2']);
     expect(namesOn(recording, 'stuck')).toContain('spinFor');
-    expect(namesOn(recording, 'worker 3')).toContain('brief');
+    expect(namesOn(recording, 'worker 2')).toContain('brief');
+  });
+
+  test('gives each thread its own CPU time, and says what a blocked or terminated worker lacks', async () => {
+    const target = await startTarget(
+      `const { Worker } = require('worker_threads');
+      const doomed = new Worker('./stuck.js', { name: 'doomed' });
+      const blocker = new Worker('./blocks.js', { name: 'blocker' });
+      onLine(() => doomed.terminate().then(() => blocker.postMessage('')));`,
+      {
+        files: {
+          'stuck.js': `${TOOLS} (function stuck() { say('ready'); for (;;) spinFor(5); })();`,
+          // The shell ends when the program's end closes the pipe.
+          'blocks.js': `require('worker_threads').parentPort.on('message', () => require('child_process')
+            .execSync('echo blocked; while echo >&3; do sleep 0.2; done', { stdio: [0, 1, 2, 'pipe'] }));`,
+        },
+      },
+    );
+    const attach = await startAttach(target, '--mode', 'cpu', '--live');
+    await until(() => attach.output.stderr.includes('spinFor'));
+    target.tell('');
+    await target.says('blocked');
+    const recording = await attach.stop();
+
+    expect(namesOn(recording, 'doomed')).toContain('stuck');
+    expect(recording.notes.join('\n')).toMatch(/blocker is blocked in native code, so its last [\d.]+ s are missing/);
+    expect(recording.notes.join('\n')).toMatch(/1 thread ended abruptly.* of doomed$/m);
   });
 
   test('lets busy workers be started and terminated', async () => {
@@ -147,11 +173,29 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     expect(target.child.exitCode).toBeNull();
   });
 
-  test('keeps the inspector open until the last of two calltimes has left', async () => {
+  test('has a target that is blocked in native code close its inspector when the call returns', async () => {
+    const target = await startTarget(`
+      process.on('SIGUSR2', () => require('child_process').execSync('echo blocked; read line', { stdio: 'inherit' }));
+      setInterval(() => {}, 1000);
+      say('ready');`);
+    const attach = await startAttach(target);
+    target.child.kill('SIGUSR2');
+    await target.says('blocked');
+    const { notes } = await attach.stop();
+    expect(notes.join()).toMatch(/main is blocked in native code.*closes as soon as it is no longer blocked/);
+    target.tell('');
+
+    await until(() => target.ports().length === 0);
+    expect(target.child.exitCode).toBeNull();
+  });
+
+  test('keeps the inspector open until the last of three calltimes has left', async () => {
     const target = await startTarget(ON_DEMAND);
     const first = await startAttach(target);
     const second = await startAttach(target);
+    const killed = await startAttach(target);
     await first.stop();
+    killed.child.kill('SIGKILL');
     target.tell('');
     await target.says('worked');
 
@@ -271,6 +315,7 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
       (pid) => 'inChild' in statsByName(selectThreads(recording, (it) => it.process.pid === pid)),
     );
     expect(worked).toEqual([false, true, true]);
+    expect(recording.notes.join()).toMatch(new RegExp(`process ${sampled()[2]}: its first [\\d.]+ s are missing`));
     await until(() => sampled().flatMap(portsOf).length === 0);
 
     const [parentPid, ...childPids] = sampled();

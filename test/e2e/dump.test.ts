@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
-import { calltime, until } from '../support/programs.js';
+import { calltime, ROOT, until } from '../support/programs.js';
 import { dedent } from '../support/recordings.js';
 import { startTarget, TOOLS } from '../support/targets.js';
 
@@ -48,6 +49,32 @@ describe.skipIf(process.platform !== 'linux')('dump', () => {
     expect(target.output.stdout).not.toContain('ok');
     target.tell('');
     await target.says('ok');
+  });
+
+  test('gives every key as JSON, and original lines for a program that tsx compiled in memory', async () => {
+    const target = await startTarget(
+      `
+      interface Unit { size: number }
+      function grind(_unit: Unit): never { for (say('ready'); ; ); }
+      grind({ size: 1 });`,
+      { entry: 'app.ts', flags: ['--inspect-port=0', '--import', join(ROOT, 'node_modules/tsx/dist/loader.mjs')] },
+    );
+    const { threads, ...facts } = JSON.parse((await calltime(['dump', '--json', `${target.pid}`])).stdout);
+
+    expect(facts).toEqual({
+      pid: target.pid,
+      parentPid: process.pid,
+      command: expect.stringMatching(/^node .* app\.ts$/),
+      cwd: target.cwd,
+      runtime: `node ${process.versions.node}`,
+    });
+    expect(threads[0]).toEqual({ threadId: 0, name: 'main', state: 'running', frames: expect.any(Array) });
+    expect(threads[0].frames[0]).toEqual({
+      name: 'grind',
+      file: `${target.cwd}/app.ts`,
+      line: 3,
+      column: expect.any(Number),
+    });
   });
 
   test('gives original names and lines for a minified bundle that is stuck in a loop', async () => {

@@ -10,6 +10,7 @@ import {
   addTargetOptions,
   attachTo,
   checkTarget,
+  disconnectOnSignal,
   mentionDescendants,
   OPENS_INSPECTOR,
   openOptionsOf,
@@ -52,6 +53,7 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
   const sampling = { mode: options.mode, rateHz: options.rate };
   const builder = new RecordingBuilder(unitOf(sampling.mode));
   const stop = new Stop();
+  const keepConnections = disconnectOnSignal();
 
   let watcher: Watcher | undefined;
   // At once, because the last slices may take seconds, and a second signal would leave the terminal as it is.
@@ -63,6 +65,7 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
       const { process } = target;
       // Until now there was nothing to save, and Ctrl-C ended calltime at once.
       if (!watcher) stop.listen();
+      keepConnections();
       notice(`sampling process ${process.pid}: ${process.command}`);
       if (!options.subprocesses) mentionDescendants(target, 'add --subprocesses to sample them too');
       watcher ??= startWatching(options, { target: `${process.pid} ${process.command}`, onQuit: stop.now });

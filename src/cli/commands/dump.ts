@@ -6,6 +6,7 @@ import {
   addTargetOptions,
   attachTo,
   checkTarget,
+  disconnectOnSignal,
   mentionDescendants,
   OPENS_INSPECTOR,
   type TargetOptions,
@@ -36,6 +37,7 @@ export function define(command: Command): void {
 
 async function dump(pid: number | undefined, options: DumpOptions): Promise<void> {
   checkTarget(pid, options);
+  disconnectOnSignal();
   const target = await attachTo(pid, options);
   try {
     const threads = await takeStacks(target);

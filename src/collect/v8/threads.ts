@@ -15,7 +15,8 @@ interface Attached {
   readonly workerInfo: { readonly workerId: string; readonly title: string };
 }
 
-const TERMINATED = /^\{[^[]{0,80}"message":"Execution was terminated"/;
+/** The answer to an expression that a termination has cut off. */
+export const TERMINATED: RegExp = /^\{[^[]{0,80}"message":"Execution was terminated"/;
 
 /** Tells of the main thread and of every worker, now and as they start. Resolves when it has told of those now. */
 export async function watchThreads(main: Session, onThread: (thread: TargetThread) => void): Promise<void> {

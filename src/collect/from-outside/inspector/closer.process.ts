@@ -1,47 +1,51 @@
-// The process that closes inspectors which calltime asked for but has not taken charge of. A target that is blocked
-// in native code opens its inspector only when the call returns, which may be long after calltime has gone.
+// The process that closes the inspectors which calltime leaves open: because it was killed, or because the target is
+// blocked in native code, and opens or closes its inspector only when that call returns.
 import '../../core/find-packages.js';
+import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CloserTask, Signalled } from './guard.js';
+import { system } from '../../os/system.js';
+import type { CloserMessage, CloserTask, Signalled } from './closer.js';
+import { InspectorFinder } from './finder.js';
+import { type Claim, leaveLease, newClaim } from './lease.js';
 
 const POLL_MS = 250;
-/** Lets a calltime that has been started since then take charge first. */
+/** Lets a calltime that has been started since then join the lease first. */
 const GRACE_MS = 2000;
-/** Most workers never open theirs, because the primary had the port, and nothing tells that from being late. */
-const WORKER_LIMIT_MS = 10_000;
+/** Most of a cluster's workers never open theirs, because the primary had the port, and that looks like being late. */
+const UNCERTAIN_LIMIT_MS = 10_000;
 
-async function closeWhenOpen({ pid, flaggedPort, passedOver }: Signalled, limitMs: number): Promise<void> {
-  // Loaded only now, because nearly always this process is dismissed without having had anything to do.
-  const { call, untilReady }: typeof import('./evaluate.js') = require('./evaluate.js');
-  const { InspectorFinder }: typeof import('./finder.js') = require('./finder.js');
-  const { LEASE_KEY }: typeof import('./guard.js') = require('./guard.js');
-  const { closeUnlessLeased }: typeof import('./in-target-guard.js') = require('./in-target-guard.js');
-  const { connect }: typeof import('./connect.js') = require('./connect.js');
-  const { system }: typeof import('../../os/system.js') = require('../../os/system.js');
-
+async function claimWhenOpen({ pid, flaggedPort, passedOver, isUncertain }: Signalled): Promise<Claim | undefined> {
   const finder = new InspectorFinder(pid, flaggedPort, passedOver);
+  const limitMs = isUncertain ? UNCERTAIN_LIMIT_MS : Number.POSITIVE_INFINITY;
   for (let waitedMs = 0; waitedMs < limitMs && system.look(pid)?.isNode; waitedMs += POLL_MS) {
     const inspector = await finder.findNew();
-    if (!inspector) {
-      await sleep(POLL_MS);
-      continue;
-    }
-    if (waitedMs > 0) await sleep(GRACE_MS);
-    const session = await connect(inspector.url);
-    await untilReady(session);
-    await call(session, closeUnlessLeased, LEASE_KEY);
-    return session.close();
+    if (inspector && waitedMs > 0) await sleep(GRACE_MS);
+    if (inspector) return newClaim(inspector, true);
+    await sleep(POLL_MS);
   }
+  return undefined;
 }
 
-async function closeAll({ target, workers }: CloserTask, isGuarded: boolean): Promise<void> {
-  // Closing an inspector ends the session, and there is nobody to tell of any other failure.
-  if (!isGuarded) await closeWhenOpen(target, Number.POSITIVE_INFINITY).catch(() => {});
-  await Promise.allSettled(workers.map((worker) => closeWhenOpen(worker, WORKER_LIMIT_MS)));
+async function close(task: CloserTask): Promise<void> {
+  const claim = 'claim' in task ? task.claim : await claimWhenOpen(task);
+  if (!claim || !system.listenersOf(task.pid).some(({ port }) => port === claim.inspector.address.port)) return;
+  // Loaded only now, because nearly always calltime has closed the inspector itself.
+  const { connect }: typeof import('./connect.js') = require('./connect.js');
+  const session = await connect(claim.inspector.url);
+  await leaveLease(session, claim).finally(() => session.close());
 }
 
-// Any input says that a guard has taken over the target.
-let isGuarded = false;
-process.stdin
-  .on('data', () => (isGuarded = true))
-  .on('close', () => closeAll(JSON.parse(process.argv[2]), isGuarded).finally(() => process.exit()));
+/** There is nobody to tell of a failure. */
+function begin(task: CloserTask): void {
+  close(task).catch(() => {});
+}
+
+const tasks = new Map<number, CloserTask>();
+createInterface({ input: process.stdin })
+  .on('line', (line) => {
+    const { id, task, isDue }: CloserMessage = JSON.parse(line);
+    tasks.delete(id);
+    if (task && isDue) begin(task);
+    else if (task) tasks.set(id, task);
+  })
+  .on('close', () => tasks.forEach(begin));

@@ -2,9 +2,9 @@
 import { CalltimeError } from '../../../model/errors.js';
 import { inspectorFlags } from '../../os/node-flags.js';
 import { system } from '../../os/system.js';
+import type { Signalled } from './closer.js';
 import { glanceAt } from './family.js';
 import { InspectorFinder } from './finder.js';
-import type { Signalled } from './guard.js';
 import { harmOfSignal } from './refusals.js';
 
 /** The workers whose inspectors may open with this process's. Refuses if the signal would harm one. */
@@ -18,7 +18,8 @@ export async function workersSignalledWith(pid: number, allowsPublic: boolean): 
     const isOpen = await finder.findOpen();
     const harm = harmOfSignal(child, look.signal, flags, allowsPublic || isOpen !== undefined);
     if (harm) throw new CalltimeError(`process ${pid} would pass SIGUSR1 on to its cluster, where ${harm.message}`);
-    if (!isOpen) workers.push({ pid: child, flaggedPort: flags.address.port, passedOver: finder.passedOver });
+    if (!isOpen)
+      workers.push({ pid: child, flaggedPort: flags.address.port, passedOver: finder.passedOver, isUncertain: true });
   }
   return workers;
 }

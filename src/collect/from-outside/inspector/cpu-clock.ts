@@ -4,9 +4,9 @@ import { NO_CPU_CLOCK, readingsAround, startPolledClock } from '../../helpers/po
 import { taskFolderOf } from '../../os/linux.js';
 import { unlessGone } from '../../os/proc.js';
 import type { CpuReading } from '../../v8/cpu-weights.js';
-import { type Session, SessionClosedError } from '../../v8/session.js';
-import { call, ignoreRefusal } from './evaluate.js';
-import { ownTaskId, threadCpuUs } from './in-target.js';
+import { SessionClosedError } from '../../v8/session.js';
+import { callOn, ignoreRefusal } from './evaluate.js';
+import type { NodeInternals } from './node-internals.js';
 
 /** A `CpuClock` for a thread of another process, which may have to be asked. */
 export interface RemoteCpuClock {
@@ -14,20 +14,32 @@ export interface RemoteCpuClock {
   stop(): void;
 }
 
-export async function startRemoteCpuClock(session: Session, localPid: number | undefined): Promise<RemoteCpuClock> {
-  if (process.platform === 'linux' && localPid !== undefined) {
-    const folder = taskFolderOf(localPid, await call(session, ownTaskId));
-    const clock = folder && unlessGone(() => startPolledClock(folder));
-    if (!clock) throw new SessionClosedError();
-    return clock;
-  }
-  const firstUs = await call(session, threadCpuUs);
-  if (firstUs === undefined) throw new CalltimeError(NO_CPU_CLOCK);
-  let lastUs = firstUs;
+export async function startRemoteCpuClock(node: NodeInternals, localPid: number | undefined): Promise<RemoteCpuClock> {
+  const taskId = process.platform === 'linux' && localPid !== undefined ? await ownTaskId(node) : undefined;
+  if (localPid === undefined || taskId === undefined) return startAskedClock(node);
+  const folder = taskFolderOf(localPid, taskId);
+  const clock = folder && unlessGone(() => startPolledClock(folder));
+  if (!clock) throw new SessionClosedError();
+  return clock;
+}
+
+/** The kernel's number for the thread, as the target sees it. */
+async function ownTaskId(node: NodeInternals): Promise<number | undefined> {
+  const readlink = await node.native('fs', 'readlink');
+  const link = readlink && (await callOn(node.session, readlink, 'callNative', '/proc/thread-self', 'utf8'));
+  return link?.type === 'string' ? Number(link.value.split('/').pop()) : undefined;
+}
+
+async function startAskedClock(node: NodeInternals): Promise<RemoteCpuClock> {
+  const usage = await node.native('process_methods', 'threadCpuUsage');
+  const cells = await node.variableOf('threadCpuUsage', 'threadCpuValues');
+  if (!usage || !cells) throw new CalltimeError(NO_CPU_CLOCK);
+  const readUs = async (): Promise<number> => (await callOn(node.session, usage, 'threadCpuUs', cells)).value;
+  let lastUs = await readUs();
   return {
     async take(profile) {
       const beforeUs = lastUs;
-      lastUs = (await call(session, threadCpuUs).catch(ignoreRefusal)) ?? beforeUs;
+      lastUs = (await readUs().catch(ignoreRefusal)) ?? beforeUs;
       return readingsAround(profile, lastUs - beforeUs);
     },
     stop() {},

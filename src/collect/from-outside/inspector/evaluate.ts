@@ -1,71 +1,57 @@
+import type { Runtime } from 'node:inspector';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { CalltimeError } from '../../../model/errors.js';
-import { OWN_SCRIPT_PREFIX } from '../../core/own-files.js';
-import { poll } from '../../core/waiting.js';
-import { type Session, SessionClosedError, TRY_AGAIN } from '../../v8/session.js';
-import { captureStack, type Load, loadModules } from './in-target.js';
+import { ignoreClosed, type Session, SessionClosedError } from '../../v8/session.js';
+import { FUNCTIONS, SCRIPTS } from './injected/expressions.js';
 
-/** The name that the functions we send have in the target's stacks. */
-export const SCRIPT_URL = `${OWN_SCRIPT_PREFIX}attach`;
+export type RemoteObject = Runtime.RemoteObject;
+type Argument = RemoteObject | string | number | boolean | undefined;
 
-const READY_POLL_MS = 5;
+const ATTEMPTS = 5;
+/** Lets a termination that has been passed on reach the program, and not our next attempt. */
+const RETRY_MS = 10;
 
-/**
- * Node sets `execArgv` when its own start-up is over. `call` also needs `vm`, which most programs never load, and which
- * is safe to load for them unless they were interrupted while loading one of Node's modules themselves.
- */
-const IS_READY = `typeof process === 'object' && !!process.execArgv && (process.moduleLoadList.includes('NativeModule vm') || (() => {
-  try { return !new Error().stack.includes('node:internal/bootstrap/realm'); } catch { return true; }
-})())`;
-
-/**
- * Sessions with a Node before 20.16, where only the inspector's command-line API gives `require`. Others avoid that
- * API: setting it up runs code of Node's on every request, which crashes a thread that is starting or ending.
- */
-const needsCommandLineApi = new WeakSet<Session>();
-
-interface Evaluation<Value> {
-  readonly result: { readonly value: Value; readonly description?: string };
-  readonly exceptionDetails?: unknown;
+/** Runs one of the fixed scripts in the session's thread, even a busy one. */
+export function evaluate(session: Session, name: keyof typeof SCRIPTS): Promise<RemoteObject> {
+  return run(session, 'Runtime.evaluate', { expression: SCRIPTS[name] });
 }
 
-/** Runs a function in the session's thread, even a busy one. Its arguments are JSON, or functions that stand alone. */
-export function call<Args extends unknown[], Result>(
+/** The same for one of the fixed functions. */
+export function callOn(
   session: Session,
-  func: (load: Load, ...args: Args) => Result,
-  ...args: Args
-): Promise<Result> {
-  const texts = args.map((arg) => (typeof arg === 'function' ? String(arg) : JSON.stringify(arg)));
-  const script = JSON.stringify(`(load) => (${func})(${['load', ...texts].join(', ')})`);
-  const load = needsCommandLineApi.has(session) ? 'require' : 'process.getBuiltinModule';
-  return evaluate(session, `${load}('node:vm').runInThisContext(${script}, '${SCRIPT_URL}')(${load})`);
+  receiver: RemoteObject,
+  name: keyof typeof FUNCTIONS,
+  ...args: Argument[]
+): Promise<RemoteObject> {
+  return run(session, 'Runtime.callFunctionOn', {
+    objectId: receiver.objectId,
+    functionDeclaration: FUNCTIONS[name],
+    arguments: args.map((value) => (typeof value === 'object' ? { objectId: value.objectId } : { value })),
+  });
 }
 
-/** A thread answers even while Node is still setting it up. `call` must wait until that is over. */
-export async function untilReady(session: Session): Promise<void> {
-  // It loads `vm` in the same turn, before the program can begin to.
-  const askForLoader = (): Promise<string | false> =>
-    evaluate(session, `${IS_READY} && (process.getBuiltinModule?.('node:vm'), typeof process.getBuiltinModule)`);
-  if ((await poll(Number.POSITIVE_INFINITY, askForLoader, READY_POLL_MS)) !== 'function')
-    needsCommandLineApi.add(session);
-  await poll(Number.POSITIVE_INFINITY, () => call(session, loadModules, captureStack), READY_POLL_MS);
+/** An expression is cut off before its first statement when a `vm` timeout falls due just then. It is sent again. */
+async function run(session: Session, method: string, params: object): Promise<RemoteObject> {
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const answer = await session
+      .send<Runtime.EvaluateReturnType>(method, { ...params, silent: true })
+      .catch(ignoreClosed);
+    if (answer && !answer.exceptionDetails) return answer.result;
+    // This throws if the session has closed.
+    await roundTrip(session);
+    await sleep(RETRY_MS);
+  }
+  // A thread that is ending fails all code.
+  throw new SessionClosedError();
 }
 
-async function evaluate<Value>(session: Session, expression: string): Promise<Value> {
-  const params = {
-    // What is evaluated can have no URL, so samples know it by its function.
-    expression: `({ '${SCRIPT_URL}': () => ${expression} })['${SCRIPT_URL}']()`,
-    includeCommandLineAPI: needsCommandLineApi.has(session),
-    returnByValue: true,
-    silent: true,
-  };
-  const { result, exceptionDetails } = await session.send<Evaluation<Value>>('Runtime.evaluate', params);
-  if (!exceptionDetails) return result.value;
-  // A thread that is ending fails all code, without an error.
-  if (!result.description) throw new SessionClosedError();
-  throw new CalltimeError(`calltime's code failed in the target: ${result.description.split('\n')[0]}; ${TRY_AGAIN}`);
+/** Resolves when the thread has served all earlier requests. */
+export async function roundTrip(session: Session): Promise<true> {
+  await session.send('Runtime.getIsolateId');
+  return true;
 }
 
-/** For a call that is not essential. A thread that is ending runs no more code. */
+/** For a request that is not essential. */
 export function ignoreRefusal(error: unknown): undefined {
   if (error instanceof CalltimeError) return undefined;
   throw error;

@@ -1,43 +1,38 @@
+// A sampler that starts late does not know the code that V8 compiled for a loop while the loop ran, and books its time
+// to the caller. That shows as a function that is on the stack before and after a profile, but is not in it.
 import { fileOfUrl } from '../../../formats/v8-functions.js';
-import type { CpuProfile, HeapProfile } from '../../../formats/v8-profile.js';
-import { isOwnUrl } from '../../core/own-files.js';
+import { type CallFrame, type CpuProfile, IDLE_NAME } from '../../../formats/v8-profile.js';
 import type { Session } from '../../v8/session.js';
-import { call } from './evaluate.js';
-import { type CallSite, captureStack } from './in-target.js';
+import { pauseForStack } from './call-sites.js';
 
 /**
- * A sampler that starts late does not know the code that V8 compiled for a loop while the loop ran, and books its time
- * to the caller. That shows as a function that was on the stack before and after a profile, but is not in it. The
- * remedy is to have all code optimized anew, which slows a program for a moment, so it is used only then.
- *
- * Returns whether it was, which means that the profile is wrong.
+ * The program's functions that are on the thread's stack now, and not in a profile that has just ended. Taking the
+ * stack stalls the thread, so one that was mostly idle is spared that.
  */
-export async function revealHiddenLoops(
-  session: Session,
-  stackBefore: readonly CallSite[],
-  profile: CpuProfile | HeapProfile,
-): Promise<boolean> {
-  if (stackBefore.length === 0 || 'head' in profile) return false;
-  const missing = new Set(stackBefore.filter(isProgram).map(keyOfSite));
-  for (const { callFrame } of profile.nodes) {
-    missing.delete(keyOf(callFrame.url, Math.max(callFrame.lineNumber + 1, 1), callFrame.functionName));
-  }
-  if (missing.size === 0) return false;
-  const stackAfter = await call(session, captureStack);
-  if (!stackAfter.some((site) => missing.has(keyOfSite(site)))) return false;
-  // Turning on coverage is the one request that drops all optimized code without involving the debugger.
+export async function unsampledFunctions(session: Session, profile: CpuProfile): Promise<string[]> {
+  if (isMostlyIdle(profile)) return [];
+  const frames = (await pauseForStack(session)).sites.map(({ callFrame }) => callFrame);
+  const missing = new Set(frames.filter(isProgram).map(keyOf));
+  for (const { callFrame } of profile.nodes) missing.delete(keyOf(callFrame));
+  return [...missing];
+}
+
+/** Has all code optimized anew, which slows the program for a moment. */
+export async function dropOptimizedCode(session: Session): Promise<void> {
+  // Turning on coverage is the one request that does so without involving the debugger.
   await Promise.all([session.send('Profiler.startPreciseCoverage'), session.send('Profiler.stopPreciseCoverage')]);
-  return true;
 }
 
-function isProgram({ url }: CallSite): boolean {
-  return url !== '' && url !== '<eval>' && !url.startsWith('node:') && !isOwnUrl(url);
+function isMostlyIdle({ nodes, samples = [] }: CpuProfile): boolean {
+  const idle = nodes.find(({ callFrame }) => callFrame.functionName === IDLE_NAME);
+  return samples.filter((id) => id === idle?.id).length > samples.length / 2;
 }
 
-function keyOfSite({ url, functionLine, name }: CallSite): string {
-  return keyOf(url, functionLine, name);
+function isProgram({ url }: CallFrame): boolean {
+  return url !== '<eval>' && !url.startsWith('node:') && !url.startsWith('wasm:');
 }
 
-function keyOf(url: string, line: number, name: string): string {
-  return `${line}:${name.split('.').at(-1)}:${fileOfUrl(url)}`;
+/** The debugger and the sampler can name a function differently, but agree on its line. */
+function keyOf({ url, lineNumber, functionName }: CallFrame): string {
+  return `${Math.max(lineNumber, 0)}:${functionName.split('.').at(-1)}:${fileOfUrl(url)}`;
 }

@@ -2,12 +2,10 @@ import { CalltimeError, codeOf } from '../../../model/errors.js';
 import { ANSWER_LIMIT_MS, poll, within } from '../../core/waiting.js';
 import { inspectorFlags, isLoopback } from '../../os/node-flags.js';
 import { type ProcessLook, system } from '../../os/system.js';
-import { ignoreClosed } from '../../v8/session.js';
+import { Closer } from './closer.js';
 import { workersSignalledWith } from './cluster.js';
-import { call } from './evaluate.js';
 import { type Inspector, InspectorFinder } from './finder.js';
-import { type Closer, postGuard, startCloser } from './guard.js';
-import { moveInspector } from './in-target-guard.js';
+import { type Claim, isLeased, Lease, leaveLease, newClaim } from './lease.js';
 import {
   blocked,
   checkSignal,
@@ -18,7 +16,7 @@ import {
   publicInspector,
   unanswered,
 } from './refusals.js';
-import { type Connection, greet, Target } from './target.js';
+import { greet, Target } from './target.js';
 
 export interface OpenOptions {
   /** Open the inspector even where it would listen on more than loopback. */
@@ -51,58 +49,86 @@ export async function attachToPid(pid: number, options: OpenOptions): Promise<Ta
 async function reach(pid: number, { words, ownPid }: ProcessLook, options: OpenOptions): Promise<Target> {
   const flags = inspectorFlags(words);
   const finder = new InspectorFinder(pid, flags.address.port);
-  async function connectTo({ url }: Inspector): Promise<Connection> {
-    const connection = await greet(url, `process ${pid}`);
-    if (connection.facts.pid === ownPid) return connection;
-    connection.session.close();
-    throw new CalltimeError(
-      `the inspector on a port of process ${pid} is that of process ${connection.facts.pid}; attach to that one`,
-    );
+  const closer = new Closer();
+
+  async function answered<Value>(request: Promise<Value>): Promise<Value> {
+    const answer = await within(2 * ANSWER_LIMIT_MS, Promise.all([request]));
+    if (!answer) throw blocked(`process ${pid}`);
+    return answer[0];
   }
-  async function takeCharge(inspector: Inspector, isOpener: boolean): Promise<Target> {
-    const connection = await connectTo(inspector);
+
+  /** Connects, and joins the lease if there is to be one. `port` is the one that the inspector first opened on. */
+  async function join(claim: Claim, port: number): Promise<Target> {
+    if (claim.isOpener) closer.assign({ pid, claim });
+    const connection = await greet(claim.inspector.url, `process ${pid}`);
+    const { session, facts } = connection;
     try {
-      const posted = await within(2 * ANSWER_LIMIT_MS, Promise.all([postGuard(connection.session, isOpener)]));
-      if (!posted) throw blocked(`process ${pid}`);
-      return new Target(connection, { pid, guard: posted[0] });
+      if (facts.pid !== ownPid) {
+        closer.dismiss();
+        throw new CalltimeError(
+          `the inspector on a port of process ${pid} is that of process ${facts.pid}; attach to that one`,
+        );
+      }
+      if (!claim.isOpener && !(await answered(isLeased(session))))
+        return new Target(connection, { pid, lease: undefined });
+      closer.assign({ pid, claim });
+      const lease = new Lease(session, claim, closer);
+      await answered(lease.join(port));
+      return new Target(connection, { pid, lease });
     } catch (error) {
-      connection.session.close();
+      session.close();
       throw error;
     }
   }
 
   /** For an inspector that opened on our signal. */
-  async function settle(target: Target, { address }: Inspector): Promise<Target> {
+  async function takeCharge(inspector: Inspector): Promise<Target> {
+    const { address } = inspector;
+    const claim = newClaim(inspector, true);
+    const target = await join(claim, address.port);
     if (!options.allowsPublic && !isLoopback(address.host)) {
       await target.detach();
       throw publicInspector(pid, 'opened', address);
     }
     if (!options.freesPort || flags.address.port === 0) return target;
-    return target.reconnect(async ({ session }) => {
-      await within(ANSWER_LIMIT_MS, call(session, moveInspector).catch(ignoreClosed));
-      const mover = new InspectorFinder(pid, 0, [...finder.passedOver, address.port]);
-      const moved = await poll(ANSWER_LIMIT_MS, () => lookAtNode(pid) && mover.findNew());
-      if (!moved) throw blocked(`process ${pid}`);
-      return connectTo(moved);
-    });
+
+    // To move it, it is closed with port 0 as its next, and opened again. One that another calltime uses stays.
+    const hasClosed = await answered(leaveLease(target.session, claim, 0)).finally(() => target.session.close());
+    if (!hasClosed) return join(claim, address.port);
+    closer.dismiss();
+    await poll(ANSWER_LIMIT_MS, () => system.listenersOf(pid).every(({ port }) => port !== address.port));
+    return join(newClaim(await signal(new InspectorFinder(pid, 0, finder.passedOver), 0), true), address.port);
   }
 
-  const open = await finder.findOpen();
-  if (open) return signalledWorkers.has(pid) ? settle(await takeCharge(open, true), open) : takeCharge(open, false);
+  async function signal(seeker: InspectorFinder, port: number): Promise<Inspector> {
+    await checkSignal(pid, flags, options.allowsPublic);
+    for (const worker of await workersSignalledWith(pid, options.allowsPublic)) {
+      if (!signalledWorkers.has(worker.pid)) new Closer().assign(worker);
+      signalledWorkers.add(worker.pid);
+    }
+    closer.assign({ pid, flaggedPort: port, passedOver: seeker.passedOver });
+    return signalAndWait(pid, port, seeker, closer);
+  }
 
-  await checkSignal(pid, flags, options.allowsPublic);
-  const workers = await workersSignalledWith(pid, options.allowsPublic);
-  for (const worker of workers) signalledWorkers.add(worker.pid);
-  const signalled = { pid, flaggedPort: flags.address.port, passedOver: finder.passedOver };
-  const closer = startCloser({ target: signalled, workers });
   try {
-    const inspector = await signalAndWait(pid, flags.address.port, finder, closer);
-    const target = await takeCharge(inspector, true);
-    closer.relieve();
-    return await settle(target, inspector);
-  } finally {
+    const open = await finder.findOpen();
+    if (open && !signalledWorkers.has(pid)) return await join(newClaim(open, false), open.address.port);
+    if (!open && signalledWorkers.has(pid) && isHeldByWorker(flags.address.port, pid)) {
+      throw new PortTakenError(pid, flags.address.port);
+    }
+    return await takeCharge(open ?? (await signal(finder, flags.address.port)));
+  } catch (error) {
     closer.handOver();
+    throw error;
   }
+}
+
+/** Moving a primary's inspector signals its workers again, and one of them then takes the port that it has left. */
+function isHeldByWorker(port: number, askerPid: number): boolean {
+  const others = [...signalledWorkers].filter((pid) => pid !== askerPid);
+  return (
+    system.isTaken(port) && others.some((pid) => system.listenersOf(pid).some((listener) => listener.port === port))
+  );
 }
 
 async function signalAndWait(pid: number, port: number, finder: InspectorFinder, closer: Closer): Promise<Inspector> {

@@ -1,5 +1,5 @@
 import { urlsIn } from '../../../formats/v8-profile.js';
-import { formatWeight, plural } from '../../../model/display.js';
+import { plural } from '../../../model/display.js';
 import { CalltimeError } from '../../../model/errors.js';
 import type { Recording } from '../../../model/recording.js';
 import type { ThreadIdentity } from '../../core/collector.js';
@@ -9,9 +9,18 @@ import { ANSWER_LIMIT_MS, within } from '../../core/waiting.js';
 import { SessionClosedError } from '../../v8/session.js';
 import { recordingOfSlice } from '../../v8/slices.js';
 import { type TargetThread, watchThreads } from '../../v8/threads.js';
+import { ignoreRefusal } from './evaluate.js';
+import { holdAtExecve, type Release } from './holds.js';
+import { internalsOf } from './node-internals.js';
+import { isTakingCoverage } from './other-tools.js';
+import { checkCanSample } from './preflight.js';
 import { blocked } from './refusals.js';
+import { InMemoryMaps } from './source-maps.js';
 import type { Target } from './target.js';
-import { ThreadSampler } from './thread-sampler.js';
+import { secondsSince, ThreadSampler } from './thread-sampler.js';
+
+const LISTED_THREADS = 5;
+const WORKER_START_LIMIT_MS = 3000;
 
 /** Samples every thread of one process until it ends or is told to stop, and then detaches. */
 export class ProcessSampler {
@@ -23,8 +32,11 @@ export class ProcessSampler {
   readonly #notes: string[] = [];
   /** Reading sources can take seconds, which a process that wants to exit must not wait for. */
   readonly #afterDetach: (() => void)[] = [];
-  #cutShort = 0;
+  /** For each thread that ended before its last slice, how much is missing. */
+  readonly #cutShort: string[] = [];
+  #releaseExecve: Release | undefined;
   #isStopping = false;
+  #isProcessEnding = false;
 
   constructor(target: Target, sampling: Sampling, onSlice: (slice: Recording) => void) {
     this.#target = target;
@@ -35,14 +47,19 @@ export class ProcessSampler {
   /** Gives what a reader of the slices must be told. */
   async run(stop: Promise<void>, onStart: () => void): Promise<string[]> {
     const { session } = this.#target;
+    let onEnding = (): void => {};
+    const ending = new Promise<void>((resolve) => (onEnding = resolve)).then(() => (this.#isProcessEnding = true));
     try {
-      if (!(await within(3 * ANSWER_LIMIT_MS, this.#start()))) throw blocked(this.#label);
-      const exits = new Promise<void>((resolve) => (session.onExit = resolve));
+      if (!(await within(3 * ANSWER_LIMIT_MS, this.#start(onEnding)))) throw blocked(this.#label);
+      session.onExit = onEnding;
       onStart();
-      await Promise.race([stop, exits, session.closed]);
+      await Promise.race([stop, ending, session.closed]);
       await this.#takeLastSlices();
     } finally {
       this.#isStopping = true;
+      // A thread serves requests in order, so the sampler has stopped when `process.execve` goes on.
+      if (this.#releaseExecve) session.send('Profiler.disable').catch(ignoreRefusal);
+      void this.#releaseExecve?.();
       if (!(await this.#target.detach())) this.#note('its inspector closes as soon as it is no longer blocked');
     }
     for (const convert of this.#afterDetach) convert();
@@ -57,43 +74,79 @@ export class ProcessSampler {
     this.#notes.push(`${this.#label}: ${text}`);
   }
 
-  async #start(): Promise<true> {
+  async #start(onEnding: () => void): Promise<true> {
     const { session } = this.#target;
+    await checkCanSample(this.#target, { session, threadId: 0 }, this.#sampling);
+    const holding = holdAtExecve(await internalsOf(session), () => {
+      this.#note('it called process.execve, and the program that replaced it is not recorded');
+      onEnding();
+    });
+    // The sampler of allocations sends no signal.
+    this.#releaseExecve = await (this.#sampling.mode === 'alloc' ? holding.catch(ignoreRefusal) : holding);
     const steps: Promise<void>[] = [];
     const watching = watchThreads(session, (thread) => {
       if (this.#isStopping) return;
-      const sampler = new ThreadSampler(this.#target, thread, this.#sampling);
+      const sampler = new ThreadSampler(this.#target, thread, this.#sampling, (text) => this.#note(text));
       const started = sampler.start();
-      if (thread.threadId === 0) steps.push(started);
+      // A worker that is blocked or refused gets a note, and does not keep the others from being sampled.
+      if (!thread.isNew)
+        steps.push(
+          thread.threadId === 0
+            ? started
+            : within(
+                WORKER_START_LIMIT_MS,
+                started.catch(() => {}),
+              ),
+        );
       this.#running.set(sampler, this.#follow(sampler, started));
     });
-    await Promise.all([...steps, watching]);
+    // The main thread is told of at once, and the workers by the time that `watching` resolves.
+    await Promise.all([steps[0], watching]);
+    await Promise.all(steps);
     return true;
   }
 
   async #follow(sampler: ThreadSampler, started: Promise<void>): Promise<void> {
     const { thread, coveredUntilMs: startMs } = sampler;
+    const { symbols, localPid } = this.#target;
+    const maps = symbols && new InMemoryMaps(thread.session, symbols, localPid);
     // It may end before its first slice.
     const measurement = measurementOf(this.#sampling);
     this.#onSlice(listingOf({ ...this.#identityOf(thread, startMs, startMs), measurement }));
     try {
       await started;
       for await (const slice of sampler.slices()) {
-        const identity = this.#identityOf(thread, startMs, sampler.coveredUntilMs);
-        await this.#target.learnSourceMaps(thread.session, urlsIn(slice.profile));
-        const convert = (): void =>
-          this.#onSlice(recordingOfSlice(slice, this.#sampling, identity, this.#target.symbols));
+        const identity = this.#identityOf(thread, startMs, slice.endMs);
+        await maps?.learn(urlsIn(slice.profile)).catch(ignoreRefusal);
+        const convert = (): void => this.#onSlice(recordingOfSlice(slice, this.#sampling, identity, symbols));
         if (this.#isStopping) this.#afterDetach.push(convert);
         else convert();
       }
-      await sampler.cleanUp();
+      await this.#checkLateCoverage(sampler).catch(ignoreRefusal);
     } catch (error) {
-      if (error instanceof SessionClosedError) this.#cutShort++;
-      else if (error instanceof CalltimeError) this.#note(`${thread.name} could not be sampled on: ${error.message}`);
+      const { name } = thread;
+      if (error instanceof SessionClosedError)
+        this.#cutShort.push(`${secondsSince(sampler.coveredUntilMs)} of ${name}`);
+      else if (error instanceof CalltimeError) this.#note(`the rest of ${name} is missing, since ${error.message}`);
       else throw error;
     } finally {
+      if (maps?.isWithheld) {
+        this.#note(
+          `source maps that ${thread.name} has only in memory are missing: reading them would spoil its coverage`,
+        );
+      }
+      await sampler.cleanUp();
       this.#running.delete(sampler);
     }
+  }
+
+  /** A thread that goes on after calltime loses the coverage that it has started since. V8 has no way around that. */
+  async #checkLateCoverage({ thread }: ThreadSampler): Promise<void> {
+    if (!this.#isStopping || this.#isProcessEnding || this.#sampling.mode === 'alloc') return;
+    if (!(await isTakingCoverage(await internalsOf(thread.session), this.#target.localPid))) return;
+    this.#note(
+      `${thread.name} began to take coverage, which V8 drops as calltime leaves; do not trust that run's coverage`,
+    );
   }
 
   async #takeLastSlices(): Promise<void> {
@@ -101,12 +154,14 @@ export class ProcessSampler {
     for (const sampler of this.#running.keys()) sampler.finish();
     await within(ANSWER_LIMIT_MS, Promise.all(this.#running.values()));
     for (const { thread, coveredUntilMs } of this.#running.keys()) {
-      const missing = formatWeight((Date.now() - coveredUntilMs) / 1000, 'seconds');
-      this.#note(`${thread.name} is blocked in native code, so its last ${missing} are missing`);
+      this.#note(`${thread.name} is blocked in native code, so its last ${secondsSince(coveredUntilMs)} are missing`);
     }
-    if (this.#cutShort > 0) {
-      this.#note(`${plural(this.#cutShort, 'thread')} ended abruptly, so up to a second of samples is missing`);
-    }
+    const count = this.#cutShort.length;
+    if (count === 0) return;
+    const list = [...this.#cutShort.slice(0, LISTED_THREADS), ...(count > LISTED_THREADS ? ['...'] : [])].join(', ');
+    this.#note(
+      `${plural(count, 'thread')} ended abruptly or lost the inspector, so the last samples are missing: ${list}`,
+    );
   }
 
   #identityOf({ threadId, name }: TargetThread, startMs: number, endMs: number): ThreadIdentity {

@@ -1,7 +1,9 @@
+import { formatWeight } from '../../../model/display.js';
 import { CalltimeError } from '../../../model/errors.js';
 import type { Recording } from '../../../model/recording.js';
 import type { Sampling } from '../../core/sampling.js';
 import { within } from '../../core/waiting.js';
+import { system } from '../../os/system.js';
 import { Family, glanceAt } from './family.js';
 import { attachToPid, type OpenOptions } from './open.js';
 import { ProcessSampler } from './process-sampler.js';
@@ -36,6 +38,7 @@ export async function recordFamily(rootPid: number, options: OpenOptions, record
   const rootIsNode = lookAtAny(rootPid).isNode;
   const family = new Family(rootPid, MIN_AGE_MS);
   const recordings: Promise<string[]>[] = [];
+  const startMs = performance.now();
   let isStopped = false;
   const stop = recorder.stop.then(() => {
     isStopped = true;
@@ -53,6 +56,11 @@ export async function recordFamily(rootPid: number, options: OpenOptions, record
       if (isStopped) break;
       try {
         const target = await attachToPid(pid, { ...options, freesPort: true });
+        const ageMs = system.look(pid)?.ageMs ?? Number.POSITIVE_INFINITY;
+        if (ageMs < performance.now() - startMs) {
+          const age = formatWeight(ageMs / 1000, 'seconds');
+          recordings.push(Promise.resolve([`process ${pid}: its first ${age} are missing, before calltime attached`]));
+        }
         recordings.push(recordProcess(target, { ...recorder, onUnderWay() {} }).catch((error) => missed(pid, error)));
       } catch (error) {
         if (pid === rootPid && rootIsNode) throw error;

@@ -102,6 +102,10 @@ export function ownListener(pid: number): CalltimeError {
   );
 }
 
+export function takesCoverage(what: string, remedy: string): CalltimeError {
+  return new CalltimeError(`${what} is taking code coverage, which V8 would falsify when calltime leaves; ${remedy}`);
+}
+
 export function blocked(what: string): CalltimeError {
   return new CalltimeError(
     `${what} does not answer: its main thread is blocked in native code, such as execSync or a synchronous read; try again when that call has returned`,

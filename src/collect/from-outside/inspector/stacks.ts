@@ -1,12 +1,13 @@
 import { unresolvedFunction } from '../../../formats/v8-functions.js';
-import { isOwnUrl } from '../../core/own-files.js';
 import { ANSWER_LIMIT_MS, within } from '../../core/waiting.js';
 import { waitsForTask } from '../../v8/pool-waits.js';
 import { ignoreClosed } from '../../v8/session.js';
 import { type TargetThread, watchThreads } from '../../v8/threads.js';
-import { call, SCRIPT_URL, untilReady } from './evaluate.js';
-import { type CallSite, captureStack } from './in-target.js';
-import { blocked } from './refusals.js';
+import { type CallSite, type PausedStack, pauseForStack } from './call-sites.js';
+import { roundTrip } from './evaluate.js';
+import { internalsOf } from './node-internals.js';
+import { isTakingCoverage } from './other-tools.js';
+import { blocked, takesCoverage } from './refusals.js';
 import type { Target } from './target.js';
 
 /** A place that is being run, in original sources. A function of V8's own has no file. */
@@ -27,58 +28,46 @@ export interface ThreadStack {
 }
 
 const WORKER_LIMIT_MS = 3000;
+/** For a thread that answers. Turning on the debugger takes longer the more code there is. */
+const STACK_LIMIT_MS = 3 * ANSWER_LIMIT_MS;
+/** The debugger does not show the frame of `Atomics.wait`, but puts its caller at the name of the function called. */
+const WAIT_CALL = /^(Atomics)?wait\s*\(/i;
 
-/** Asks each thread where it is. None is paused: each answers between two of its statements, and goes on. */
+/** Asks each thread where it is. */
 export async function takeStacks(target: Target): Promise<ThreadStack[]> {
-  const asked: Promise<ThreadStack | undefined>[] = [];
-  const watching = watchThreads(target.session, (thread) => asked.push(stackOf(target, thread).catch(ignoreClosed)));
+  const threads: TargetThread[] = [];
+  const watching = watchThreads(target.session, (thread) => threads.push(thread));
   const isListed = await within(
     ANSWER_LIMIT_MS,
     watching.then(() => true),
   );
   if (!isListed) throw blocked(`process ${target.process.pid}`);
-  const stacks = await Promise.all(asked);
+  const stacks = await Promise.all(threads.map((thread) => stackOf(target, thread).catch(ignoreClosed)));
   return stacks.filter((stack) => stack !== undefined).sort((a, b) => a.threadId - b.threadId);
 }
 
 async function stackOf(target: Target, { session, threadId, name }: TargetThread): Promise<ThreadStack> {
-  const all = await (threadId === 0
-    ? within(ANSWER_LIMIT_MS, call(session, captureStack))
-    : within(
-        WORKER_LIMIT_MS,
-        untilReady(session).then(() => call(session, captureStack)),
-      ));
-  if (!all) return { threadId, name, state: 'blocked', frames: [] };
-  // On top lie our functions, and the two frames of the expression that called them.
-  const sites = all.slice(all.findLastIndex(({ url }) => url === SCRIPT_URL) + 3).filter(({ url }) => !isOwnUrl(url));
-  await within(
-    WORKER_LIMIT_MS,
-    target.learnSourceMaps(
-      session,
-      sites.map(({ url }) => url),
-    ),
-  );
-  return { threadId, name, state: stateOf(sites), frames: sites.map((site) => frameOf(target, site)) };
+  async function pause(): Promise<PausedStack> {
+    if (await isTakingCoverage(await internalsOf(session), target.localPid)) {
+      throw takesCoverage(`process ${target.process.pid}`, 'run it without coverage');
+    }
+    return pauseForStack(session, true);
+  }
+  const answers = await within(threadId === 0 ? ANSWER_LIMIT_MS : WORKER_LIMIT_MS, roundTrip(session));
+  const stack = answers && (await within(STACK_LIMIT_MS, pause()));
+  if (!stack) return { threadId, name, state: 'blocked', frames: [] };
+  const { sites, nextText } = stack;
+  for (const { callFrame, sourceMapUrl } of sites) {
+    if (sourceMapUrl) target.symbols?.addSourceMap(callFrame.url, sourceMapUrl);
+  }
+  const frames = sites.map((site) => frameOf(target, site));
+  if (!WAIT_CALL.test(nextText)) return { threadId, name, state: sites.length > 0 ? 'running' : 'idle', frames };
+  const state = waitsForTask(sites[0].callFrame) ? 'idle' : 'waiting';
+  return { threadId, name, state, frames: [{ name: 'wait' }, ...frames] };
 }
 
-function stateOf([top, caller]: readonly CallSite[]): ThreadStack['state'] {
-  if (!top) return 'idle';
-  if (top.url || top.name !== 'wait') return 'running';
-  return caller && waitsForTask({ functionName: caller.name, url: caller.url }) ? 'idle' : 'waiting';
-}
-
-function frameOf({ symbols }: Target, site: CallSite): StackFrame {
-  const { url, line, column } = site;
-  const start = {
-    functionName: site.name,
-    url,
-    lineNumber: site.functionLine - 1,
-    columnNumber: site.functionColumn - 1,
-  };
-  const { name, file } = symbols?.functionAt(start) ?? unresolvedFunction(start);
-  if (!url) return { name };
-  return {
-    name,
-    ...(symbols?.locate({ url, lineNumber: line - 1, columnNumber: column - 1 }) ?? { file, line, column }),
-  };
+function frameOf({ symbols }: Target, { callFrame, lineNumber, columnNumber }: CallSite): StackFrame {
+  const { name, file } = symbols?.functionAt(callFrame) ?? unresolvedFunction(callFrame);
+  const original = symbols?.locate({ url: callFrame.url, lineNumber, columnNumber });
+  return { name, ...(original ?? { file, line: lineNumber + 1, column: columnNumber + 1 }) };
 }

@@ -1,18 +1,17 @@
-import { hostname } from 'node:os';
-import { isAbsolute } from 'node:path';
-import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { randomUUID } from 'node:crypto';
 import { CalltimeError, UsageError } from '../../../model/errors.js';
 import type { Process } from '../../../model/recording.js';
 import { commandLine } from '../../core/command-line.js';
 import { ANSWER_LIMIT_MS, within } from '../../core/waiting.js';
-import { mayBeCompiled } from '../../symbols/in-memory.js';
+import { system } from '../../os/system.js';
 import { SymbolResolver } from '../../symbols/resolver.js';
 import type { Session } from '../../v8/session.js';
 import { connect } from './connect.js';
-import { call, ignoreRefusal, untilReady } from './evaluate.js';
+import { ignoreRefusal, roundTrip } from './evaluate.js';
 import { askForUrl } from './finder.js';
-import type { Guard } from './guard.js';
-import { describeProcess, findSourceMaps, type ProcessFacts } from './in-target.js';
+import type { Lease } from './lease.js';
+import { internalsOf } from './node-internals.js';
+import { describeProcess, type ProcessFacts } from './process-facts.js';
 import { blocked } from './refusals.js';
 
 export interface Connection {
@@ -23,7 +22,8 @@ export interface Connection {
 /** What there is to a process that was reached by its pid. */
 interface Local {
   readonly pid: number;
-  readonly guard: Guard | undefined;
+  /** There is none for an inspector that no calltime opened. */
+  readonly lease: Lease | undefined;
 }
 
 /** A process that calltime is connected to. */
@@ -34,53 +34,41 @@ export class Target {
   readonly localPid: number | undefined;
   /** There is none for another machine, whose paths would name the wrong files here. */
   readonly symbols: SymbolResolver | undefined;
-  readonly #connection: Connection;
-  readonly #local: Local | undefined;
-  readonly #askedUrls = new WeakMap<Session, ReadonlySet<string>>();
+  readonly #lease: Lease | undefined;
 
-  constructor(connection: Connection, local?: Local) {
-    const { session, facts } = connection;
+  constructor({ session, facts }: Connection, local?: Local) {
     this.session = session;
+    const pid = local?.pid ?? facts.pid;
     this.process = {
-      id: `${facts.hostname}:${facts.pid}:${Date.now()}`,
-      pid: local?.pid ?? facts.pid,
+      id: `${pid}:${randomUUID()}`,
+      pid,
       parentPid: facts.parentPid,
       command: commandLine(facts.words, facts.cwd),
       cwd: facts.cwd,
       runtime: `node ${facts.version}`,
     };
     this.localPid = local?.pid;
-    this.symbols = local || facts.hostname === hostname() ? new SymbolResolver() : undefined;
-    this.#connection = connection;
-    this.#local = local;
-  }
-
-  /** The same process over another connection. If that fails, it is detached from. */
-  async reconnect(replace: (old: Connection) => Promise<Connection>): Promise<Target> {
-    try {
-      return new Target(await replace(this.#connection), this.#local);
-    } catch (error) {
-      await this.detach();
-      throw error;
-    }
-  }
-
-  /** Fetches the source maps that a thread has only in memory, for those of these scripts that are new. */
-  async learnSourceMaps(session: Session, urls: readonly string[]): Promise<void> {
-    const asked = this.#askedUrls.get(session) ?? new Set<string>();
-    const fresh = [...new Set(urls)].filter(
-      (url) => isAbsolute(fileOfUrl(url)) && mayBeCompiled(url) && !asked.has(url),
-    );
-    if (!this.symbols || fresh.length === 0) return;
-    this.#askedUrls.set(session, new Set([...asked, ...fresh]));
-    const maps = await call(session, findSourceMaps, fresh).catch(ignoreRefusal);
-    for (const [url, map] of maps ?? []) this.symbols.addSourceMap(url, map);
+    this.symbols = local || runsHere(facts) ? new SymbolResolver() : undefined;
+    this.#lease = local?.lease;
   }
 
   /** False if an inspector that we opened is still open: the target is blocked, and closes it when it goes on. */
   async detach(): Promise<boolean> {
-    this.session.close();
-    return (await this.#local?.guard?.release()) ?? true;
+    try {
+      return (await this.#lease?.release()) ?? true;
+    } finally {
+      this.session.close();
+    }
+  }
+}
+
+/** Asking for the host's name would load one of Node's modules in the target, so the process is looked for here. */
+function runsHere({ pid, parentPid }: ProcessFacts): boolean {
+  try {
+    // The first process of every container has the same two numbers.
+    return parentPid > 0 && system.parents().get(pid) === parentPid;
+  } catch (error) {
+    return ignoreRefusal(error) ?? false;
   }
 }
 
@@ -88,10 +76,10 @@ export class Target {
 export async function greet(url: string, what: string): Promise<Connection> {
   const session = await connect(url);
   try {
-    const described = untilReady(session).then(() => call(session, describeProcess));
+    const described = internalsOf(session).then(describeProcess);
     described.catch(ignoreRefusal);
     // The answer takes a few turns, and a thread that is often blocked may make each of them wait.
-    const answers = await within(ANSWER_LIMIT_MS, session.send<object>('Runtime.getIsolateId'));
+    const answers = await within(ANSWER_LIMIT_MS, roundTrip(session));
     const facts = answers && (await within(3 * ANSWER_LIMIT_MS, described));
     if (facts) return { session, facts };
     throw blocked(what);

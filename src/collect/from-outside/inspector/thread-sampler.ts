@@ -1,48 +1,59 @@
-import { restAfterSliceMs, type SamplerRequests, type Sampling, samplerRequests } from '../../core/sampling.js';
+import type { CpuProfile } from '../../../formats/v8-profile.js';
+import { formatWeight } from '../../../model/display.js';
+import { restAfterSliceMs, type Sampling } from '../../core/sampling.js';
 import { within } from '../../core/waiting.js';
-import type { Session } from '../../v8/session.js';
+import { ProfileRotation } from '../../v8/profile-rotation.js';
+import { ignoreClosed } from '../../v8/session.js';
 import type { Slice } from '../../v8/slices.js';
 import type { TargetThread } from '../../v8/threads.js';
-import { UnloadedScripts } from '../../v8/unloaded.js';
 import { type RemoteCpuClock, startRemoteCpuClock } from './cpu-clock.js';
-import { call, ignoreRefusal, untilReady } from './evaluate.js';
-import { revealHiddenLoops } from './hidden-loops.js';
-import { type CallSite, callConsole, captureStack, holdAtExit, letGo } from './in-target.js';
+import { ignoreRefusal } from './evaluate.js';
+import { dropOptimizedCode, unsampledFunctions } from './hidden-loops.js';
+import { holdAtExit, type Release } from './holds.js';
+import { internalsOf } from './node-internals.js';
+import { checkCanSample } from './preflight.js';
+import { StandbyProfile } from './standby-profile.js';
 import type { Target } from './target.js';
 
+/** For the stress tests. */
+const FORCED_SLICE_MS = Number(process.env.CALLTIME_FLUSH_MS) || undefined;
 const SLICE_MS = 1000;
 /** A worker that is terminated loses its last slice, so slices start short and double. */
 const FIRST_SLICE_MS = 60;
-/** How long a worker that ends waits for its last slice to be taken. */
-const HOLD_MS = 1000;
-/** Each thread numbers its own. */
-const MAIN_CONTEXT_ID = 1;
+/** Where each slice stalls the thread to list its code, a slice lasts at least this many stalls. */
+const STALLS_PER_SLICE = 10;
 
-/** Tells our profiles and bindings from those of another calltime. */
-const OWN_NAME = `calltime attach ${process.pid}`;
+export interface TimedSlice extends Slice {
+  /** When it was taken. */
+  readonly endMs: number;
+}
 
 /** Samples one thread of another process, a slice at a time. */
 export class ThreadSampler {
   readonly thread: TargetThread;
-  /** When the last slice was taken, or sampling began. */
+  /** When the last slice was taken, or the thread was found. */
   coveredUntilMs = Date.now();
   readonly #target: Target;
-  readonly #session: Session;
   readonly #sampling: Sampling;
-  readonly #requests: SamplerRequests;
-  readonly #unloaded = new UnloadedScripts();
+  readonly #rotation: ProfileRotation;
+  readonly #note: (text: string) => void;
+  readonly #firstSlices: TimedSlice[] = [];
   #cpuClock: RemoteCpuClock | undefined;
-  /** The stack when sampling began, until the first slice has been checked against it. */
-  #firstStack: CallSite[] = [];
+  #standby: StandbyProfile | undefined;
+  #releaseExit: Release | undefined;
+  #sliceCount = 0;
+  #restMs = 0;
   #isFinishing = false;
+  #hasFinished = false;
   #wake = (): void => {};
 
-  constructor(target: Target, thread: TargetThread, sampling: Sampling) {
+  /** `note` is told of each part of the thread's samples that is missing. */
+  constructor(target: Target, thread: TargetThread, sampling: Sampling, note: (text: string) => void) {
     this.thread = thread;
     this.#target = target;
-    this.#session = thread.session;
     this.#sampling = sampling;
-    this.#requests = samplerRequests(sampling);
+    this.#rotation = new ProfileRotation(thread.session, sampling);
+    this.#note = note;
     void thread.session.closed.then(() => {
       this.#cpuClock?.stop();
       this.finish();
@@ -50,39 +61,26 @@ export class ThreadSampler {
   }
 
   async start(): Promise<void> {
-    const session = this.#session;
-    const { prepare, start } = this.#requests;
-    await Promise.all([...prepare, start].map((request) => session.send(...request)));
-    if (this.thread.threadId !== 0) {
-      session.on('Runtime.bindingCalled', () => this.finish());
-      await untilReady(session);
-      await Promise.all([
-        // With no context named, V8 visits them all, and crashes on one that has just been collected.
-        session.send('Runtime.addBinding', { name: OWN_NAME, executionContextId: MAIN_CONTEXT_ID }),
-        call(session, holdAtExit, OWN_NAME, HOLD_MS),
-      ]);
+    const { session, threadId, isNew, name } = this.thread;
+    const { mode } = this.#sampling;
+    // The main thread was checked before any sampler started, and a new worker has run nothing yet.
+    if (threadId !== 0 && !isNew) await checkCanSample(this.#target, this.thread, this.#sampling);
+    await this.#rotation.start();
+    if (Date.now() - this.coveredUntilMs > SLICE_MS) {
+      this.#note(`${name} was slow to answer, so its first ${secondsSince(this.coveredUntilMs)} are missing`);
     }
-    if (!this.thread.isNew) this.#firstStack = await call(session, captureStack);
-    if (this.#sampling.mode === 'cpu') this.#cpuClock = await startRemoteCpuClock(session, this.#target.localPid);
+    const node = await internalsOf(session);
+    if (threadId !== 0) this.#releaseExit = await holdAtExit(node, () => this.finish());
+    if (mode === 'cpu') this.#cpuClock = await startRemoteCpuClock(node, this.#target.localPid);
+    if (mode === 'alloc') return;
+    this.#standby = new StandbyProfile(node);
+    if (!isNew) await this.#revealHiddenLoops();
   }
 
   /** Ends after the slice that follows `finish`. */
-  async *slices(): AsyncGenerator<Slice> {
-    let restMs = 0;
-    for (let lengthMs = FIRST_SLICE_MS, isLast = false; !isLast; lengthMs = Math.min(2 * lengthMs, SLICE_MS)) {
-      if (!this.#isFinishing) {
-        await within(Math.max(lengthMs, restMs), new Promise<void>((resolve) => (this.#wake = resolve)));
-      }
-      isLast = this.#isFinishing;
-      const askedMs = Date.now();
-      const slice = await this.#take(!isLast);
-      this.coveredUntilMs = Date.now();
-      restMs = restAfterSliceMs(this.#sampling, this.coveredUntilMs - askedMs);
-      const isWrong = !isLast && (await revealHiddenLoops(this.#session, this.#firstStack.splice(0), slice.profile));
-      // What was sampled up to the remedy is wrong too.
-      if (isWrong) await this.#take(true);
-      else yield slice;
-    }
+  async *slices(): AsyncGenerator<TimedSlice> {
+    yield* this.#firstSlices.splice(0);
+    while (!this.#hasFinished) yield await this.#next();
   }
 
   finish(): void {
@@ -92,22 +90,55 @@ export class ThreadSampler {
 
   /** Leaves the thread as it was found. */
   async cleanUp(): Promise<void> {
-    if (this.thread.threadId !== 0) await call(this.#session, letGo, OWN_NAME).catch(ignoreRefusal);
+    await this.#standby?.end().catch(ignoreRefusal);
+    await this.#releaseExit?.();
   }
 
-  /** All requests go out together, so that the thread serves them in one turn. */
-  async #take(goesOn: boolean): Promise<Slice> {
-    const session = this.#session;
-    const { start, stop } = this.#requests;
-    // V8 lists all code afresh whenever its only profile starts. A second one, held open meanwhile, saves that stall.
-    const keepsOpen = goesOn && this.#sampling.mode !== 'alloc';
-    const unheeded = (request: Promise<unknown>): void => void request.catch(ignoreRefusal);
-    if (keepsOpen) unheeded(call(session, callConsole, 'profile', OWN_NAME));
-    const stopped = session.send<Slice>(...stop);
-    if (goesOn) unheeded(session.send(...start));
-    if (keepsOpen) unheeded(call(session, callConsole, 'profileEnd', OWN_NAME));
-    const { profile } = await stopped;
-    if ('head' in profile) this.#unloaded.restore(profile);
-    return { profile, cpuReadings: 'head' in profile ? undefined : await this.#cpuClock?.take(profile) };
+  /** Takes the first slices, and keeps them unless a loop turns out to be hidden from the sampler. */
+  async #revealHiddenLoops(): Promise<void> {
+    const { session, name } = this.thread;
+    const startMs = this.coveredUntilMs;
+    const takeAndCheck = async (): Promise<string[]> => {
+      const slice = await this.#next();
+      this.#firstSlices.push(slice);
+      if (this.#hasFinished) return [];
+      return (await unsampledFunctions(session, slice.profile as CpuProfile).catch(ignoreClosed)) ?? [];
+    };
+    const before = await takeAndCheck();
+    const after = before.length > 0 ? await takeAndCheck().catch(ignoreClosed) : undefined;
+    if (!after?.some((key) => before.includes(key))) return;
+    await dropOptimizedCode(session);
+    await this.#take(true);
+    this.#firstSlices.length = 0;
+    this.#note(
+      `the first ${secondsSince(startMs)} of ${name} are left out, as the sampler could not yet see a loop that V8 had optimized`,
+    );
   }
+
+  async #next(): Promise<TimedSlice> {
+    if (!this.#isFinishing) await this.#standby?.renewIfDue().catch(ignoreRefusal);
+    const plannedMs = Math.min(FIRST_SLICE_MS * 2 ** this.#sliceCount, SLICE_MS);
+    if (!this.#isFinishing) {
+      const lengthMs = FORCED_SLICE_MS ?? Math.max(plannedMs, this.#restMs);
+      await within(lengthMs, new Promise<void>((resolve) => (this.#wake = resolve)));
+    }
+    this.#hasFinished = this.#isFinishing;
+    return { ...(await this.#take(!this.#hasFinished)), endMs: this.coveredUntilMs };
+  }
+
+  async #take(goesOn: boolean): Promise<Slice> {
+    const askedMs = Date.now();
+    const profile = await this.#rotation.take(goesOn);
+    this.coveredUntilMs = Date.now();
+    this.#restMs = restAfterSliceMs(this.#sampling, this.coveredUntilMs - askedMs);
+    this.#sliceCount++;
+    if ('head' in profile) return { profile };
+    // A profile's first sample comes when the code has been listed. The first profile always has to list it.
+    if (this.#sliceCount > 1) this.#restMs = (STALLS_PER_SLICE * (profile.timeDeltas?.[0] ?? 0)) / 1000;
+    return { profile, cpuReadings: await this.#cpuClock?.take(profile) };
+  }
+}
+
+export function secondsSince(timeMs: number): string {
+  return formatWeight((Date.now() - timeMs) / 1000, 'seconds');
 }
