@@ -58,6 +58,7 @@ describe.skipIf(!isLinux)('a busy program under attach and dump', () => {
 
   test('has none of the functions called that it has replaced, nor its hooks', async () => {
     const target = await startTarget(`${IS_TOLD}
+      const { writeSync } = require('fs');
       let calls = '';
       const spy = (name) => () => { calls += name + ' '; };
       require('async_hooks').createHook({ init: spy('init') }).enable();
@@ -73,8 +74,8 @@ describe.skipIf(!isLinux)('a busy program under attach and dump', () => {
       for (const owner in owners) for (const name of owners[owner]) globalThis[owner][name] = spy(name);
       RegExp.prototype.exec = spy('exec');
       Array.prototype[Symbol.iterator] = spy('iterator');
-      for (say('ready'); !isTold(); );
-      say('called: ' + calls + '.');
+      for (writeSync(1, 'ready\\n'); !isTold(); );
+      writeSync(1, 'called: ' + calls + '.\\n');
       for (;;);`);
     await attachAndDump(target);
     await until(() => target.ports().length === 0);
@@ -85,10 +86,14 @@ describe.skipIf(!isLinux)('a busy program under attach and dump', () => {
   });
 
   test('has each of its vm timeouts end its script', async () => {
-    const target = await startTarget(`${IS_TOLD}
-      const script = new (require('vm').Script)('for (;;);');
-      for (say('ready'); !isTold(); ) try { script.runInThisContext({ timeout: 1 }); } catch {}
-      say('done');`);
+    const target = await startTarget(
+      `${IS_TOLD}
+      const script = new (require('vm').Script)('for (let i = 0; ; i++);');
+      for (say('ready'); !isTold(); ) try { script.runInThisContext({ timeout: 2 }); } catch {}
+      say('done');`,
+      // Node's own handling of SIGUSR1 can swallow a timeout.
+      { flags: ['--inspect=0'] },
+    );
     await attachAndDump(target);
     tellBusy(target);
 

@@ -28,9 +28,16 @@ const sleepWhile = (condition: string) => `const cell = new Int32Array(new Share
  * an entry may call nothing but a native `this`.
  */
 const ALLOWED_EXPRESSIONS = [
-  `typeof process === 'object' ? process : undefined`,
+  `typeof process === 'object' && process.execArgv ? process : undefined`,
   `typeof console === 'object' ? console : undefined`,
   '0 //# sourceURL=calltime:attach',
+  `${fn(
+    '',
+    `const loaded = process.moduleLoadList;
+    for (let i = 0; i < loaded.length; i++) {
+      if (loaded[i] === 'NativeModule inspector' || loaded[i] === 'Internal Binding profiler') return true;
+    }`,
+  )}()`,
   'try { (function calltimeCoverageProbe() { throw 0; })(); } catch {} ({})',
   'for (let i = 0; i < 1e9; i++);',
   fn('', 'return this.ppid;'),

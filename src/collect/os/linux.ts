@@ -43,7 +43,6 @@ function look(pid: number): ProcessLook | undefined {
     ownPid: innermostId(status),
     isStopped: /^[Tt]/.test(status.State ?? ''),
     isClusterWorker: /(?:^|\0)NODE_UNIQUE_ID=/.test(environment),
-    hasCoverageFolder: /(?:^|\0)NODE_V8_COVERAGE=[^\0]/.test(environment),
     hasOtherNetwork: linkOfProc(`${pid}/ns/net`) !== linkOfProc('self/ns/net'),
     ageMs: ageMsOf(pid),
   };

@@ -17,8 +17,6 @@ export interface ProcessLook {
   readonly isStopped?: boolean;
   /** Where the system can tell. */
   readonly isClusterWorker?: boolean;
-  /** It was started with NODE_V8_COVERAGE, where the system can tell. */
-  readonly hasCoverageFolder?: boolean;
   readonly hasOtherNetwork?: boolean;
   readonly ageMs?: number;
 }

@@ -15,11 +15,15 @@ interface Attached {
   readonly workerInfo: { readonly workerId: string; readonly title: string };
 }
 
-/** The answer to an expression that a termination has cut off. */
-export const TERMINATED: RegExp = /^\{[^[]{0,80}"message":"Execution was terminated"/;
-
-/** Tells of the main thread and of every worker, now and as they start. Resolves when it has told of those now. */
-export async function watchThreads(main: Session, onThread: (thread: TargetThread) => void): Promise<void> {
+/**
+ * Tells of the main thread and of every worker, now and as they start. Resolves when it has told of those now.
+ * `onWorkerMessage` sees each message from a worker before the worker's session does.
+ */
+export async function watchThreads(
+  main: Session,
+  onThread: (thread: TargetThread) => void,
+  onWorkerMessage?: (session: Session, message: string) => void,
+): Promise<void> {
   const workers = new Map<string, Session>();
   let isNew = false;
   const tell = (method: string, params: object): void => void main.send(method, params).catch(() => {});
@@ -37,8 +41,7 @@ export async function watchThreads(main: Session, onThread: (thread: TargetThrea
   });
   main.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }: { sessionId: string; message: string }) => {
     const session = workers.get(sessionId);
-    // A `terminate()` that lands while our code runs ends only our code. The worker's own would go on for ever.
-    if (TERMINATED.test(message)) session?.send('Runtime.terminateExecution').catch(() => {});
+    if (session) onWorkerMessage?.(session, message);
     session?.receive(message);
   });
   main.on('NodeWorker.detachedFromWorker', ({ sessionId }: { sessionId: string }) => {

@@ -2,7 +2,8 @@ import type { Debugger } from 'node:inspector';
 import type { CallFrame } from '../../../formats/v8-profile.js';
 import { isOwnUrl } from '../../core/own-files.js';
 import type { Session } from '../../v8/session.js';
-import { evaluate, ignoreRefusal, roundTrip } from './evaluate.js';
+import { SCRIPTS } from './injected/expressions.js';
+import { ignoreRefusal, queueOf, roundTrip } from './request-queue.js';
 
 /** A call that is under way. Lines and columns count from 0. */
 export interface CallSite {
@@ -29,7 +30,11 @@ const LINE_END = /\r\n|[\n\r\u2028\u2029]/;
  * Pauses a thread for one round trip, and gives its stack. Leaving the debugger lets it go on, as a lost connection
  * does too, and drops its block coverage: check for that first.
  */
-export async function pauseForStack(session: Session, wantsText = false): Promise<PausedStack> {
+export function pauseForStack(session: Session, wantsText = false): Promise<PausedStack> {
+  return queueOf(session).withDebugger(() => takeStack(session, wantsText));
+}
+
+async function takeStack(session: Session, wantsText: boolean): Promise<PausedStack> {
   const scripts: Scripts = new Map();
   let frames: Debugger.CallFrame[] | undefined;
   let onPaused = (): void => {};
@@ -51,7 +56,11 @@ export async function pauseForStack(session: Session, wantsText = false): Promis
     await session.send('Debugger.pause');
     if (!frames) await Promise.race([paused, roundTrip(session)]);
     // A busy thread has paused by now, and an idle one would at its next call. Either does in a script of ours.
-    if (!frames) await Promise.race([paused, evaluate(session, 'nothing')]);
+    if (!frames)
+      await Promise.race([
+        paused,
+        session.send('Runtime.evaluate', { expression: SCRIPTS.nothing, silent: true }).catch(ignoreRefusal),
+      ]);
     frames = frames?.filter(({ location }) => !isOwnUrl(scripts.get(location.scriptId)?.url ?? ''));
     location = frames?.[0]?.location;
     if (wantsText && location) {

@@ -2,7 +2,7 @@ import { WebSocket } from 'ws';
 import { CalltimeError } from '../../../model/errors.js';
 import { ANSWER_LIMIT_MS } from '../../core/waiting.js';
 import { Session } from '../../v8/session.js';
-import { passOnTermination } from './termination.js';
+import { noticeTermination } from './request-queue.js';
 
 /** A thread that has not answered by then is blocked, and sends nothing. */
 const DRAIN_LIMIT_MS = 1000;
@@ -41,7 +41,7 @@ export function connect(url: string): Promise<Session> {
     socket.on('message', (data) => {
       if (isAbandoned) return;
       const text = String(data);
-      passOnTermination(session, text);
+      noticeTermination(session, text);
       session.receive(text);
     });
     socket.on('close', () => {

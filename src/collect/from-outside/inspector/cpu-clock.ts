@@ -5,8 +5,9 @@ import { taskFolderOf } from '../../os/linux.js';
 import { unlessGone } from '../../os/proc.js';
 import type { CpuReading } from '../../v8/cpu-weights.js';
 import { SessionClosedError } from '../../v8/session.js';
-import { callOn, ignoreRefusal } from './evaluate.js';
+import { callOn } from './evaluate.js';
 import type { NodeInternals } from './node-internals.js';
+import { ignoreRefusal } from './request-queue.js';
 
 /** A `CpuClock` for a thread of another process, which may have to be asked. */
 export interface RemoteCpuClock {

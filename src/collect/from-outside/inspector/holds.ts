@@ -3,9 +3,10 @@ import { randomUUID } from 'node:crypto';
 import { CalltimeError } from '../../../model/errors.js';
 import { ANSWER_LIMIT_MS } from '../../core/waiting.js';
 import type { Session } from '../../v8/session.js';
-import { callOn, ignoreRefusal } from './evaluate.js';
+import { callOn } from './evaluate.js';
 import type { NodeInternals } from './node-internals.js';
 import { ifNative, propertiesOf } from './remote-objects.js';
+import { ignoreRefusal, queueOf } from './request-queue.js';
 
 /** Lets the thread go on if it waits, and removes the hold. */
 export type Release = () => Promise<unknown>;
@@ -26,10 +27,8 @@ export async function holdAtExit(node: NodeInternals, onHeld: () => void): Promi
   const { session } = node;
   const enqueue = await node.native('task_queue', 'enqueueMicrotask');
   if (!enqueue) return undefined;
-  const [, hold] = await Promise.all([
-    addBinding(session, onHeld),
-    callOn(session, enqueue, 'holdAtExit', BINDING_NAME, EXIT_LIMIT_MS),
-  ]);
+  await addBinding(session, onHeld);
+  const hold = await callOn(session, enqueue, 'holdAtExit', BINDING_NAME, EXIT_LIMIT_MS);
   return () => callOn(session, enqueue, 'releaseExit', hold).catch(ignoreRefusal);
 }
 
@@ -49,10 +48,8 @@ export async function holdAtExecve(node: NodeInternals, onHeld: () => void): Pro
   ]);
   const define = ifNative(primordials.get('ObjectDefineProperties'), 'defineProperties');
   if (channel && define) {
-    const [, isHeld] = await Promise.all([
-      addBinding(session, onHeld),
-      callOn(session, define, 'holdAtExecve', BINDING_NAME, EXECVE_LIMIT_MS, channel),
-    ]);
+    await addBinding(session, onHeld);
+    const isHeld = await callOn(session, define, 'holdAtExecve', BINDING_NAME, EXECVE_LIMIT_MS, channel);
     if (isHeld.value) return () => callOn(session, channel, 'releaseExecve', BINDING_NAME).catch(ignoreRefusal);
   }
   throw new CalltimeError(
@@ -63,5 +60,5 @@ export async function holdAtExecve(node: NodeInternals, onHeld: () => void): Pro
 function addBinding(session: Session, onCalled: () => void): Promise<unknown> {
   session.on('Runtime.bindingCalled', onCalled);
   // With no context named, V8 visits them all, and crashes on one that has just been collected.
-  return session.send('Runtime.addBinding', { name: BINDING_NAME, executionContextId: MAIN_CONTEXT_ID });
+  return queueOf(session).send('Runtime.addBinding', { name: BINDING_NAME, executionContextId: MAIN_CONTEXT_ID });
 }

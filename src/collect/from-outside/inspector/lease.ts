@@ -4,10 +4,11 @@ import { randomUUID } from 'node:crypto';
 import { within } from '../../core/waiting.js';
 import { ignoreClosed, type Session } from '../../v8/session.js';
 import type { Closer } from './closer.js';
-import { callOn, ignoreRefusal, type RemoteObject } from './evaluate.js';
+import { callOn, type RemoteObject } from './evaluate.js';
 import type { Inspector } from './finder.js';
 import { internalsOf } from './node-internals.js';
 import { ifNative, propertiesOf } from './remote-objects.js';
+import { ignoreRefusal } from './request-queue.js';
 
 /** One calltime's part in a lease. */
 export interface Claim {

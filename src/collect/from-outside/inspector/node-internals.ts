@@ -1,28 +1,36 @@
 import { poll } from '../../core/waiting.js';
 import type { Session } from '../../v8/session.js';
+import { pauseForStack } from './call-sites.js';
+import { isTakingCoverage } from './coverage.js';
 import { evaluate, type RemoteObject } from './evaluate.js';
 import { ifNative, type Properties, propertiesOf, stringsOf, variableOf } from './remote-objects.js';
+import { queueOf } from './request-queue.js';
 
 const READY_POLL_MS = 5;
+const VM_URL = /^node:(internal\/)?vm\b/;
 
 const bySession = new WeakMap<Session, Promise<NodeInternals>>();
 
-/** Waits until Node has set the thread up. A thread answers even before that. */
-export function internalsOf(session: Session): Promise<NodeInternals> {
-  const internals = bySession.get(session) ?? readWhenReady(session);
+/** Waits until Node has set the thread up. A thread answers even before that. `isNew` is for one that has just begun. */
+export function internalsOf(session: Session, isNew = false): Promise<NodeInternals> {
+  const internals = bySession.get(session) ?? readWhenReady(session, isNew);
   bySession.set(session, internals);
   return internals;
 }
 
-async function readWhenReady(session: Session): Promise<NodeInternals> {
-  let process: RemoteObject | undefined;
-  const read = async (): Promise<NodeInternals | undefined> => {
-    if (!process?.objectId) process = await evaluate(session, 'process');
-    const properties = await propertiesOf(session, process);
-    // Node sets `execArgv` when its own start-up is over.
-    return properties.has('execArgv') ? new NodeInternals(session, process, properties) : undefined;
-  };
-  return (await poll(Number.POSITIVE_INFINITY, read, READY_POLL_MS)) as NodeInternals;
+async function readWhenReady(session: Session, isNew: boolean): Promise<NodeInternals> {
+  const find = (): Promise<RemoteObject | undefined> =>
+    evaluate(session, 'process').then((found) => (found.objectId ? found : undefined));
+  const process = (await poll(Number.POSITIVE_INFINITY, find, READY_POLL_MS)) as RemoteObject;
+  const hadCoverage = !isNew && (await isTakingCoverage(session));
+  if (!isNew && !hadCoverage) {
+    const queue = queueOf(session);
+    queue.mayPause = true;
+    // A script that runs under `vm` may have a timeout.
+    const { sites } = await pauseForStack(session);
+    if (sites.some(({ callFrame }) => VM_URL.test(callFrame.url))) queue.expectsTermination = true;
+  }
+  return new NodeInternals(session, process, await propertiesOf(session, process), hadCoverage);
 }
 
 /**
@@ -34,9 +42,12 @@ export class NodeInternals {
   readonly process: RemoteObject;
   /** Those of `process`, when the thread was first read. */
   readonly properties: Properties;
+  /** The thread was taking coverage when it was first read. */
+  readonly hadCoverage: boolean;
   #bindings: Promise<Properties> | undefined;
 
-  constructor(session: Session, process: RemoteObject, properties: Properties) {
+  constructor(session: Session, process: RemoteObject, properties: Properties, hadCoverage: boolean) {
+    this.hadCoverage = hadCoverage;
     this.session = session;
     this.process = process;
     this.properties = properties;
@@ -62,6 +73,13 @@ export class NodeInternals {
       .then((internalBinding) => variableOf(this.session, internalBinding, 'bindingObj'))
       .then((bindings) => propertiesOf(this.session, bindings));
     return ifNative((await propertiesOf(this.session, (await this.#bindings).get(binding))).get(name), name);
+  }
+
+  /** Whether the thread was started with this flag of Node's. */
+  async hasFlag(flag: '--cpu-prof' | '--heap-prof'): Promise<boolean> {
+    const [execArgv, env] = await Promise.all([this.stringsOf('execArgv'), this.membersOf('env')]);
+    const words = [...execArgv, ...String(env.get('NODE_OPTIONS')?.value).split(' ')];
+    return words.some((word) => word.replaceAll('_', '-').replaceAll('"', '') === flag);
   }
 
   /** Only then can the program have an inspector session of its own. */

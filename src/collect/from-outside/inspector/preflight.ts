@@ -2,7 +2,6 @@ import { CalltimeError } from '../../../model/errors.js';
 import type { Sampling } from '../../core/sampling.js';
 import type { TargetThread } from '../../v8/threads.js';
 import { internalsOf } from './node-internals.js';
-import { hasFlag, isTakingCoverage } from './other-tools.js';
 import { takesCoverage } from './refusals.js';
 import type { Target } from './target.js';
 
@@ -16,10 +15,10 @@ export async function checkCanSample(
   const what = threadId === 0 ? `process ${target.process.pid}` : 'it';
   if (mode === 'alloc') {
     // A thread has only one sampler of allocations.
-    if (!(await hasFlag(node, '--heap-prof'))) return;
+    if (!(await node.hasFlag('--heap-prof'))) return;
     throw new CalltimeError(`${what} runs with --heap-prof, whose profile this mode would erase; use another --mode`);
   }
-  if (await isTakingCoverage(node, target.localPid)) {
+  if (node.hadCoverage) {
     throw takesCoverage(what, 'use --mode alloc, or run it without coverage');
   }
   // Removing the last listener restores the signal's default action. Node arms no new one while its inspector is open.

@@ -9,12 +9,12 @@ import { ANSWER_LIMIT_MS, within } from '../../core/waiting.js';
 import { SessionClosedError } from '../../v8/session.js';
 import { recordingOfSlice } from '../../v8/slices.js';
 import { type TargetThread, watchThreads } from '../../v8/threads.js';
-import { ignoreRefusal } from './evaluate.js';
+import { isTakingCoverage } from './coverage.js';
 import { holdAtExecve, type Release } from './holds.js';
 import { internalsOf } from './node-internals.js';
-import { isTakingCoverage } from './other-tools.js';
 import { checkCanSample } from './preflight.js';
 import { blocked } from './refusals.js';
+import { ignoreRefusal, noticeTermination } from './request-queue.js';
 import { InMemoryMaps } from './source-maps.js';
 import type { Target } from './target.js';
 import { secondsSince, ThreadSampler } from './thread-sampler.js';
@@ -84,22 +84,26 @@ export class ProcessSampler {
     // The sampler of allocations sends no signal.
     this.#releaseExecve = await (this.#sampling.mode === 'alloc' ? holding.catch(ignoreRefusal) : holding);
     const steps: Promise<void>[] = [];
-    const watching = watchThreads(session, (thread) => {
-      if (this.#isStopping) return;
-      const sampler = new ThreadSampler(this.#target, thread, this.#sampling, (text) => this.#note(text));
-      const started = sampler.start();
-      // A worker that is blocked or refused gets a note, and does not keep the others from being sampled.
-      if (!thread.isNew)
-        steps.push(
-          thread.threadId === 0
-            ? started
-            : within(
-                WORKER_START_LIMIT_MS,
-                started.catch(() => {}),
-              ),
-        );
-      this.#running.set(sampler, this.#follow(sampler, started));
-    });
+    const watching = watchThreads(
+      session,
+      (thread) => {
+        if (this.#isStopping) return;
+        const sampler = new ThreadSampler(this.#target, thread, this.#sampling, (text) => this.#note(text));
+        const started = sampler.start();
+        // A worker that is blocked or refused gets a note, and does not keep the others from being sampled.
+        if (!thread.isNew)
+          steps.push(
+            thread.threadId === 0
+              ? started
+              : within(
+                  WORKER_START_LIMIT_MS,
+                  started.catch(() => {}),
+                ),
+          );
+        this.#running.set(sampler, this.#follow(sampler, started));
+      },
+      noticeTermination,
+    );
     // The main thread is told of at once, and the workers by the time that `watching` resolves.
     await Promise.all([steps[0], watching]);
     await Promise.all(steps);
@@ -108,8 +112,8 @@ export class ProcessSampler {
 
   async #follow(sampler: ThreadSampler, started: Promise<void>): Promise<void> {
     const { thread, coveredUntilMs: startMs } = sampler;
-    const { symbols, localPid } = this.#target;
-    const maps = symbols && new InMemoryMaps(thread.session, symbols, localPid);
+    const { symbols } = this.#target;
+    const maps = symbols && new InMemoryMaps(thread.session, symbols);
     // It may end before its first slice.
     const measurement = measurementOf(this.#sampling);
     this.#onSlice(listingOf({ ...this.#identityOf(thread, startMs, startMs), measurement }));
@@ -143,7 +147,7 @@ export class ProcessSampler {
   /** A thread that goes on after calltime loses the coverage that it has started since. V8 has no way around that. */
   async #checkLateCoverage({ thread }: ThreadSampler): Promise<void> {
     if (!this.#isStopping || this.#isProcessEnding || this.#sampling.mode === 'alloc') return;
-    if (!(await isTakingCoverage(await internalsOf(thread.session), this.#target.localPid))) return;
+    if (!(await isTakingCoverage(thread.session))) return;
     this.#note(
       `${thread.name} began to take coverage, which V8 drops as calltime leaves; do not trust that run's coverage`,
     );

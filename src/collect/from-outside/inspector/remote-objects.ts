@@ -2,6 +2,7 @@
 import type { Runtime } from 'node:inspector';
 import type { Session } from '../../v8/session.js';
 import type { RemoteObject } from './evaluate.js';
+import { queueOf } from './request-queue.js';
 
 /** By name, with V8's internal ones such as `[[Scopes]]`. An accessor is given as its getter. */
 export type Properties = ReadonlyMap<string, RemoteObject | undefined>;
@@ -9,7 +10,7 @@ export type Properties = ReadonlyMap<string, RemoteObject | undefined>;
 /** There are none for a primitive or a missing object. */
 export async function propertiesOf(session: Session, object: RemoteObject | undefined): Promise<Properties> {
   if (!object?.objectId) return new Map();
-  const { result, internalProperties = [] } = await session.send<Runtime.GetPropertiesReturnType>(
+  const { result, internalProperties = [] } = await queueOf(session).send<Runtime.GetPropertiesReturnType>(
     'Runtime.getProperties',
     { objectId: object.objectId, ownProperties: true },
   );

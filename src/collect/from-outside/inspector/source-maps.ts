@@ -4,8 +4,9 @@ import { mayBeCompiled } from '../../symbols/in-memory.js';
 import type { SymbolResolver } from '../../symbols/resolver.js';
 import type { Session } from '../../v8/session.js';
 import { listSourceMapUrls } from '../../v8/source-map-urls.js';
+import { isTakingCoverage } from './coverage.js';
 import { internalsOf } from './node-internals.js';
-import { isTakingCoverage } from './other-tools.js';
+import { queueOf } from './request-queue.js';
 
 /** Fetches the source maps that a loader such as tsx gave one thread only in memory. */
 export class InMemoryMaps {
@@ -13,15 +14,13 @@ export class InMemoryMaps {
   isWithheld = false;
   readonly #session: Session;
   readonly #symbols: SymbolResolver;
-  readonly #localPid: number | undefined;
   readonly #askedUrls = new Set<string>();
   /** By file, from the last listing. */
   #mapUrls = new Map<string, string>();
 
-  constructor(session: Session, symbols: SymbolResolver, localPid: number | undefined) {
+  constructor(session: Session, symbols: SymbolResolver) {
     this.#session = session;
     this.#symbols = symbols;
-    this.#localPid = localPid;
   }
 
   /** Tells the resolver the maps of those scripts that are new. */
@@ -40,9 +39,9 @@ export class InMemoryMaps {
     const node = await internalsOf(this.#session);
     if (this.isWithheld || !(await node.hasSourceMapsOn())) return;
     // Coverage that starts later is rare, and asking can take a walk of the heap.
-    this.isWithheld = this.#mapUrls.size === 0 && (await isTakingCoverage(node, this.#localPid));
+    this.isWithheld = this.#mapUrls.size === 0 && (await isTakingCoverage(this.#session));
     if (this.isWithheld) return;
-    const listed = await listSourceMapUrls(this.#session);
+    const listed = await queueOf(this.#session).withDebugger(() => listSourceMapUrls(this.#session));
     this.#mapUrls = new Map(Array.from(listed, ([url, mapUrl]) => [fileOfUrl(url), mapUrl]));
   }
 }

@@ -4,10 +4,9 @@ import { waitsForTask } from '../../v8/pool-waits.js';
 import { ignoreClosed } from '../../v8/session.js';
 import { type TargetThread, watchThreads } from '../../v8/threads.js';
 import { type CallSite, type PausedStack, pauseForStack } from './call-sites.js';
-import { roundTrip } from './evaluate.js';
 import { internalsOf } from './node-internals.js';
-import { isTakingCoverage } from './other-tools.js';
 import { blocked, takesCoverage } from './refusals.js';
+import { noticeTermination, roundTrip } from './request-queue.js';
 import type { Target } from './target.js';
 
 /** A place that is being run, in original sources. A function of V8's own has no file. */
@@ -36,7 +35,7 @@ const WAIT_CALL = /^(Atomics)?wait\s*\(/i;
 /** Asks each thread where it is. */
 export async function takeStacks(target: Target): Promise<ThreadStack[]> {
   const threads: TargetThread[] = [];
-  const watching = watchThreads(target.session, (thread) => threads.push(thread));
+  const watching = watchThreads(target.session, (thread) => threads.push(thread), noticeTermination);
   const isListed = await within(
     ANSWER_LIMIT_MS,
     watching.then(() => true),
@@ -48,7 +47,7 @@ export async function takeStacks(target: Target): Promise<ThreadStack[]> {
 
 async function stackOf(target: Target, { session, threadId, name }: TargetThread): Promise<ThreadStack> {
   async function pause(): Promise<PausedStack> {
-    if (await isTakingCoverage(await internalsOf(session), target.localPid)) {
+    if ((await internalsOf(session)).hadCoverage) {
       throw takesCoverage(`process ${target.process.pid}`, 'run it without coverage');
     }
     return pauseForStack(session, true);

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { callOn, evaluate, type RemoteObject } from './evaluate.js';
 import type { NodeInternals } from './node-internals.js';
-import { hasFlag } from './other-tools.js';
 import { ifNative, propertiesOf } from './remote-objects.js';
 
 /** It collects samples too, which the target would otherwise keep without bound. */
@@ -30,7 +29,7 @@ export class StandbyProfile {
     const node = this.#node;
     const { session } = node;
     // Node's own session would print the profile on stderr.
-    if (await hasFlag(node, '--cpu-prof')) return;
+    if (await node.hasFlag('--cpu-prof')) return;
     const console = await propertiesOf(session, await evaluate(session, 'console'));
     const [start, end] = ['profile', 'profileEnd'].map((name) => ifNative(console.get(name), name));
     // V8 tells a session of the program's about the profile by calling its JavaScript, so not in an interrupt.

@@ -7,12 +7,12 @@ import { system } from '../../os/system.js';
 import { SymbolResolver } from '../../symbols/resolver.js';
 import type { Session } from '../../v8/session.js';
 import { connect } from './connect.js';
-import { ignoreRefusal, roundTrip } from './evaluate.js';
 import { askForUrl } from './finder.js';
 import type { Lease } from './lease.js';
 import { internalsOf } from './node-internals.js';
 import { describeProcess, type ProcessFacts } from './process-facts.js';
 import { blocked } from './refusals.js';
+import { ignoreRefusal, roundTrip } from './request-queue.js';
 
 export interface Connection {
   readonly session: Session;

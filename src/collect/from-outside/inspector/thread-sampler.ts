@@ -7,11 +7,11 @@ import { ignoreClosed } from '../../v8/session.js';
 import type { Slice } from '../../v8/slices.js';
 import type { TargetThread } from '../../v8/threads.js';
 import { type RemoteCpuClock, startRemoteCpuClock } from './cpu-clock.js';
-import { ignoreRefusal } from './evaluate.js';
 import { dropOptimizedCode, unsampledFunctions } from './hidden-loops.js';
 import { holdAtExit, type Release } from './holds.js';
 import { internalsOf } from './node-internals.js';
 import { checkCanSample } from './preflight.js';
+import { ignoreRefusal } from './request-queue.js';
 import { StandbyProfile } from './standby-profile.js';
 import type { Target } from './target.js';
 
@@ -69,7 +69,7 @@ export class ThreadSampler {
     if (Date.now() - this.coveredUntilMs > SLICE_MS) {
       this.#note(`${name} was slow to answer, so its first ${secondsSince(this.coveredUntilMs)} are missing`);
     }
-    const node = await internalsOf(session);
+    const node = await internalsOf(session, isNew);
     if (threadId !== 0) this.#releaseExit = await holdAtExit(node, () => this.finish());
     if (mode === 'cpu') this.#cpuClock = await startRemoteCpuClock(node, this.#target.localPid);
     if (mode === 'alloc') return;

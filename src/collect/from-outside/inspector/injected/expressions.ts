@@ -15,10 +15,19 @@ import {
 
 /** For `Runtime.evaluate`. */
 export const SCRIPTS = {
-  process: `typeof process === 'object' ? process : undefined`,
+  /** Node sets `execArgv` when its own start-up is over. */
+  process: `typeof process === 'object' && process.execArgv ? process : undefined`,
   console: `typeof console === 'object' ? console : undefined`,
   /** A pause that is pending takes place here. */
   nothing: `0 //# sourceURL=${OWN_FUNCTION_NAME}`,
+  /** Coverage is started through one of these two. */
+  mayTakeCoverage: `${ownFunction(
+    '',
+    `const loaded = process.moduleLoadList;
+    for (let i = 0; i < loaded.length; i++) {
+      if (loaded[i] === 'NativeModule inspector' || loaded[i] === 'Internal Binding profiler') return true;
+    }`,
+  )}()`,
   /** Only precise coverage remembers the call of a function that threw and was collected. */
   coverageProbe: 'try { (function calltimeCoverageProbe() { throw 0; })(); } catch {} ({})',
   /** Runs until the timeout that it is sent with. */
