@@ -39,7 +39,6 @@ const ALLOWED_EXPRESSIONS = [
     }`,
   )}()`,
   'try { (function calltimeCoverageProbe() { throw 0; })(); } catch {} ({})',
-  'for (let i = 0; i < 1e9; i++);',
   fn('', 'return this.ppid;'),
   fn('first, second', 'return this(first, second);'),
   fn('cells', 'this(cells); return cells[0] + cells[1];'),

@@ -48,6 +48,7 @@ async function takeStack(session: Session, wantsText: boolean): Promise<PausedSt
       onPaused();
     }),
   ];
+  let evaluated: Promise<unknown> | undefined;
   let location: Debugger.Location | undefined;
   let source: Promise<Debugger.GetScriptSourceReturnType | undefined> | undefined;
   try {
@@ -55,12 +56,11 @@ async function takeStack(session: Session, wantsText: boolean): Promise<PausedSt
     await session.send('Debugger.enable');
     await session.send('Debugger.pause');
     if (!frames) await Promise.race([paused, roundTrip(session)]);
-    // A busy thread has paused by now, and an idle one would at its next call. Either does in a script of ours.
-    if (!frames)
-      await Promise.race([
-        paused,
-        session.send('Runtime.evaluate', { expression: SCRIPTS.nothing, silent: true }).catch(ignoreRefusal),
-      ]);
+    // An idle thread would pause only at its next call, which may never come. Any thread pauses in a script of ours.
+    if (!frames) {
+      evaluated = session.send('Runtime.evaluate', { expression: SCRIPTS.nothing, silent: true }).catch(ignoreRefusal);
+      await Promise.race([paused, evaluated]);
+    }
     frames = frames?.filter(({ location }) => !isOwnUrl(scripts.get(location.scriptId)?.url ?? ''));
     location = frames?.[0]?.location;
     if (wantsText && location) {
@@ -71,7 +71,7 @@ async function takeStack(session: Session, wantsText: boolean): Promise<PausedSt
     }
   } finally {
     for (const stopListening of listeners) stopListening();
-    await session.send('Debugger.disable').catch(ignoreRefusal);
+    await Promise.all([session.send('Debugger.disable').catch(ignoreRefusal), evaluated]);
   }
   const sites = (frames ?? []).map((frame) => siteOf(frame, scripts));
   // A lone frame of Node's is the event loop's first call after the pause was asked for.

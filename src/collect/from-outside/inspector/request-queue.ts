@@ -6,6 +6,7 @@
 import type { Runtime } from 'node:inspector';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CalltimeError } from '../../../model/errors.js';
+import { poll, within } from '../../core/waiting.js';
 import { type Session, SessionClosedError } from '../../v8/session.js';
 import { SCRIPTS } from './injected/expressions.js';
 
@@ -16,6 +17,7 @@ interface Answer {
 const ATTEMPTS = 50;
 /** Lets a termination that has been passed on reach the program, and not our next attempt. */
 const RETRY_MS = 10;
+const PAUSE_LIMIT_MS = 2000;
 const TERMINATED = /^\{[^[]{0,80}"message":"Execution was terminated"/;
 
 const queues = new WeakMap<Session, RequestQueue>();
@@ -47,8 +49,8 @@ export class RequestQueue {
   /** The debugger would do the thread no harm. */
   mayPause = false;
   /**
-   * The thread is likely to be terminated, so it is paused for the requests, which puts terminations off. Node 20 can
-   * be asked to repeat only one before the program returns to its event loop.
+   * The thread is likely to be terminated, so it is paused for the requests, which puts terminations off. V8 repeats
+   * only one until the program returns to its event loop, unless the next also cuts off a `Runtime.evaluate`.
    */
   expectsTermination = false;
   readonly #session: Session;
@@ -86,13 +88,9 @@ export class RequestQueue {
   }
 
   passOnTermination(): void {
-    const session = this.#session;
     this.#isUnsettled = this.#hasPassedOn = this.expectsTermination = true;
-    session.send('Runtime.terminateExecution').catch(() => {
-      // V8 refuses a second request until the program returns to its event loop, or until it has terminated a script of
-      // the inspector's. The answer to this one leads here again.
-      session.send('Runtime.evaluate', { expression: SCRIPTS.spin, timeout: 1, silent: true }).catch(() => {});
-    });
+    // The answer comes only when the program returns to its event loop.
+    this.#session.send('Runtime.terminateExecution').catch(() => {});
   }
 
   #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -138,15 +136,16 @@ export class RequestQueue {
   /** A thread that is idle does not pause, and has no script to be terminated either. */
   async #pause(): Promise<void> {
     const session = this.#session;
-    const stopListening = session.on('Debugger.paused', () => (this.#isPaused = true));
-    try {
-      await session.send('Debugger.enable');
-      await session.send('Debugger.pause');
-      for (let trips = 0; trips < 3 && !this.#isPaused; trips++) await roundTrip(session);
-    } finally {
-      stopListening();
-    }
-    if (!this.#isPaused) await session.send('Debugger.disable');
+    await session.send('Debugger.enable');
+    let onPaused = (): void => {};
+    const paused = new Promise<true>((resolve) => (onPaused = () => resolve(true)));
+    const stopListening = session.on('Debugger.paused', onPaused);
+    // The request is ignored by a thread that is still leaving its last pause.
+    const ask = (): Promise<true | undefined> => session.send('Debugger.pause').then(() => within(RETRY_MS, paused));
+    this.#isPaused = (await poll(PAUSE_LIMIT_MS, ask, 0).finally(stopListening)) ?? false;
+    if (this.#isPaused) return;
+    this.expectsTermination = false;
+    await session.send('Debugger.disable');
   }
 
   #resume(): void {

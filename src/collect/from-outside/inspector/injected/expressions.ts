@@ -30,8 +30,6 @@ export const SCRIPTS = {
   )}()`,
   /** Only precise coverage remembers the call of a function that threw and was collected. */
   coverageProbe: 'try { (function calltimeCoverageProbe() { throw 0; })(); } catch {} ({})',
-  /** Runs until the timeout that it is sent with. */
-  spin: 'for (let i = 0; i < 1e9; i++);',
 } as const;
 
 /** For `Runtime.callFunctionOn`. Each comment begins with what `this` is. */
