@@ -31,13 +31,13 @@ const ALLOWED_EXPRESSIONS = [
   `typeof process === 'object' && process.execArgv ? process : undefined`,
   `typeof console === 'object' ? console : undefined`,
   '0 //# sourceURL=calltime:attach',
-  `${fn(
-    '',
-    `const loaded = process.moduleLoadList;
-    for (let i = 0; i < loaded.length; i++) {
-      if (loaded[i] === 'NativeModule inspector' || loaded[i] === 'Internal Binding profiler') return true;
-    }`,
-  )}()`,
+  ...[
+    `loaded[i] === 'NativeModule inspector' || loaded[i] === 'Internal Binding profiler'`,
+    `loaded[i] === 'NativeModule vm'`,
+  ].map(
+    (test) =>
+      `${fn('', `const loaded = process.moduleLoadList; for (let i = 0; i < loaded.length; i++) if (${test}) return true;`)}()`,
+  ),
   'try { (function calltimeCoverageProbe() { throw 0; })(); } catch {} ({})',
   fn('', 'return this.ppid;'),
   fn('first, second', 'return this(first, second);'),

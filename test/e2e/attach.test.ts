@@ -272,20 +272,20 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     await until(() => openPorts().length === 0);
   });
 
-  test('sends no signal to a descendant that ends within a second', async ({ skip }) => {
+  test('sends no signal to a descendant before it is a second old', async () => {
     const target = await startTarget(`say('ready');
       onLine(() => {
         const began = performance.now();
-        require('child_process').execFile(process.execPath, ['--inspect-port=0', '-e', 'setTimeout(() => {}, 500)'],
-          (error, _, stderr) => say(JSON.stringify({ error, stderr, ms: performance.now() - began })));
+        require('child_process').spawn(process.execPath, ['--inspect-port=0', '-e', 'process.stdin.resume()'])
+          .stderr.once('data', () => say('opened after ' + (performance.now() - began)));
       });`);
     const attach = await startAttach(target, '--subprocesses');
     target.tell('go');
-    await target.says('stderr');
+    await target.says('opened');
     await attach.stop();
-    const { error, stderr, ms } = JSON.parse(target.output.stdout.split('\n')[1]);
-    skip(ms > 950, 'on this busy machine, the descendant lived for a second');
-    expect({ error, stderr }).toEqual({ error: null, stderr: '' });
+
+    // The kernel gives both a process's start and the present in ticks of 10 ms.
+    expect(Number(target.output.stdout.split('after ')[1])).toBeGreaterThan(980);
   });
 
   test('takes descendants that all want one port, behind a shell, also one that starts later', async () => {

@@ -7,7 +7,6 @@ import { ifNative, type Properties, propertiesOf, stringsOf, variableOf } from '
 import { queueOf } from './request-queue.js';
 
 const READY_POLL_MS = 5;
-const VM_URL = /^node:(internal\/)?vm\b/;
 
 const bySession = new WeakMap<Session, Promise<NodeInternals>>();
 
@@ -26,9 +25,9 @@ async function readWhenReady(session: Session, isNew: boolean): Promise<NodeInte
   if (!isNew && !hadCoverage) {
     const queue = queueOf(session);
     queue.mayPause = true;
-    // A script that runs under `vm` may have a timeout.
-    const { sites } = await pauseForStack(session);
-    if (sites.some(({ callFrame }) => VM_URL.test(callFrame.url))) queue.expectsTermination = true;
+    // A busy thread that has loaded `vm` may be running one script with a timeout after another.
+    const hasLoadedVm = (await evaluate(session, 'hasLoadedVm')).value;
+    if (hasLoadedVm && (await pauseForStack(session)).sites.length > 0) queue.expectsTermination = true;
   }
   return new NodeInternals(session, process, await propertiesOf(session, process), hadCoverage);
 }

@@ -13,6 +13,13 @@ import {
   WAIT_BEFORE_EXECVE,
 } from './queued.js';
 
+/** Whether Node has loaded one of these modules of its own. */
+const hasLoaded = (...names: string[]): string => {
+  const isOne = names.map((name) => `loaded[i] === '${name}'`).join(' || ');
+  const body = `const loaded = process.moduleLoadList; for (let i = 0; i < loaded.length; i++) if (${isOne}) return true;`;
+  return `${ownFunction('', body)}()`;
+};
+
 /** For `Runtime.evaluate`. */
 export const SCRIPTS = {
   /** Node sets `execArgv` when its own start-up is over. */
@@ -21,13 +28,8 @@ export const SCRIPTS = {
   /** A pause that is pending takes place here. */
   nothing: `0 //# sourceURL=${OWN_FUNCTION_NAME}`,
   /** Coverage is started through one of these two. */
-  mayTakeCoverage: `${ownFunction(
-    '',
-    `const loaded = process.moduleLoadList;
-    for (let i = 0; i < loaded.length; i++) {
-      if (loaded[i] === 'NativeModule inspector' || loaded[i] === 'Internal Binding profiler') return true;
-    }`,
-  )}()`,
+  mayTakeCoverage: hasLoaded('NativeModule inspector', 'Internal Binding profiler'),
+  hasLoadedVm: hasLoaded('NativeModule vm'),
   /** Only precise coverage remembers the call of a function that threw and was collected. */
   coverageProbe: 'try { (function calltimeCoverageProbe() { throw 0; })(); } catch {} ({})',
 } as const;
