@@ -135,17 +135,33 @@ export class RequestQueue {
 
   /** A thread that is idle does not pause, and has no script to be terminated either. */
   async #pause(): Promise<void> {
+    const outcome = await poll(PAUSE_LIMIT_MS, () => this.#tryPause(), RETRY_MS);
+    this.#isPaused = this.expectsTermination = outcome === 'paused';
+  }
+
+  async #tryPause(): Promise<'paused' | 'idle' | undefined> {
     const session = this.#session;
-    await session.send('Debugger.enable');
+    let hasPaused = false;
     let onPaused = (): void => {};
-    const paused = new Promise<true>((resolve) => (onPaused = () => resolve(true)));
-    const stopListening = session.on('Debugger.paused', onPaused);
-    // The request is ignored by a thread that is still leaving its last pause.
-    const ask = (): Promise<true | undefined> => session.send('Debugger.pause').then(() => within(RETRY_MS, paused));
-    this.#isPaused = (await poll(PAUSE_LIMIT_MS, ask, 0).finally(stopListening)) ?? false;
-    if (this.#isPaused) return;
-    this.expectsTermination = false;
-    await session.send('Debugger.disable');
+    const stopListening = session.on('Debugger.paused', () => {
+      hasPaused = true;
+      onPaused();
+    });
+    try {
+      await session.send('Debugger.enable');
+      // A pause that we have not asked for yet may be the last one, which the thread is about to leave.
+      const isStale = hasPaused;
+      if (!isStale) {
+        const paused = new Promise<void>((resolve) => (onPaused = resolve));
+        await session.send('Debugger.pause');
+        await within(PAUSE_LIMIT_MS, paused);
+        if (hasPaused) return 'paused';
+      }
+      await session.send('Debugger.disable');
+      return isStale ? undefined : 'idle';
+    } finally {
+      stopListening();
+    }
   }
 
   #resume(): void {
