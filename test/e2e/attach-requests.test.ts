@@ -30,7 +30,8 @@ const sleepWhile = (condition: string) => `const cell = new Int32Array(new Share
 const ALLOWED_EXPRESSIONS = [
   `typeof process === 'object' && process.execArgv ? process : undefined`,
   `typeof console === 'object' ? console : undefined`,
-  '0 //# sourceURL=calltime:attach',
+  '0',
+  'debugger //# sourceURL=calltime:attach',
   ...[
     `loaded[i] === 'NativeModule inspector' || loaded[i] === 'Internal Binding profiler'`,
     `loaded[i] === 'NativeModule vm'`,

@@ -1,9 +1,10 @@
 import type { Debugger } from 'node:inspector';
 import type { CallFrame } from '../../../formats/v8-profile.js';
 import { isOwnUrl } from '../../core/own-files.js';
+import { within } from '../../core/waiting.js';
 import type { Session } from '../../v8/session.js';
 import { SCRIPTS } from './injected/expressions.js';
-import { ignoreRefusal, queueOf, roundTrip } from './request-queue.js';
+import { ignoreRefusal, queueOf } from './request-queue.js';
 
 /** A call that is under way. Lines and columns count from 0. */
 export interface CallSite {
@@ -23,6 +24,8 @@ export interface PausedStack {
 
 type Scripts = Map<string, Debugger.ScriptParsedEventDataType>;
 
+/** A busy thread nearly always pauses within this. */
+const BUSY_LIMIT_MS = 100;
 /** The line ends that V8 counts. */
 const LINE_END = /\r\n|[\n\r\u2028\u2029]/;
 
@@ -55,10 +58,12 @@ async function takeStack(session: Session, wantsText: boolean): Promise<PausedSt
     // The list of scripts can be long, and is read before the thread has to wait.
     await session.send('Debugger.enable');
     await session.send('Debugger.pause');
-    if (!frames) await Promise.race([paused, roundTrip(session)]);
-    // An idle thread would pause only at its next call, which may never come. Any thread pauses in a script of ours.
+    await within(BUSY_LIMIT_MS, paused);
+    // An idle thread would pause only at its next call, which may never come. Any thread pauses in this script of ours.
     if (!frames) {
-      evaluated = session.send('Runtime.evaluate', { expression: SCRIPTS.nothing, silent: true }).catch(ignoreRefusal);
+      evaluated = session
+        .send('Runtime.evaluate', { expression: SCRIPTS.breakHere, silent: true })
+        .catch(ignoreRefusal);
       await Promise.race([paused, evaluated]);
     }
     frames = frames?.filter(({ location }) => !isOwnUrl(scripts.get(location.scriptId)?.url ?? ''));

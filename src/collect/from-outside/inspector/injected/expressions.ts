@@ -25,8 +25,9 @@ export const SCRIPTS = {
   /** Node sets `execArgv` when its own start-up is over. */
   process: `typeof process === 'object' && process.execArgv ? process : undefined`,
   console: `typeof console === 'object' ? console : undefined`,
-  /** A pause that is pending takes place here. */
-  nothing: `0 //# sourceURL=${OWN_FUNCTION_NAME}`,
+  /** Shows whether the thread runs code at all. */
+  nothing: '0',
+  breakHere: `debugger //# sourceURL=${OWN_FUNCTION_NAME}`,
   /** Coverage is started through one of these two. */
   mayTakeCoverage: hasLoaded('NativeModule inspector', 'Internal Binding profiler'),
   hasLoadedVm: hasLoaded('NativeModule vm'),
