@@ -26,6 +26,8 @@ type Scripts = Map<string, Debugger.ScriptParsedEventDataType>;
 
 /** A busy thread nearly always pauses within this. */
 const BUSY_LIMIT_MS = 100;
+/** The debugger lists no script that ran before its context was known to the inspector. Only these of Node's do. */
+const UNLISTED_URL = 'node:internal/per_context';
 /** The line ends that V8 counts. */
 const LINE_END = /\r\n|[\n\r\u2028\u2029]/;
 
@@ -94,7 +96,7 @@ function siteOf(
   return {
     callFrame: {
       functionName,
-      url: script?.url || '<eval>',
+      url: script ? script.url || '<eval>' : UNLISTED_URL,
       lineNumber: functionLocation.lineNumber,
       columnNumber: functionLocation.columnNumber ?? 0,
     },
