@@ -196,10 +196,8 @@ export class RecordedThread {
   #save({ endMs, measured }: Part): void {
     if (this.#state === 'ended') return;
     this.#coveredMs = Math.max(this.#coveredMs, endMs);
-    this.#services.queue.add(
-      { ...this.#describe(!this.#isBeforeKill && this.#state !== 'finishing'), endMs },
-      measured,
-    );
+    const goesOn = this.#state === 'recording' && nowMs() > this.#killExpectedUntilMs;
+    this.#services.queue.add({ ...this.#describe(goesOn), endMs }, measured);
   }
 
   #limitMs(isWaiting: boolean): number {
