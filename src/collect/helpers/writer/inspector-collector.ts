@@ -14,8 +14,7 @@ import type { InspectorSessions } from './inspector-sessions.js';
 import { Keeper } from './keeper.js';
 import { LocalFallback } from './local-fallback.js';
 import { SourceMapFetcher } from './source-map-fetcher.js';
-import type { CollectorContext, ThreadCollector } from './thread-collector.js';
-import { REST_AFTER_HEAP_WALK } from './thread-collector.js';
+import { type CollectorContext, REST_AFTER_HEAP_WALK, type ThreadCollector } from './thread-collector.js';
 
 /** A worker that cannot be reached by then, because the main thread is blocked in native code, samples itself. */
 const CONNECT_LIMIT_MS = 400;
@@ -116,7 +115,7 @@ export class InspectorCollector implements ThreadCollector {
       return;
     }
     const endMs = nowMs();
-    connection.session.on('Profiler.consoleProfileFinished', async ({ profile }: { profile: CpuProfile }) => {
+    connection.session.on('Profiler.consoleProfileFinished', ({ profile }: { profile: CpuProfile }) => {
       const rest = clipProfile(profile, this.#coveredUs, profile.endTime);
       this.#coveredUs = Math.max(this.#coveredUs, profile.endTime);
       this.#isSalvaged = true;

@@ -1,4 +1,4 @@
-import { nowMs } from '../../core/time.js';
+import { monotonicMs } from '../../core/time.js';
 import type { ThreadLink } from './thread-link.js';
 
 const RENEW_AFTER_MS = 10_000;
@@ -23,7 +23,7 @@ export class Keeper {
 
   /** Whether the thread has not come to replace it for so long that it must go. */
   get isFull(): boolean {
-    return this.#ageMs > this.#lifetimeMs;
+    return this.#isAsking && this.#ageMs > this.#lifetimeMs;
   }
 
   /** Whether there is none, although the thread has been asked for one. */
@@ -35,7 +35,7 @@ export class Keeper {
     const isUrgent = this.#openedMs === undefined || this.#ageMs > this.#lifetimeMs / 2;
     if (this.#isAsking || (!isUrgent && this.#ageMs < RENEW_AFTER_MS)) return;
     this.#isAsking = true;
-    if (await this.#link.call('renewKeeper', isUrgent)) this.#openedMs = nowMs();
+    if (await this.#link.call('renewKeeper', isUrgent)) this.#openedMs = monotonicMs();
     this.#isAsking = false;
   }
 
@@ -45,6 +45,6 @@ export class Keeper {
   }
 
   get #ageMs(): number {
-    return this.#openedMs === undefined ? 0 : nowMs() - this.#openedMs;
+    return this.#openedMs === undefined ? 0 : monotonicMs() - this.#openedMs;
   }
 }

@@ -17,6 +17,8 @@ const ANSWER_LIMIT_MS = 1000;
 const WAITING_LIMIT_MS = 20_000;
 /** A thread that waits for its own end answers at once. */
 const SALVAGE_LIMIT_MS = 250;
+/** With the pause between flushes, a little over the second that a kill may cost. */
+const OVERDUE_MS = 200;
 
 export interface WriterServices {
   readonly sessions: InspectorSessions;
@@ -51,6 +53,7 @@ export class RecordedThread {
   #resolveEnded: () => void = () => {};
   /** What the thread did before this moment has been taken. */
   #coveredMs: number;
+  #overdueTimer: NodeJS.Timeout | undefined;
   #lastTookMs = 0;
   #restsUntilMs = 0;
   /** Until then the process is expected to die of a signal that was announced, and so to lose nothing. */
@@ -82,8 +85,14 @@ export class RecordedThread {
     if (this.#state === 'recording' && this.#stepCount === 0 && nowMs() >= this.#restsUntilMs) {
       void this.#step((collector) => this.#take(collector));
     }
-    // If the process is killed now, this is all that tells of the stretch that could not be taken.
-    if (nowMs() - this.#coveredMs > 1.5 * ANSWER_LIMIT_MS) this.#services.queue.add(this.#describe(true));
+    this.#overdueTimer ??= setTimeout(() => this.#markIfOverdue(), OVERDUE_MS).unref();
+  }
+
+  /** If the process is killed now, this is all that tells of the stretch that could not be taken. */
+  #markIfOverdue(): void {
+    this.#overdueTimer = undefined;
+    const isOverdue = this.#state !== 'ended' && nowMs() - this.#coveredMs > ANSWER_LIMIT_MS;
+    if (isOverdue) this.#services.queue.add(this.#describe(true));
   }
 
   async flushInTime(isBeforeKill: boolean): Promise<void> {
