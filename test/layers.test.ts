@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, posix, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/programs.js';
 
@@ -17,25 +18,73 @@ const MAY_IMPORT = {
   cli: ['model', 'formats', 'report', 'collect', 'sections', 'api', 'node', 'package'],
 };
 
-function layerOf(specifier: string, importer: string) {
-  if (!specifier.startsWith('.')) return specifier.startsWith('node:') ? 'node' : 'package';
-  return specifier.endsWith('package.json')
-    ? 'package'
-    : relative(SOURCE, join(dirname(importer), specifier)).split(sep)[0];
+/** The same within `collect`. Each folder names only those above it, so that there can be no cycle. */
+const ANYWHERE = ['os', 'core', 'symbols', 'instrument', 'v8'];
+const SHARED = [...ANYWHERE, 'protocol'];
+const COLLECT_MAY_IMPORT = {
+  os: [],
+  core: ['os'],
+  symbols: ['core'],
+  instrument: ['symbols'],
+  v8: ['os', 'core', 'symbols'],
+  protocol: ANYWHERE,
+  'in-process/patches': SHARED,
+  'in-process/tracer': SHARED,
+  'in-process/sampler': [...SHARED, 'in-process/patches'],
+  'in-process/coverage': [...SHARED, 'in-process/patches', 'in-process/sampler'],
+  'in-process/loaders': [...SHARED, 'in-process/patches', 'in-process/tracer'],
+  'in-process/agent': [
+    ...SHARED,
+    ...['patches', 'tracer', 'sampler', 'coverage', 'loaders'].map((it) => `in-process/${it}`),
+  ],
+  'helpers/pollers': SHARED,
+  'helpers/push': SHARED,
+  'helpers/writer': [...SHARED, 'helpers/push'],
+  'from-outside/inspector': SHARED,
+  'from-outside/python': SHARED,
+};
+
+/** Every import under a folder of `src`. The paths of our own files are relative to `src`. */
+function importsUnder(folder: string) {
+  const names = readdirSync(join(SOURCE, folder), { recursive: true }).filter((name) => /\.m?tsx?$/.test(name));
+  expect(names).not.toEqual([]);
+  return names.flatMap((name) => {
+    const file = posix.join(folder, name.replaceAll(sep, '/'));
+    const text = readFileSync(join(SOURCE, file), 'utf8');
+    return [...text.matchAll(/(?:^import |^(?:import|export|}).* from |\b(?:import|require)\()'([^']+)'/gm)].map(
+      ([, specifier]) => ({
+        file,
+        target: specifier.startsWith('.') ? posix.join(file, '..', specifier) : specifier,
+        specifier,
+      }),
+    );
+  });
 }
 
+function layerOf({ specifier, target }) {
+  if (specifier.startsWith('node:')) return 'node';
+  return !specifier.startsWith('.') || specifier.endsWith('package.json') ? 'package' : target.split('/')[0];
+}
+
+const collectFolderOf = (path: string) =>
+  Object.keys(COLLECT_MAY_IMPORT).find((it) => path.startsWith(`collect/${it}/`));
+
 test.each(Object.entries(MAY_IMPORT))('src/%s imports only from %j', (layer, allowed) => {
-  const files = readdirSync(join(SOURCE, layer), { recursive: true }).filter((name) => /\.tsx?$/.test(name));
-  const forbidden = files.flatMap((name) => {
-    const file = join(SOURCE, layer, name);
-    return [
-      ...readFileSync(file, 'utf8').matchAll(
-        /(?:^import |^(?:import|export|}).* from |\b(?:import|require)\()'([^']+)'/gm,
-      ),
-    ]
-      .filter(([, specifier]) => ![layer, ...allowed].includes(layerOf(specifier, file)))
-      .map(([, specifier]) => `${name} imports ${specifier}`);
-  });
-  expect(files).not.toEqual([]);
-  expect(forbidden).toEqual([]);
+  expect(importsUnder(layer).filter((found) => ![layer, ...allowed].includes(layerOf(found)))).toEqual([]);
+});
+
+test.each(Object.entries(COLLECT_MAY_IMPORT))('within collect, %s imports only from %j', (folder, allowed) => {
+  const inner = importsUnder(`collect/${folder}`).filter((found) => layerOf(found) === 'collect');
+  expect(inner.filter(({ target }) => ![folder, ...allowed].includes(collectFolderOf(target)))).toEqual([]);
+  const folders = Object.keys(COLLECT_MAY_IMPORT);
+  expect(folders.slice(0, folders.indexOf(folder))).toEqual(expect.arrayContaining(allowed));
+});
+
+test('every file of collect is in one of those folders', () => {
+  expect(importsUnder('collect').filter(({ file }) => !collectFolderOf(file))).toEqual([]);
+});
+
+test('every file that is reached by its path is there in the build', () => {
+  const { OWN_FILES } = createRequire(import.meta.url)(join(ROOT, 'dist/collect/core/own-files.js'));
+  expect(Object.values(OWN_FILES).filter((path) => !existsSync(path))).toEqual([]);
 });

@@ -1,8 +1,8 @@
 // Counts flushes from outside. A counter's `read` gives `all` that it has seen, and the `fewest` that a thread had
 // among those that run from start to end, so that short-lived workers cannot make up for a thread that never flushes.
 import { closeSync, fstatSync, mkdirSync, openSync, readdirSync, readSync, watch } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { readWholeChunks } from '../../dist/formats/journal/format.js';
 
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 
@@ -17,8 +17,7 @@ function bytesFrom(path, offset) {
 }
 
 /** Chunks in a folder of journals. Two of each thread's are left out: one lists it, and one is written at its end. */
-export function journalChunks(dist, folder) {
-  const { readWholeChunks } = createRequire(import.meta.url)(join(dist, 'formats/journal.js'));
+export function journalChunks(folder) {
   const offsets = new Map();
   const chunksByThread = new Map();
   let mainId;

@@ -28,7 +28,7 @@ function launched(...words) {
     expectedStderr: [REPORT_LINES],
     launch: ({ dist, node, flags, start }) =>
       start([cliOf(dist), ...words, '-o', 'out.calltime', '--', node, ...flags, MAIN]),
-    observe: ({ dist }, _program, { launchFolder }) => journalChunks(dist, launchFolder),
+    observe: (_case, _program, { launchFolder }) => journalChunks(launchFolder),
   };
 }
 
@@ -43,7 +43,7 @@ function preloaded(mode) {
         CALLTIME_MODE: mode,
         CALLTIME_DIR: 'profiles',
       }),
-    observe: ({ dist, folder }) => journalChunks(dist, join(folder, 'profiles')),
+    observe: ({ folder }) => journalChunks(join(folder, 'profiles')),
   };
 }
 

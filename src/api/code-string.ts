@@ -4,7 +4,7 @@ import { compileFunction, constants, Script } from 'node:vm';
 import { OWN_FILES, OWN_SCRIPT_PREFIX } from '../collect/core/own-files.js';
 import { requirePrivately } from '../collect/core/realm.js';
 import type * as Probes from '../collect/in-process/loaders/code.js';
-import { registration } from '../collect/in-process/registration.js';
+import { registration } from '../collect/in-process/patches/registration.js';
 import { untraced } from '../collect/in-process/tracer/runtime.js';
 import { callAs } from '../collect/in-process/tracer/tracer.js';
 import { MODULE } from '../model/functions.js';

@@ -1,7 +1,6 @@
 import type { Collector } from '../collect/core/collector.js';
 import { identify } from '../collect/core/identity.js';
 import { nowMs } from '../collect/core/time.js';
-import { registration } from '../collect/in-process/registration.js';
 import {
   COVERAGE_IS_TAKEN,
   HOW_TO_PROBE,
@@ -11,7 +10,8 @@ import {
   startProbes,
   startSampling,
   unusedOptions,
-} from '../collect/in-process/select-collector.js';
+} from '../collect/in-process/agent/select-collector.js';
+import { registration } from '../collect/in-process/patches/registration.js';
 import { calibrate, type TracerOptions } from '../collect/in-process/tracer/tracer.js';
 import type { Recording } from '../model/recording.js';
 import { type CodeString, STRING_FILE } from './code-string.js';

@@ -1,10 +1,10 @@
 import { replaceFile } from '../formats/files.js';
-import { pstats } from '../formats/pstats.js';
+import { pstats } from '../formats/pstats/format.js';
 import { formatToDump } from '../formats/registry.js';
 import { UsageError } from '../model/errors.js';
+import { foldInternalFrames } from '../model/fold-internal-frames.js';
 import type { Recording } from '../model/recording.js';
 import { sortOrderOf } from '../model/sort-keys.js';
-import { tidy } from '../model/tidy.js';
 import { tableAsText } from '../report/table.js';
 import type { PrintOptions } from './profile-options.js';
 
@@ -19,7 +19,8 @@ export function printerWith({
   if (!Number.isInteger(limit) || limit < 0) throw new UsageError(`limit must be a number of rows, not ${limit}`);
   if (typeof stream?.write !== 'function') throw new UsageError('stream must have a write method');
   const orders = [sort].flat().map(sortOrderOf);
-  return (recording) => void stream.write(tableAsText(tidy(recording), { sort: orders, limit, cwd: process.cwd() }));
+  return (recording) =>
+    void stream.write(tableAsText(foldInternalFrames(recording), { sort: orders, limit, cwd: process.cwd() }));
 }
 
 /** Gives the function that writes a recording there: in the format that the ending names, else as pstats. */
@@ -31,5 +32,6 @@ export function dumperTo(path: string): (recording: Recording) => void {
     );
   }
   const write = (format.write ?? pstats.write) as NonNullable<typeof pstats.write>;
-  return (recording) => replaceFile(path, write(format.name === 'calltime' ? recording : tidy(recording)));
+  return (recording) =>
+    replaceFile(path, write(format.name === 'calltime' ? recording : foldInternalFrames(recording)));
 }

@@ -1,10 +1,10 @@
-import { EVAL_FILE } from '../formats/v8-functions.js';
+import { EVAL_FILE } from '../formats/v8/functions.js';
 import { RecordingBuilder } from '../model/builder.js';
 import { copyInto } from '../model/copy.js';
+import { foldInternalFrames } from '../model/fold-internal-frames.js';
 import { type FunctionId, kindOf } from '../model/functions.js';
 import type { Recording, ThreadIndex } from '../model/recording.js';
 import { statsTable } from '../model/stats-table.js';
-import { tidy } from '../model/tidy.js';
 
 // What a Profile does to a recording from V8's coverage, which has one thread.
 
@@ -15,7 +15,7 @@ export function withoutEdges(recording: Recording): Recording {
   const builder = new RecordingBuilder(recording.unit);
   const [thread] = recording.threads;
   builder.thread(thread);
-  for (const row of statsTable(tidy(recording)).rows)
+  for (const row of statsTable(foldInternalFrames(recording)).rows)
     builder.addTotals(THREAD, thread.startMs, builder.func(row.func), row);
   return { ...builder.build(), notes: recording.notes };
 }

@@ -1,19 +1,19 @@
 import { replaceFile } from '../formats/files.js';
 import type { Input } from '../formats/format.js';
-import { tabulate } from '../formats/pstats.js';
-import { encodePstats, isPstats, stagePstats } from '../formats/pstats-file.js';
-import { COUNTED, type Origin, PstatsSum } from '../formats/pstats-sum.js';
+import { encodePstats, isPstats, stagePstats } from '../formats/pstats/file.js';
+import { tabulate } from '../formats/pstats/format.js';
+import { COUNTED, type Origin, PstatsSum } from '../formats/pstats/sum.js';
 import { readPaths, statsOf } from '../formats/read.js';
 import { byteReader } from '../formats/read-bytes.js';
 import { readSummed } from '../formats/read-summed.js';
 import { formatToDump } from '../formats/registry.js';
 import { RecordingBuilder } from '../model/builder.js';
 import { CalltimeError, UsageError } from '../model/errors.js';
+import { foldInternalFrames } from '../model/fold-internal-frames.js';
 import { keyOf } from '../model/functions.js';
 import { edgesBy } from '../model/pstats-rows.js';
 import type { Recording } from '../model/recording.js';
 import { withoutFolder } from '../model/strip-dirs.js';
-import { tidy } from '../model/tidy.js';
 import type { Listing } from '../report/pstats-listing.js';
 
 /** What the figures of a source are. */
@@ -53,7 +53,7 @@ export class StatsData {
   }
 
   addRecording(recording: Recording, name: string): void {
-    const { entries, edges, origin } = tabulate(tidy(recording));
+    const { entries, edges, origin } = tabulate(foldInternalFrames(recording));
     if (entries.length > 0) this.#admit({ ...origin, name, headsSamples: origin.measurement.method !== 'table' });
     this.#sum.add(entries, edges);
     for (const note of recording.notes) this.#notes.add(note);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { abandonConnections } from '../collect/from-outside/inspector/connect.js';
-import { nodeDescendantsOf } from '../collect/from-outside/inspector/family.js';
 import { attachToPid, type OpenOptions } from '../collect/from-outside/inspector/open.js';
+import { nodeDescendantsOf } from '../collect/from-outside/inspector/process-tree.js';
 import { attachToUrl, type Target } from '../collect/from-outside/inspector/target.js';
 import { plural } from '../model/display.js';
 import { UsageError } from '../model/errors.js';

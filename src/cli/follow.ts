@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { readWholeChunks } from '../formats/journal.js';
+import { readWholeChunks } from '../formats/journal/format.js';
 import { CalltimeError, codeOf } from '../model/errors.js';
 import type { Recording } from '../model/recording.js';
 

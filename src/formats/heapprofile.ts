@@ -1,9 +1,9 @@
 import { RecordingBuilder } from '../model/builder.js';
 import { DamagedError, type Format } from './format.js';
 import { importedThread, sampledIn } from './imported.js';
-import { callFrameAt, type Fields, fieldsOf, listAt, numberAt } from './v8-checks.js';
-import { addAllocations } from './v8-heap.js';
-import { flatten, type HeapNode } from './v8-profile.js';
+import { callFrameAt, type Fields, fieldsOf, listAt, numberAt } from './v8/checks.js';
+import { addAllocations } from './v8/heap.js';
+import { flatten, type HeapNode } from './v8/profile.js';
 
 /** The inspector protocol's `SamplingHeapProfile`, as DevTools and `node --heap-prof` save it. */
 export const heapprofile: Format = {

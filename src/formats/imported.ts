@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { ANONYMOUS, type FunctionId, sourceless } from '../model/functions.js';
 import type { Measurement, Thread, Unit } from '../model/recording.js';
-import { V8_ROWS } from './v8-profile.js';
+import { V8_ROWS } from './v8/profile.js';
 
 export interface ThreadFacts {
   /** The format's name. */

@@ -2,9 +2,9 @@ import { RecordingBuilder } from '../model/builder.js';
 import type { Recording, Thread } from '../model/recording.js';
 import { merge } from '../model/transforms.js';
 import type { Input } from './format.js';
-import { checkFigures, pstatsThread, recordingOf } from './pstats.js';
-import { isPstats, stagePstats } from './pstats-file.js';
-import { COUNTED, isCounted, PstatsSum } from './pstats-sum.js';
+import { isPstats, stagePstats } from './pstats/file.js';
+import { checkFigures, pstatsThread, recordingOf } from './pstats/format.js';
+import { COUNTED, isCounted, PstatsSum } from './pstats/sum.js';
 import { type ReadOptions, readPaths } from './read.js';
 
 export interface SumOptions extends ReadOptions {

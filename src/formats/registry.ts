@@ -2,12 +2,12 @@ import type { Format } from './format.js';
 
 /** Readers are tried in this order: exact signatures first, and folded stacks, which are any text, last. */
 const ROWS: readonly (() => Format)[] = [
-  () => require('./pstats.js').pstats,
-  () => require('./journal.js').journal,
-  () => require('./cpuprofile.js').cpuprofile,
+  () => require('./pstats/format.js').pstats,
+  () => require('./journal/format.js').journal,
+  () => require('./cpuprofile/format.js').cpuprofile,
   () => require('./heapprofile.js').heapprofile,
-  () => require('./pprof.js').pprof,
-  () => require('./speedscope.js').speedscope,
+  () => require('./pprof/format.js').pprof,
+  () => require('./speedscope/format.js').speedscope,
   () => require('./gecko.js').gecko,
   () => require('./callgrind.js').callgrind,
   () => require('./folded.js').folded,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { followJournals } from '../../src/cli/follow.js';
 import { gatherJournals } from '../../src/cli/launch/journals.js';
-import { encodeChunk, JOURNAL_HEADER } from '../../src/formats/journal.js';
+import { encodeChunk, JOURNAL_HEADER } from '../../src/formats/journal/format.js';
 import { project, until } from '../support/programs.js';
 import { recordingFromText, statsByName } from '../support/recordings.js';
 

@@ -6,7 +6,7 @@ import { warnOnce } from '../../src/collect/core/warn.js';
 import { pushAfterExit } from '../../src/collect/helpers/push/after-exit.js';
 import { type PushSettings, readPushSettings } from '../../src/collect/helpers/push/push-settings.js';
 import { createPusher, Pusher } from '../../src/collect/helpers/push/pusher.js';
-import { journal } from '../../src/formats/journal.js';
+import { journal } from '../../src/formats/journal/format.js';
 import { readRecording } from '../../src/formats/read.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { project } from '../support/programs.js';

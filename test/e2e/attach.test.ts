@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { foldInternalFrames } from '../../src/model/fold-internal-frames.js';
 import type { Recording } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';
-import { tidy } from '../../src/model/tidy.js';
 import { selectThreads } from '../../src/model/transforms.js';
 import { calltime, ROOT, start, until } from '../support/programs.js';
 import { statsByName } from '../support/recordings.js';
@@ -239,7 +239,7 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
 
   test('shows a process that was idle all along as idle', async () => {
     const target = await startTarget(ON_DEMAND);
-    const { idle, total } = statsTable(tidy(await (await startAttach(target, '-d', '700ms')).result()));
+    const { idle, total } = statsTable(foldInternalFrames(await (await startAttach(target, '-d', '700ms')).result()));
 
     expect(idle).toBeGreaterThan(3 * total);
   });

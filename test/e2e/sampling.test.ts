@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { hasCpuClock } from '../../src/collect/helpers/pollers/cpu-clock.js';
+import { hasCpuClock } from '../../src/collect/protocol/cpu-poller.js';
 import { readPaths } from '../../src/formats/read.js';
+import { foldInternalFrames } from '../../src/model/fold-internal-frames.js';
 import type { Recording } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';
-import { tidy } from '../../src/model/tidy.js';
 import { calltime, project } from '../support/programs.js';
 import { linesOf, statsByName } from '../support/recordings.js';
 import { startAttach, startTarget, TOOLS } from '../support/targets.js';
@@ -47,14 +47,14 @@ const WAYS = {
     const cwd = project({ 'app.js': `${TOOLS}${source}; main();` });
     const { stdout, stderr } = await calltime(['run', '--mode', mode, '-o', 'a.calltime', 'app.js'], { cwd });
     expect(stderr).not.toContain('warning');
-    return { recording: tidy(readPaths([join(cwd, 'a.calltime')])), took: tookIn(stdout) };
+    return { recording: foldInternalFrames(readPaths([join(cwd, 'a.calltime')])), took: tookIn(stdout) };
   },
   async attach(source: string, mode: string) {
     const target = await startTarget(`${source}; onLine(main); say('ready');`);
     const attach = await startAttach(target, '--mode', mode);
     target.tell('');
     await target.says('done');
-    return { recording: tidy(await attach.stop()), took: tookIn(target.output.stdout) };
+    return { recording: foldInternalFrames(await attach.stop()), took: tookIn(target.output.stdout) };
   },
 };
 

@@ -47,7 +47,7 @@ test('a hot loop keeps its own row from one flush to the next', async () => {
   expect(hot.self).toBeGreaterThan(0.9 * main.total);
 });
 
-test('the keeper is dropped once it could hold too many samples, and the report says what that means', async () => {
+test('the standby profile is dropped once it could hold too many samples, and the report says what that means', async () => {
   const app = alwaysOn('sample', { 'app.js': `${WORK} forever();` }, ['app.js'], { env: { CALLTIME_RATE: '100khz' } });
   await app.shows('forever');
   const note = await until(() => app.read().notes.find((note) => note.includes('stuck in a loop')));

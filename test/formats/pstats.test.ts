@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { pstats } from '../../src/formats/pstats.js';
+import { pstats } from '../../src/formats/pstats/format.js';
 import { readRecording } from '../../src/formats/read.js';
 import { CalltimeError } from '../../src/model/errors.js';
 import { statsTable } from '../../src/model/stats-table.js';

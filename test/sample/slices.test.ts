@@ -3,9 +3,9 @@ import type { Sampling } from '../../src/collect/core/sampling.js';
 import type { CpuReading } from '../../src/collect/v8/cpu-weights.js';
 import { recordingOfSlice, type Slice } from '../../src/collect/v8/slices.js';
 import { UnloadedScripts } from '../../src/collect/v8/unloaded.js';
-import type { HeapNode } from '../../src/formats/v8-profile.js';
+import type { HeapNode } from '../../src/formats/v8/profile.js';
+import { foldInternalFrames } from '../../src/model/fold-internal-frames.js';
 import { NO_STACK, type Recording } from '../../src/model/recording.js';
-import { tidy } from '../../src/model/tidy.js';
 import { statsByName, testThread } from '../support/recordings.js';
 import { callFrameOf, cpuProfileFromText } from '../support/v8-profiles.js';
 
@@ -42,7 +42,7 @@ describe('a slice of samples', () => {
     (program)                                 200`;
 
   test('has <GC> on top of the stack before it, and alone after idle time', () => {
-    expect(stacksOf(tidy(sampled(MIXED)))).toEqual({
+    expect(stacksOf(foldInternalFrames(sampled(MIXED)))).toEqual({
       'main;parse': 1000,
       'main;parse;<GC>': 3000,
       main: 5000,
@@ -53,7 +53,7 @@ describe('a slice of samples', () => {
   });
 
   test('gives the time of a hidden <GC> to its caller', () => {
-    expect(stacksOf(tidy(sampled(MIXED), { gc: false }))).toEqual({
+    expect(stacksOf(foldInternalFrames(sampled(MIXED), { gc: false }))).toEqual({
       'main;parse': 4000,
       main: 5000,
       '<idle>': 9000,
@@ -62,7 +62,7 @@ describe('a slice of samples', () => {
   });
 
   test("keeps native frames and Node's when asked to", () => {
-    expect(stacksOf(tidy(sampled(MIXED), { native: true }))).toMatchObject({
+    expect(stacksOf(foldInternalFrames(sampled(MIXED), { native: true }))).toMatchObject({
       'main;execSync;<native> spawn': 5000,
       onData: 300,
       '<native>': 200,
@@ -126,7 +126,7 @@ test('the functions of a collected script keep their names, and their places whe
   scripts.restore(root(node(callFrameOf('early'))));
   scripts.restore(profile);
 
-  expect(statsByName(tidy(convert({ profile }, 'alloc')))).toMatchObject({
+  expect(statsByName(foldInternalFrames(convert({ profile }, 'alloc')))).toMatchObject({
     early: { func: { file: '/app/app.js', line: 1 }, self: 8 },
     late: { func: { file: '<unloaded>' }, self: 16 },
   });

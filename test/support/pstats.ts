@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { encodePstats } from '../../src/formats/pstats-file.js';
-import { COUNTED } from '../../src/formats/pstats-sum.js';
+import { encodePstats } from '../../src/formats/pstats/file.js';
+import { COUNTED } from '../../src/formats/pstats/sum.js';
 import { functionFromText } from './recordings.js';
 
 /**

@@ -1,4 +1,4 @@
-import type { CallFrame, CpuProfile } from '../../src/formats/v8-profile.js';
+import type { CallFrame, CpuProfile } from '../../src/formats/v8/profile.js';
 
 /** `(idle)` is a state of V8's, `[spawn]` is native, `read@node:fs` has that URL, and the rest are in /app/app.js. */
 export function callFrameOf(text: string): CallFrame {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { unitOf } from '../../collect/core/sampling.js';
-import { type Recorder, recordFamily, recordProcess } from '../../collect/from-outside/inspector/record.js';
+import { type AttachObserver, recordProcess, recordProcessTree } from '../../collect/from-outside/inspector/record.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
@@ -58,7 +58,7 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
   let watcher: Watcher | undefined;
   // At once, because the last slices may take seconds, and a second signal would leave the terminal as it is.
   void stop.wished.then(() => watcher?.stop());
-  const recorder: Recorder = {
+  const observer: AttachObserver = {
     sampling,
     stop: stop.wished,
     onStart(target) {
@@ -81,8 +81,8 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
   let notes: string[];
   try {
     notes = options.subprocesses
-      ? await recordFamily(pid as number, openOptionsOf(options), recorder)
-      : await recordProcess(await attachTo(pid, options), recorder);
+      ? await recordProcessTree(pid as number, openOptionsOf(options), observer)
+      : await recordProcess(await attachTo(pid, options), observer);
   } finally {
     watcher?.stop();
     stop.now();

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { hasCpuClock, NO_CPU_CLOCK } from '../../collect/helpers/pollers/cpu-clock.js';
+import { hasCpuClock, NO_CPU_CLOCK } from '../../collect/protocol/cpu-poller.js';
 import { CalltimeError } from '../../model/errors.js';
 import { defineLaunch } from '../launch/launch.js';
 import { addSamplingOptions, type SamplingOptions } from '../sampling-options.js';

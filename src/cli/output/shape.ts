@@ -1,9 +1,9 @@
 import { plural } from '../../model/display.js';
 import { CalltimeError } from '../../model/errors.js';
+import { foldInternalFrames } from '../../model/fold-internal-frames.js';
 import type { Recording, Thread } from '../../model/recording.js';
 import { spanOf } from '../../model/span.js';
 import { stripDirs } from '../../model/strip-dirs.js';
-import { tidy } from '../../model/tidy.js';
 import { selectThreads, selectTime, withNotes } from '../../model/transforms.js';
 import type { OutputOptions } from './options.js';
 
@@ -43,7 +43,7 @@ export function selectByThread(recording: Recording, { pid, thread, tag }: Outpu
 /** Recordings are kept raw, and made readable on their way out. */
 export function forDisplay(recording: Recording, options: OutputOptions): Recording {
   // In this order, because only its folder tells one of Node's files from the program's.
-  const tidied = tidy(recording, options);
+  const tidied = foldInternalFrames(recording, options);
   return options.stripDirs ? stripDirs(tidied) : tidied;
 }
 

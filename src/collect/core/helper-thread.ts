@@ -11,7 +11,10 @@ const CODE_RANGE_MB = 64;
 
 let hasRoom = false;
 
-/** Starts a thread of our own. It knows the program's entry, gets none of its preloads, and never keeps the process alive. */
+/**
+ * Starts a thread of our own. It knows the program's entry, gets none of its preloads, and never keeps the process
+ * alive.
+ */
 export function startHelperThread(job: string, file: string, options: WorkerOptions = {}): Worker {
   // The room that is asked for is enough for all of them.
   const limit = hasRoom ? undefined : tightLimit();
@@ -36,7 +39,9 @@ export function startHelperThread(job: string, file: string, options: WorkerOpti
   return worker;
 }
 
-/** The only tick that a Worker's constructor queues is for the process's `worker` event, which the program could hear. */
+/**
+ * The only tick that a Worker's constructor queues is for the process's `worker` event, which the program could hear.
+ */
 function unannounced(construct: () => Worker): Worker {
   const { nextTick } = process;
   process.nextTick = () => {};

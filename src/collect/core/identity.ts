@@ -27,7 +27,7 @@ export function uniqueName(): string {
 }
 
 /** The first thread to ask describes the process, and its workers inherit that. */
-export function thisProcess(): Process {
+function thisProcess(): Process {
   const known = getEnvironmentData(PROCESS_KEY) as Process | undefined;
   if (known) return known;
   const cwd = workingFolder();

@@ -7,18 +7,18 @@ export const OWN_SCRIPT_PREFIX = 'calltime:';
 
 /** Holds all of calltime's code. It ends with a separator. */
 export const OWN_FOLDER: string = join(__dirname, '../..', sep);
-export const COLLECT_FOLDER: string = join(OWN_FOLDER, 'collect', sep);
+const COLLECT_FOLDER = join(OWN_FOLDER, 'collect', sep);
 
 /** The files and folders that are reached by their path, and not by an import. */
 export const OWN_FILES = {
   register: join(OWN_FOLDER, 'register.js'),
   cli: join(OWN_FOLDER, 'cli/main.js'),
-  workerPreload: join(COLLECT_FOLDER, 'in-process/worker-preload.js'),
+  workerPreload: join(COLLECT_FOLDER, 'in-process/agent/worker-preload.js'),
   taggedProfiles: join(COLLECT_FOLDER, 'in-process/agent/tagged-profiles.js'),
   inProcess: join(COLLECT_FOLDER, 'in-process', sep),
   loaders: join(COLLECT_FOLDER, 'in-process/loaders', sep),
   probes: join(COLLECT_FOLDER, 'in-process/tracer/probes', sep),
-  intercept: join(COLLECT_FOLDER, 'in-process/patches/intercept.js'),
+  patch: join(COLLECT_FOLDER, 'in-process/patches/patch.js'),
   probeCode: join(COLLECT_FOLDER, 'in-process/loaders/code.js'),
   probeHooks: join(COLLECT_FOLDER, 'in-process/loaders/probe-hooks.thread.mjs'),
   typeScriptHooks: join(COLLECT_FOLDER, 'in-process/loaders/typescript-hooks.thread.mjs'),
@@ -43,7 +43,7 @@ const OWN_PREFIXES = [
   OWN_SCRIPT_PREFIX,
   ...(IS_PROFILING_CLI ? [COLLECT_FOLDER, OWN_FILES.register] : [OWN_FOLDER]).flatMap(spellingsOf),
 ];
-const RELAY_URLS = spellingsOf(OWN_FILES.intercept);
+const RELAY_URLS = spellingsOf(OWN_FILES.patch);
 
 export function isOwnUrl(url: string): boolean {
   return OWN_PREFIXES.some((prefix) => url.startsWith(prefix));

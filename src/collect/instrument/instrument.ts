@@ -16,7 +16,9 @@ export interface Instrumented {
   readonly sites: Site[];
 }
 
-/** Puts probes into every function. It only inserts, and every line stays on its line. Throws if the text is invalid. */
+/**
+ * Puts probes into every function. It only inserts, and every line stays on its line. Throws if the text is invalid.
+ */
 export function instrument(source: string, { goal, key }: InstrumentOptions): Instrumented {
   const instrumenter = new Instrumenter(source, key);
   instrumenter.program(parseProgram(source, goal), goal);

@@ -3,8 +3,7 @@ import type { Goal } from '../symbols/parse.js';
 import { type FunctionNode, type Site, siteOf } from '../symbols/sites.js';
 import { Body } from './body.js';
 import { Edits } from './edits.js';
-import { FRAME, probe, WAKE } from './probe-text.js';
-import { PROBES_GLOBAL } from './probes.js';
+import { FRAME, PROBES_GLOBAL, probe, WAKE } from './probe-text.js';
 import { Suspensions } from './suspensions.js';
 import {
   addBoundNames,

@@ -1,4 +1,5 @@
-import { PROBES_GLOBAL } from './probes.js';
+/** The one global name that instrumented code reads. */
+export const PROBES_GLOBAL = '__calltime';
 
 /** The local that holds what a function's first probe returned: a depth, or an `Activation`. */
 export const FRAME = '$ct';

@@ -1,5 +1,7 @@
 import { openSync, readFileSync, readSync } from 'node:fs';
-import type { CpuReading } from '../v8/cpu-weights.js';
+
+/** How much CPU time a thread had used by a moment on the profile's clock. */
+export type CpuReading = readonly [timeUs: number, cpuUs: number];
 
 /** Short enough to tell a blocking call from the work around it, and longer than most kernels' tick. */
 export const CPU_POLL_MS = 5;

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { CLOCK_TICK_US, statFields } from './cpu-log.js';
 import { isTaken, listenersOf } from './linux-sockets.js';
 import { innermostId, linkOfProc, listProc, readProc, statusOf, unlessGone } from './proc.js';
-import type { ProcessLook, System } from './system.js';
+import type { ProcessInfo, System } from './system.js';
 
 /** `node::Start`. A name proves nothing: Node is often renamed, and anything may be called `node`. */
 const NODE_SYMBOL = '_ZN4node5StartEiPPc';
@@ -11,7 +11,7 @@ const NODE_SYMBOL = '_ZN4node5StartEiPPc';
 const SYMBOL_SEARCH_BYTES = 32e6;
 
 export const linux: System = {
-  look,
+  inspect,
   listenersOf,
   isTaken,
   requestInspector: (pid) => void process.kill(pid, 'SIGUSR1'),
@@ -29,7 +29,7 @@ export const linux: System = {
   },
 };
 
-function look(pid: number): ProcessLook | undefined {
+function inspect(pid: number): ProcessInfo | undefined {
   const status = statusOf(`${pid}`);
   // /proc also answers to the id of a thread.
   if (Number(status.Tgid) !== pid || /^[ZX]/.test(status.State ?? '')) return undefined;
@@ -53,7 +53,7 @@ function ageMsOf(pid: number): number {
   return 1000 * Number.parseFloat(readProc('uptime')) - (startTicks * CLOCK_TICK_US) / 1000;
 }
 
-function signalHandling({ SigBlk, SigCgt, Threads }: ReturnType<typeof statusOf>): ProcessLook['signal'] {
+function signalHandling({ SigBlk, SigCgt, Threads }: ReturnType<typeof statusOf>): ProcessInfo['signal'] {
   // With one thread it is a fork that is about to become another program, and still has its parent's handlers.
   if (Threads === '1') return 'blocked';
   if (hasSignal(SigCgt, constants.signals.SIGUSR1)) return 'handled';

@@ -5,7 +5,7 @@ export interface Listener extends Address {
   readonly isOffMainThread?: boolean;
 }
 
-export interface ProcessLook {
+export interface ProcessInfo {
   readonly name: string;
   readonly isNode: boolean;
   /** Those of NODE_OPTIONS where they can be read, then those of the command line. */
@@ -24,7 +24,7 @@ export interface ProcessLook {
 /** What attaching needs to know from the operating system. */
 export interface System {
   /** `undefined` if there is no such process. Throws `EACCES` where it may not be looked at. */
-  look(pid: number): ProcessLook | undefined;
+  inspect(pid: number): ProcessInfo | undefined;
   parents(): Map<number, number>;
   listenersOf(pid: number): Listener[];
   /** Whether any process listens on the port. */

@@ -5,7 +5,7 @@ import { isNodeExecutable, linesOf, parentsIn } from './tools.js';
 
 /** macOS and the BSDs, through `ps` and `lsof`. */
 export const unix: System = {
-  look(pid) {
+  inspect(pid) {
     const [state, ...words] =
       linesOf('ps', '-ww', '-o', 'state=', '-o', 'args=', '-p', `${pid}`)[0]?.split(/\s+/) ?? [];
     if (!state || state.startsWith('Z')) return undefined;

@@ -4,7 +4,7 @@ import { isNodeExecutable, linesOf, parentsIn } from './tools.js';
 
 /** Windows has no SIGUSR1. Node opens another's inspector through a remote thread, which cannot harm it. */
 export const windows: System = {
-  look(pid) {
+  inspect(pid) {
     const [name, commandLine = ''] = askAboutProcesses(`-Filter 'ProcessId=${pid}'`, '$_.Name; $_.CommandLine');
     if (!name) return undefined;
     const words = commandLine.replaceAll('"', '').split(' ');

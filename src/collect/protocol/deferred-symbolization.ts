@@ -1,5 +1,6 @@
 // Naming sampled functions means parsing their sources, which takes seconds with a cold cache. A test runner does not
-// wait that long for a child to end. So under `run`, a process that is ending leaves the rest of that work to the command.
+// wait that long for a child to end. So under `run`, a process that is ending leaves the rest of that work to the
+// command.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';

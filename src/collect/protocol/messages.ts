@@ -29,6 +29,13 @@ export interface WriterJob {
   readonly isGone: Int32Array;
 }
 
+/** What the threads that share a writer have in common. It is plain data, so it passes to workers. */
+export interface WriterFacts extends Pick<WriterJob, 'isGone'> {
+  readonly destination: Destination['kind'];
+  /** Whether the writer may connect to the inspector. */
+  readonly mayConnect: boolean;
+}
+
 /** How the writer gets at a thread's measurements. `taskFolder` is where Linux tells that thread's CPU time. */
 export type Access =
   /** It drives V8's sampler through the inspector and, with `counting`, V8's count of calls too. */
@@ -48,9 +55,9 @@ export interface ThreadCalls {
   idleReport(): IdleReport | undefined;
   /** The source maps of these scripts that only the thread's memory holds, as JSON. */
   sourceMaps(urls: readonly string[]): Record<string, string>;
-  /** Opens a new keeper profile in place of the last. Unless that `isUrgent`, the thread may decline. */
-  renewKeeper(isUrgent: boolean): boolean;
-  closeKeeper(): void;
+  /** Opens a new standby profile in place of the last. Unless that `isUrgent`, the thread may decline. */
+  renewStandby(isUrgent: boolean): boolean;
+  closeStandby(): void;
   /** Starts a sampler on the thread itself, for as long as the inspector cannot be reached. */
   sampleLocally(): void;
   readLocally(isLast: boolean): Part | undefined;

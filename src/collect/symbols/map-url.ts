@@ -1,6 +1,8 @@
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
-/** The URL in the comment that ends a script. Only comments may follow it, so that one inside a string is passed over. */
+/**
+ * The URL in the comment that ends a script. Only comments may follow it, so that one inside a string is passed over.
+ */
 export function mapUrlIn(code: string): string | undefined {
   for (let end = code.length; end > 0; ) {
     const start = code.lastIndexOf('\n', end - 1) + 1;

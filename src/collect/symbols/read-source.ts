@@ -12,7 +12,9 @@ export function readSource(file: string): Buffer | undefined {
   }
 }
 
-/** A regular file's content. For bytes, `readFileSync` calls the public `fs.openSync`, which may be the program's mock. */
+/**
+ * A regular file's content. For bytes, `readFileSync` calls the public `fs.openSync`, which may be the program's mock.
+ */
 export function readBytes(file: string): Buffer {
   const descriptor = openSync(file, 'r');
   try {

@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
-import { fileOfUrl, type PositionResolver, unresolvedFunction } from '../../formats/v8-functions.js';
-import type { CallFrame } from '../../formats/v8-profile.js';
+import { fileOfUrl, type PositionResolver, unresolvedFunction } from '../../formats/v8/functions.js';
+import type { CallFrame } from '../../formats/v8/profile.js';
 import type { FunctionId } from '../../model/functions.js';
 import type { Position } from './positions.js';
 import { type Found, Script } from './script.js';
@@ -31,13 +31,7 @@ export class SymbolResolver implements PositionResolver {
   readonly #digests = new Map<string, string | undefined>();
   /** The one used last comes last. */
   readonly #scripts = new Map<string, Script>();
-  readonly #beforeSource?: () => void;
   #scriptBytes = 0;
-
-  /** `beforeSource` is called before each source is read. It may throw to give up, which leaves the resolver whole. */
-  constructor(beforeSource?: () => void) {
-    this.#beforeSource = beforeSource;
-  }
 
   /** Gives the map of a script that a loader compiled in memory. Call it before asking about that script. */
   addSourceMap(url: string, map: MapReference): void {
@@ -94,7 +88,6 @@ export class SymbolResolver implements PositionResolver {
     } else {
       const file = fileOfUrl(url);
       if (!isAbsolute(file)) return undefined;
-      this.#beforeSource?.();
       script = new Script(file, this.#inMemoryMaps.get(url));
       this.#makeRoomFor(script);
     }

@@ -29,7 +29,10 @@ export function siteOf(node: FunctionNode, ancestors: readonly Node[]): Site {
   };
 }
 
-/** Every function of a program, in no particular order. */
+/**
+ * Every function of a program, in no particular order. The instrumenter's own walk is faster, but it recurses and knows
+ * only JavaScript. This one must also get through JSX, and through any depth.
+ */
 export function sitesOf(program: ESTree.Program): Site[] {
   const sites: Site[] = [];
   const ancestors: Node[] = [];

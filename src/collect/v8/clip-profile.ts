@@ -1,6 +1,9 @@
-import type { CpuProfile } from '../../formats/v8-profile.js';
+import type { CpuProfile } from '../../formats/v8/profile.js';
 
-/** The part of a profile between two moments on its clock. Like every profile, it begins with a sample that only marks its start. */
+/**
+ * The part of a profile between two moments on its clock. Like every profile, it begins with a sample that only marks
+ * its start.
+ */
 export function clipProfile(profile: CpuProfile, fromUs: number, toUs: number): CpuProfile {
   const startTime = Math.max(profile.startTime, fromUs);
   const samples: number[] = [];

@@ -1,5 +1,5 @@
 import type { Profiler } from 'node:inspector';
-import type { CallFrame } from '../../formats/v8-profile.js';
+import type { CallFrame } from '../../formats/v8/profile.js';
 import { isOwnUrl } from '../core/own-files.js';
 import { Lines } from '../symbols/positions.js';
 

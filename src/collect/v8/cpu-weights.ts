@@ -1,9 +1,7 @@
-import type { Spans } from '../../formats/v8-cpu.js';
-import { GC_NAME, IDLE_NAME } from '../../formats/v8-profile.js';
-import { isRuntime } from '../../formats/v8-stacks.js';
-
-/** How much CPU time a thread had used by a moment on the profile's clock. */
-export type CpuReading = readonly [timeUs: number, cpuUs: number];
+import type { Spans } from '../../formats/v8/cpu.js';
+import { GC_NAME, IDLE_NAME } from '../../formats/v8/profile.js';
+import { isRuntime } from '../../formats/v8/stacks.js';
+import type { CpuReading } from '../os/cpu-log.js';
 
 /** The part of a span that lies between two readings. */
 interface Piece {

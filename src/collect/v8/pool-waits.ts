@@ -1,5 +1,5 @@
-import { namedFrame } from '../../formats/v8-functions.js';
-import { type CallFrame, type CpuProfile, IDLE_NAME } from '../../formats/v8-profile.js';
+import { namedFrame } from '../../formats/v8/functions.js';
+import { type CallFrame, type CpuProfile, IDLE_NAME } from '../../formats/v8/profile.js';
 
 const POOL_URL = /[\\/]node_modules[\\/](piscina|tinypool)[\\/]/;
 

@@ -1,7 +1,7 @@
 import type { Session } from 'node:inspector';
 
 /** A session on its own thread answers before `post` returns. */
-export function ask<Answer>(session: Session, method: string, params?: object): Answer {
+export function postSync<Answer>(session: Session, method: string, params?: object): Answer {
   let failure: Error | null | undefined;
   let answer: unknown;
   session.post(method, params, (error, result) => {

@@ -1,4 +1,4 @@
-import type { CpuProfile, HeapProfile } from '../../formats/v8-profile.js';
+import type { CpuProfile, HeapProfile } from '../../formats/v8/profile.js';
 import { type SamplerRequests, type Sampling, samplerRequests } from '../core/sampling.js';
 import type { Session } from './session.js';
 import { UnloadedScripts } from './unloaded.js';

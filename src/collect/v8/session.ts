@@ -15,7 +15,7 @@ export function ignoreClosed(error: unknown): undefined {
   throw error;
 }
 
-export const TRY_AGAIN = 'try again, or start the program under calltime run';
+const TRY_AGAIN = 'try again, or start the program under calltime run';
 
 /** What a thread that is ending answers. */
 const THREAD_ENDS = /^(Cannot find (execution )?context|Execution was terminated)/;

@@ -1,13 +1,14 @@
-import { addCpuSamples, type Spans, ticksOf } from '../../formats/v8-cpu.js';
-import type { PositionResolver } from '../../formats/v8-functions.js';
-import { addAllocations } from '../../formats/v8-heap.js';
-import { type CpuProfile, type HeapProfile, heapTree, IDLE_NAME } from '../../formats/v8-profile.js';
+import { addCpuSamples, type Spans, ticksOf } from '../../formats/v8/cpu.js';
+import type { PositionResolver } from '../../formats/v8/functions.js';
+import { addAllocations } from '../../formats/v8/heap.js';
+import { type CpuProfile, type HeapProfile, heapTree, IDLE_NAME } from '../../formats/v8/profile.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import type { Recording } from '../../model/recording.js';
 import type { ThreadIdentity } from '../core/collector.js';
 import { isOwnUrl, isRelayUrl } from '../core/own-files.js';
 import { measurementOf, type Sampling, unitOf } from '../core/sampling.js';
-import { type CpuReading, cpuWeightsUs } from './cpu-weights.js';
+import type { CpuReading } from '../os/cpu-log.js';
+import { cpuWeightsUs } from './cpu-weights.js';
 import { withPoolWaitsIdle } from './pool-waits.js';
 
 /** What one thread's sampler gathered between a start and a stop. It is plain data. */

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { functionOfFrame } from '../../formats/v8-functions.js';
+import { functionOfFrame } from '../../formats/v8/functions.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import type { Recording } from '../../model/recording.js';

@@ -1,4 +1,4 @@
-import { type CallFrame, type HeapNode, type HeapProfile, heapTree } from '../../formats/v8-profile.js';
+import { type CallFrame, type HeapNode, type HeapProfile, heapTree } from '../../formats/v8/profile.js';
 
 /** Not the first column, which would make a nameless function a module's top level. */
 const UNKNOWN_PLACE = { url: '<unloaded>', lineNumber: 0, columnNumber: 1 };

@@ -1,5 +1,5 @@
 import type { Debugger } from 'node:inspector';
-import type { CallFrame } from '../../../formats/v8-profile.js';
+import type { CallFrame } from '../../../formats/v8/profile.js';
 import { isOwnUrl } from '../../core/own-files.js';
 import { within } from '../../core/waiting.js';
 import type { Session } from '../../v8/session.js';

@@ -17,7 +17,7 @@ const UNCERTAIN_LIMIT_MS = 10_000;
 async function claimWhenOpen({ pid, flaggedPort, passedOver, isUncertain }: Signalled): Promise<Claim | undefined> {
   const finder = new InspectorFinder(pid, flaggedPort, passedOver);
   const limitMs = isUncertain ? UNCERTAIN_LIMIT_MS : Number.POSITIVE_INFINITY;
-  for (let waitedMs = 0; waitedMs < limitMs && system.look(pid)?.isNode; waitedMs += POLL_MS) {
+  for (let waitedMs = 0; waitedMs < limitMs && system.inspect(pid)?.isNode; waitedMs += POLL_MS) {
     const inspector = await finder.findNew();
     if (inspector && waitedMs > 0) await sleep(GRACE_MS);
     if (inspector) return newClaim(inspector, true);

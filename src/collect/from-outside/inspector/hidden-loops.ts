@@ -1,7 +1,7 @@
 // A sampler that starts late does not know the code that V8 compiled for a loop while the loop ran, and books its time
 // to the caller. That shows as a function that is on the stack before and after a profile, but is not in it.
-import { fileOfUrl } from '../../../formats/v8-functions.js';
-import { type CallFrame, type CpuProfile, IDLE_NAME } from '../../../formats/v8-profile.js';
+import { fileOfUrl } from '../../../formats/v8/functions.js';
+import { type CallFrame, type CpuProfile, IDLE_NAME } from '../../../formats/v8/profile.js';
 import type { Session } from '../../v8/session.js';
 import { pauseForStack } from './call-sites.js';
 

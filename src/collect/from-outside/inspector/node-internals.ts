@@ -10,7 +10,9 @@ const READY_POLL_MS = 5;
 
 const bySession = new WeakMap<Session, Promise<NodeInternals>>();
 
-/** Waits until Node has set the thread up. A thread answers even before that. `isNew` is for one that has just begun. */
+/**
+ * Waits until Node has set the thread up. A thread answers even before that. `isNew` is for one that has just begun.
+ */
 export function internalsOf(session: Session, isNew = false): Promise<NodeInternals> {
   const internals = bySession.get(session) ?? readWhenReady(session, isNew);
   bySession.set(session, internals);

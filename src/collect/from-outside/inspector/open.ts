@@ -1,7 +1,7 @@
 import { CalltimeError, codeOf } from '../../../model/errors.js';
 import { ANSWER_LIMIT_MS, poll, within } from '../../core/waiting.js';
 import { inspectorFlags, isLoopback } from '../../os/node-flags.js';
-import { type ProcessLook, system } from '../../os/system.js';
+import { type ProcessInfo, system } from '../../os/system.js';
 import { Closer } from './closer.js';
 import { workersSignalledWith } from './cluster.js';
 import { type Inspector, InspectorFinder } from './finder.js';
@@ -9,14 +9,14 @@ import { type Claim, isLeased, Lease, leaveLease, newClaim } from './lease.js';
 import {
   blocked,
   checkSignal,
-  lookAtAny,
-  lookAtNode,
+  inspectAny,
+  inspectNode,
   ownListener,
   PortTakenError,
   publicInspector,
   unanswered,
 } from './refusals.js';
-import { greet, Target } from './target.js';
+import { handshake, Target } from './target.js';
 
 export interface OpenOptions {
   /** Open the inspector even where it would listen on more than loopback. */
@@ -35,18 +35,18 @@ const signalledWorkers = new Set<number>();
 
 /** Attaches to a process of this machine, opening its inspector if need be. */
 export async function attachToPid(pid: number, options: OpenOptions): Promise<Target> {
-  const look = lookAtNode(pid);
+  const info = inspectNode(pid);
   try {
-    return await reach(pid, look, options);
+    return await reach(pid, info, options);
   } catch (error) {
     // An exit shows as whatever failure the step under way has.
     const mayBeExit = error instanceof CalltimeError || codeOf(error) === 'ESRCH';
-    const hasEnded = mayBeExit && (await poll(EXIT_LIMIT_MS, () => !system.look(pid)?.isNode));
+    const hasEnded = mayBeExit && (await poll(EXIT_LIMIT_MS, () => !system.inspect(pid)?.isNode));
     throw hasEnded ? new CalltimeError(`process ${pid} ended before calltime could attach to it`) : error;
   }
 }
 
-async function reach(pid: number, { words, ownPid }: ProcessLook, options: OpenOptions): Promise<Target> {
+async function reach(pid: number, { words, ownPid }: ProcessInfo, options: OpenOptions): Promise<Target> {
   const flags = inspectorFlags(words);
   const finder = new InspectorFinder(pid, flags.address.port);
   const closer = new Closer();
@@ -60,7 +60,7 @@ async function reach(pid: number, { words, ownPid }: ProcessLook, options: OpenO
   /** Connects, and joins the lease if there is to be one. `port` is the one that the inspector first opened on. */
   async function join(claim: Claim, port: number): Promise<Target> {
     if (claim.isOpener) closer.assign({ pid, claim });
-    const connection = await greet(claim.inspector.url, `process ${pid}`);
+    const connection = await handshake(claim.inspector.url, `process ${pid}`);
     const { session, facts } = connection;
     try {
       if (facts.pid !== ownPid) {
@@ -134,7 +134,7 @@ function isHeldByWorker(port: number, askerPid: number): boolean {
 async function signalAndWait(pid: number, port: number, finder: InspectorFinder, closer: Closer): Promise<Inspector> {
   const handledBefore = system.handledSignals(pid);
   const wasTaken = system.isTaken(port);
-  const find = (): Promise<Inspector | undefined> => lookAtAny(pid) && finder.findNew();
+  const find = (): Promise<Inspector | undefined> => inspectAny(pid) && finder.findNew();
   system.requestInspector(pid);
   const prompt = await poll(SIGNAL_LIMIT_MS, find);
   if (prompt) return prompt;

@@ -1,9 +1,9 @@
-import { urlsIn } from '../../../formats/v8-profile.js';
+import { urlsIn } from '../../../formats/v8/profile.js';
 import { plural } from '../../../model/display.js';
 import { CalltimeError } from '../../../model/errors.js';
 import type { Recording } from '../../../model/recording.js';
 import type { ThreadIdentity } from '../../core/collector.js';
-import { listingOf } from '../../core/empty-recording.js';
+import { emptyRecording } from '../../core/empty-recording.js';
 import { measurementOf, type Sampling } from '../../core/sampling.js';
 import { ANSWER_LIMIT_MS, within } from '../../core/waiting.js';
 import { SessionClosedError } from '../../v8/session.js';
@@ -116,7 +116,7 @@ export class ProcessSampler {
     const maps = symbols && new InMemoryMaps(thread.session, symbols);
     // It may end before its first slice.
     const measurement = measurementOf(this.#sampling);
-    this.#onSlice(listingOf({ ...this.#identityOf(thread, startMs, startMs), measurement }));
+    this.#onSlice(emptyRecording({ ...this.#identityOf(thread, startMs, startMs), measurement }));
     try {
       await started;
       for await (const slice of sampler.slices()) {

@@ -1,7 +1,7 @@
 import { CalltimeError, codeOf } from '../../../model/errors.js';
 import { poll } from '../../core/waiting.js';
 import { type Address, formatAddress, type InspectorFlags, isLoopback } from '../../os/node-flags.js';
-import { type ProcessLook, system } from '../../os/system.js';
+import { type ProcessInfo, system } from '../../os/system.js';
 
 // Why a process cannot be attached to, and what to do about it.
 
@@ -10,33 +10,33 @@ const STARTUP_LIMIT_MS = 2000;
 const RESTART = 'restart it with --inspect, or under calltime run';
 
 /** Gives a process that this user may attach to, or says why there is none. */
-export function lookAtAny(pid: number): ProcessLook {
+export function inspectAny(pid: number): ProcessInfo {
   if (pid === process.pid) throw new CalltimeError(`process ${pid} is this calltime; give the pid of your program`);
-  const look = lookIfAllowed(pid);
-  if (!look) throw new CalltimeError(`there is no process ${pid}; check the pid`);
-  return look;
+  const info = inspectIfAllowed(pid);
+  if (!info) throw new CalltimeError(`there is no process ${pid}; check the pid`);
+  return info;
 }
 
-export function lookAtNode(pid: number): ProcessLook {
-  const look = lookAtAny(pid);
-  if (!look.isNode) {
+export function inspectNode(pid: number): ProcessInfo {
+  const info = inspectAny(pid);
+  if (!info.isNode) {
     throw new CalltimeError(
-      `process ${pid} (${look.name}) is not Node, and was left alone; if it starts Node, use attach --subprocesses`,
+      `process ${pid} (${info.name}) is not Node, and was left alone; if it starts Node, use attach --subprocesses`,
     );
   }
-  if (look.isStopped) throw new CalltimeError(`process ${pid} is stopped; let it go on first, with kill -CONT ${pid}`);
-  if (look.hasOtherNetwork) {
+  if (info.isStopped) throw new CalltimeError(`process ${pid} is stopped; let it go on first, with kill -CONT ${pid}`);
+  if (info.hasOtherNetwork) {
     throw new CalltimeError(
       `process ${pid} has a network of its own, as in a container; run calltime there, or forward its inspector and use --url`,
     );
   }
-  return look;
+  return info;
 }
 
-export function lookIfAllowed(pid: number): ProcessLook | undefined {
+export function inspectIfAllowed(pid: number): ProcessInfo | undefined {
   try {
     process.kill(pid, 0);
-    return system.look(pid);
+    return system.inspect(pid);
   } catch (error) {
     if (codeOf(error) === 'ESRCH') return undefined;
     if (codeOf(error) !== 'EPERM' && codeOf(error) !== 'EACCES') throw error;
@@ -46,8 +46,8 @@ export function lookIfAllowed(pid: number): ProcessLook | undefined {
 
 /** Refuses unless SIGUSR1 is safe to send, and would open an inspector that is safe to have. */
 export async function checkSignal(pid: number, flags: InspectorFlags, allowsPublic: boolean): Promise<void> {
-  const settled = (): ProcessLook['signal'] | undefined => {
-    const { signal } = lookAtNode(pid);
+  const settled = (): ProcessInfo['signal'] | undefined => {
+    const { signal } = inspectNode(pid);
     return signal === 'blocked' ? undefined : signal;
   };
   const signal = await poll(STARTUP_LIMIT_MS, settled);
@@ -68,7 +68,7 @@ export async function checkSignal(pid: number, flags: InspectorFlags, allowsPubl
 
 export function harmOfSignal(
   pid: number,
-  signal: ProcessLook['signal'],
+  signal: ProcessInfo['signal'],
   flags: InspectorFlags,
   allowsPublic: boolean,
 ): CalltimeError | undefined {

@@ -28,7 +28,9 @@ export function queueOf(session: Session): RequestQueue {
   return queue;
 }
 
-/** Must see the text of every message from a thread, since the session does not tell this answer from a thread's end. */
+/**
+ * Must see the text of every message from a thread, since the session does not tell this answer from a thread's end.
+ */
 export function noticeTermination(session: Session, message: string): void {
   if (TERMINATED.test(message)) queueOf(session).passOnTermination();
 }
@@ -109,8 +111,8 @@ export class RequestQueue {
       this.#hasPassedOn = false;
       return answer;
     }
-    // Node 20 gives this error from when a termination was cut off, even by Node's own handling of SIGUSR1, until it has
-    // been repeated. Later ones answer once, with an exception of `null`.
+    // Node 20 gives this error from when a termination was cut off, even by Node's own handling of SIGUSR1, until it
+    // has been repeated. Later ones answer once, with an exception of `null`.
     const isCutOff =
       answer instanceof Error
         ? answer.message.includes('Internal error')

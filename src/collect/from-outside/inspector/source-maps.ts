@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path';
-import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { mayBeCompiled } from '../../symbols/in-memory.js';
 import type { SymbolResolver } from '../../symbols/resolver.js';
 import type { Session } from '../../v8/session.js';

@@ -1,4 +1,4 @@
-import { unresolvedFunction } from '../../../formats/v8-functions.js';
+import { unresolvedFunction } from '../../../formats/v8/functions.js';
 import { ANSWER_LIMIT_MS, within } from '../../core/waiting.js';
 import { waitsForTask } from '../../v8/pool-waits.js';
 import { ignoreClosed } from '../../v8/session.js';

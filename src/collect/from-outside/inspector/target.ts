@@ -73,7 +73,7 @@ function runsHere({ pid, parentPid }: ProcessFacts): boolean {
 }
 
 /** Connects, and asks the process who it is. `what` names it in messages. */
-export async function greet(url: string, what: string): Promise<Connection> {
+export async function handshake(url: string, what: string): Promise<Connection> {
   const session = await connect(url);
   try {
     const described = internalsOf(session).then(describeProcess);
@@ -98,5 +98,5 @@ export async function attachToUrl(text: string): Promise<Target> {
   }
   const full = url.pathname === '/' || url.protocol === 'http:' ? await askForUrl(url.host) : url.href;
   if (!full) throw new CalltimeError(`no inspector answers at ${url.host}; check that it is open and forwarded`);
-  return new Target(await greet(full, `the process at ${url.host}`));
+  return new Target(await handshake(full, `the process at ${url.host}`));
 }

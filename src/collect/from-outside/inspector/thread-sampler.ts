@@ -1,4 +1,4 @@
-import type { CpuProfile } from '../../../formats/v8-profile.js';
+import type { CpuProfile } from '../../../formats/v8/profile.js';
 import { formatWeight } from '../../../model/display.js';
 import { restAfterSliceMs, type Sampling } from '../../core/sampling.js';
 import { within } from '../../core/waiting.js';
@@ -6,11 +6,11 @@ import { ProfileRotation } from '../../v8/profile-rotation.js';
 import { ignoreClosed } from '../../v8/session.js';
 import type { Slice } from '../../v8/slices.js';
 import type { TargetThread } from '../../v8/threads.js';
-import { type RemoteCpuClock, startRemoteCpuClock } from './cpu-clock.js';
 import { dropOptimizedCode, unsampledFunctions } from './hidden-loops.js';
 import { holdAtExit, type Release } from './holds.js';
 import { internalsOf } from './node-internals.js';
 import { checkCanSample } from './preflight.js';
+import { type RemoteCpuClock, startRemoteCpuClock } from './remote-cpu-clock.js';
 import { ignoreRefusal } from './request-queue.js';
 import { StandbyProfile } from './standby-profile.js';
 import type { Target } from './target.js';

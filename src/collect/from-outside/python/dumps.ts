@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 import { readRecording } from '../../../formats/read.js';
 import type { Process, Recording, Thread } from '../../../model/recording.js';
 import { transform } from '../../../model/transforms.js';
-import { listingOf } from '../../core/empty-recording.js';
+import { emptyRecording } from '../../core/empty-recording.js';
 import { OWN_FILES } from '../../core/own-files.js';
 
 /** What sitecustomize.py writes beside each dump. */
@@ -29,7 +29,7 @@ export function readPythonDumps(directory: string): Recording[] {
     const thread = threadOf(id, JSON.parse(readFileSync(join(folder, `${id}.json`), 'utf8')));
     const dump = join(folder, `${id}.pstats`);
     if (existsSync(dump)) return transform(readRecording(readFileSync(dump), dump), { thread: () => thread });
-    return listingOf(
+    return emptyRecording(
       thread,
       `Python process ${thread.process.pid} left no profile: it was killed, replaced, or still runs`,
     );

@@ -22,7 +22,7 @@ def run_hidden_sitecustomize():
         sys.modules.setdefault(__name__, this_module)
 
 
-class Recorder(object):
+class AttachObserver(object):
     """Writes NAME.pstats at exit, and NAME.json, which describes the process, at the start and at exit."""
 
     def __init__(self, folder):
@@ -95,6 +95,6 @@ try:
     run_hidden_sitecustomize()
 finally:
     try:
-        Recorder(os.environ["CALLTIME_PYTHON_DIR"]).install()
+        AttachObserver(os.environ["CALLTIME_PYTHON_DIR"]).install()
     except Exception as error:
         sys.stderr.write("calltime: this Python process is not profiled: %r\n" % (error,))

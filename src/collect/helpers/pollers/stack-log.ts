@@ -23,7 +23,7 @@ export class StackLog {
     this.lastMs = sinceMs;
   }
 
-  /** Books the time since the last reading to the stack as it is now. */
+  /** Records the time since the last reading to the stack as it is now. */
   read(timeMs: number): void {
     const stack = this.#stack;
     const depth = Math.min(Atomics.load(stack, DEPTH), STACK_WORDS - BOTTOM - 1);
@@ -38,7 +38,7 @@ export class StackLog {
       if (copy[at] === OWN_WORK) return;
       if (copy[at] !== OUTSIDE) node = this.#child(node, copy[at]);
     }
-    this.#book(node, startMs, this.lastMs - startMs);
+    this.#record(node, startMs, this.lastMs - startMs);
   }
 
   readings(): StackReadings {
@@ -58,7 +58,7 @@ export class StackLog {
     return node;
   }
 
-  #book(node: number, startMs: number, lengthMs: number): void {
+  #record(node: number, startMs: number, lengthMs: number): void {
     const samples = this.#samples;
     const last = this.#lastSampleOf.get(node);
     if (last !== undefined && (last === samples.length - 4 || samples.length >= 4 * MAX_ORDERED_SAMPLES)) {

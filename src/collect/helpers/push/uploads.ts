@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { encodePprof, type PprofSample, type PprofStyle, pprofSamples } from '../../../formats/pprof-write.js';
+import { encodePprof, type PprofSample, type PprofStyle, pprofSamples } from '../../../formats/pprof/write.js';
 import { shortPath } from '../../../model/display.js';
 import { withEstimatedStacks } from '../../../model/estimated-stacks.js';
 import { NO_FILE } from '../../../model/functions.js';

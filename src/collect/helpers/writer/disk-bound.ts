@@ -1,6 +1,6 @@
 import { closeSync, lstatSync, openSync, readdirSync, readSync, statSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { JOURNAL_HEADER } from '../../../formats/journal.js';
+import { JOURNAL_HEADER } from '../../../formats/journal/format.js';
 import { attempt } from '../../../model/errors.js';
 import { JOURNAL_NAME } from './journal-file.js';
 

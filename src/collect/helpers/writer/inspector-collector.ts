@@ -1,7 +1,8 @@
-import { type CpuProfile, urlsIn } from '../../../formats/v8-profile.js';
+import { type CpuProfile, urlsIn } from '../../../formats/v8/profile.js';
 import { restAfterSliceMs } from '../../core/sampling.js';
 import { monotonicMs, nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
+import type { CpuClock } from '../../protocol/cpu-poller.js';
 import type { Access } from '../../protocol/messages.js';
 import { COVERAGE_USERS } from '../../protocol/shared-cells.js';
 import { clipProfile } from '../../v8/clip-profile.js';
@@ -9,11 +10,10 @@ import { ProfileRotation } from '../../v8/profile-rotation.js';
 import type { RemoteCounting } from '../../v8/remote-counting.js';
 import { ignoreClosed, type Session } from '../../v8/session.js';
 import type { Reading } from '../../v8/symbolize.js';
-import type { CpuClock } from '../pollers/cpu-clock.js';
 import type { InspectorSessions } from './inspector-sessions.js';
-import { Keeper } from './keeper.js';
 import { LocalFallback } from './local-fallback.js';
 import { SourceMapFetcher } from './source-map-fetcher.js';
+import { StandbyProfile } from './standby-profile.js';
 import { type CollectorContext, REST_AFTER_HEAP_WALK, type ThreadCollector } from './thread-collector.js';
 
 /** A worker that cannot be reached by then, because the main thread is blocked in native code, samples itself. */
@@ -21,7 +21,7 @@ const CONNECT_LIMIT_MS = 400;
 /** Once the main thread has answered, the worker's sampler must still walk its heap. */
 const START_LIMIT_MS = 2000;
 
-const WITHOUT_KEEPER =
+const WITHOUT_STANDBY =
   'was stuck in a loop when its sampler had to be started anew, so from then on time in that loop may be shown in its caller';
 const REACHED_LATE =
   'was stuck in a loop by the time the blocked main thread let it be reached, so time in that loop may be shown in its caller, and its start is missing unless it ended by itself';
@@ -44,7 +44,7 @@ export class InspectorCollector implements ThreadCollector {
   readonly #context: CollectorContext;
   readonly #sessions: InspectorSessions;
   readonly #maps: SourceMapFetcher;
-  readonly #keeper: Keeper | undefined;
+  readonly #standby: StandbyProfile | undefined;
   #connection: Connection | undefined;
   #fallback: LocalFallback | undefined;
   /** Where the last profile ended, on its own clock. */
@@ -59,7 +59,7 @@ export class InspectorCollector implements ThreadCollector {
     this.#context = context;
     this.#sessions = sessions;
     this.#maps = new SourceMapFetcher(context.link);
-    this.#keeper = mode === 'alloc' ? undefined : new Keeper(context.link, rateHz);
+    this.#standby = mode === 'alloc' ? undefined : new StandbyProfile(context.link, rateHz);
   }
 
   async start(): Promise<void> {
@@ -70,7 +70,7 @@ export class InspectorCollector implements ThreadCollector {
         ? await connected
         : (await within(CONNECT_LIMIT_MS, session)) && (await within(START_LIMIT_MS, connected));
     // The thread answers this before it goes on.
-    if (isReached) return void this.#keeper?.renewIfDue();
+    if (isReached) return void this.#standby?.renewIfDue();
     this.#fallback = new LocalFallback(this.#context);
   }
 
@@ -92,7 +92,7 @@ export class InspectorCollector implements ThreadCollector {
   }
 
   restMs(tookMs: number): number {
-    if (this.#keeper?.isAwaited) return REST_AFTER_HEAP_WALK * tookMs;
+    if (this.#standby?.isAwaited) return REST_AFTER_HEAP_WALK * tookMs;
     return Math.max(restAfterSliceMs(this.#access.sampling, tookMs), tookMs);
   }
 
@@ -101,16 +101,16 @@ export class InspectorCollector implements ThreadCollector {
     const isWhole = connection && (await this.#takeRemote(connection, false).catch(ignoreClosed));
     connection?.cpuClock?.stop();
     this.#connection = undefined;
-    this.#keeper?.forget();
+    this.#standby?.forget();
     return isWhole ?? false;
   }
 
-  /** The keeper holds the same samples, and Node keeps them for us until the main thread passes them on. */
+  /** The standby profile holds the same samples, and Node keeps them for us until the main thread passes them on. */
   async salvage(): Promise<void> {
     const { link, save } = this.#context;
     const connection = this.#connection;
     if (!connection) return;
-    if (!this.#keeper) {
+    if (!this.#standby) {
       this.#isSalvaged = await new LocalFallback(this.#context).finish();
       return;
     }
@@ -123,7 +123,7 @@ export class InspectorCollector implements ThreadCollector {
       const maps = this.#maps.knownMapsOf(urlsIn(rest));
       save({ endMs, measured: { reading: { slice, sampling: this.#access.sampling, maps } } });
     });
-    await link.call('closeKeeper');
+    await link.call('closeStandby');
   }
 
   async release(): Promise<void> {
@@ -135,7 +135,7 @@ export class InspectorCollector implements ThreadCollector {
       this.#sessions.guardsCoverage = true;
       return;
     }
-    // This ends the keeper too, also on a thread that is stuck in a loop.
+    // This ends the standby profile too, also on a thread that is stuck in a loop.
     await session.send('Profiler.disable').catch(ignoreClosed);
     if (counting) await session.send('Debugger.disable').catch(ignoreClosed);
     if (this.#threadId === 0) session.close();
@@ -158,7 +158,9 @@ export class InspectorCollector implements ThreadCollector {
     const rotation = new ProfileRotation(session, sampling);
     await rotation.start();
     const cpuClock = taskFolder
-      ? (require('../pollers/cpu-clock.js') as typeof import('../pollers/cpu-clock.js')).startPolledClock(taskFolder)
+      ? (require('../../protocol/cpu-poller.js') as typeof import('../../protocol/cpu-poller.js')).startPolledClock(
+          taskFolder,
+        )
       : undefined;
     void session.closed.then(() => cpuClock?.stop());
     this.#connection = { session, rotation, counting, cpuClock, startMs: nowMs() };
@@ -167,15 +169,16 @@ export class InspectorCollector implements ThreadCollector {
 
   async #takeRemote({ session, rotation, counting, cpuClock }: Connection, goesOn: boolean): Promise<true> {
     const askedMs = nowMs();
-    const dropsKeeper = goesOn && this.#keeper?.isFull && !counting && !this.#isCoverageOthers;
-    const [taken, counted] = await Promise.all([rotation.take(goesOn && !dropsKeeper), counting?.take()]);
-    // An answer may have waited while this thread parsed a source. On Linux, V8 stamps profiles with our monotonic clock.
+    const dropsStandby = goesOn && this.#standby?.isFull && !counting && !this.#isCoverageOthers;
+    const [taken, counted] = await Promise.all([rotation.take(goesOn && !dropsStandby), counting?.take()]);
+    // An answer may have waited while this thread parsed a source. On Linux, V8 stamps profiles with our monotonic
+    // clock.
     const ageMs = 'head' in taken ? 0 : monotonicMs() - taken.endTime / 1000;
     const endMs = Math.max(nowMs() - Math.max(ageMs, 0), askedMs);
-    const hadNoKeeper = goesOn && this.#keeper?.isAwaited;
-    if (dropsKeeper) await this.#restartWithoutKeeper(session, rotation);
-    if (hadNoKeeper || dropsKeeper) this.#context.addNote(this.#fallback ? REACHED_LATE : WITHOUT_KEEPER);
-    if (goesOn) void this.#keeper?.renewIfDue();
+    const hadNoStandby = goesOn && this.#standby?.isAwaited;
+    if (dropsStandby) await this.#restartWithoutStandby(session, rotation);
+    if (hadNoStandby || dropsStandby) this.#context.addNote(this.#fallback ? REACHED_LATE : WITHOUT_STANDBY);
+    if (goesOn) void this.#standby?.renewIfDue();
 
     const profile = 'head' in taken || !this.#isSalvaged ? taken : clipProfile(taken, this.#coveredUs, taken.endTime);
     if (!('head' in profile)) this.#coveredUs = profile.endTime;
@@ -191,8 +194,8 @@ export class InspectorCollector implements ThreadCollector {
     return true;
   }
 
-  async #restartWithoutKeeper(session: Session, rotation: ProfileRotation): Promise<void> {
-    this.#keeper?.forget();
+  async #restartWithoutStandby(session: Session, rotation: ProfileRotation): Promise<void> {
+    this.#standby?.forget();
     await Promise.all([session.send('Profiler.disable'), rotation.start()]).catch(ignoreClosed);
   }
 }

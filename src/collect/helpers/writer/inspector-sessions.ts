@@ -2,7 +2,9 @@ import { Session as NodeSession } from 'node:inspector';
 import { Session } from '../../v8/session.js';
 import { watchThreads } from '../../v8/threads.js';
 
-/** The writer's sessions with the program's threads. All go by way of the main thread, and wait while that is blocked. */
+/**
+ * The writer's sessions with the program's threads. All go by way of the main thread, and wait while that is blocked.
+ */
 export class InspectorSessions {
   /** Whether a session is kept open only because closing it would end a tool's coverage. */
   guardsCoverage = false;

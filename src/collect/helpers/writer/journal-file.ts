@@ -10,13 +10,15 @@ import {
   writeSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { JOURNAL_HEADER } from '../../../formats/journal.js';
+import { JOURNAL_HEADER } from '../../../formats/journal/format.js';
 import { attempt, codeOf } from '../../../model/errors.js';
 
 /** Such as 20260131T120000Z-4242-1x9k3f2a-0.calltime: when it was begun, the process's id, and its number there. */
 export const JOURNAL_NAME = /^\d{8}T\d{6}Z-\d+-[\da-z]+-\d+\.calltime$/;
 
-/** A journal that is being written. It stays open, so that a program which gives up its rights can still be recorded. */
+/**
+ * A journal that is being written. It stays open, so that a program which gives up its rights can still be recorded.
+ */
 export class JournalFile {
   readonly path: string;
   bytes: number;

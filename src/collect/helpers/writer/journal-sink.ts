@@ -1,11 +1,11 @@
 import { lstatSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { encodeChunk } from '../../../formats/journal.js';
+import { encodeChunk } from '../../../formats/journal/format.js';
 import { RecordingBuilder } from '../../../model/builder.js';
 import { causeOf, codeOf } from '../../../model/errors.js';
 import type { Recording, Thread } from '../../../model/recording.js';
 import { merge, withNotes } from '../../../model/transforms.js';
-import { listingOf } from '../../core/empty-recording.js';
+import { emptyRecording } from '../../core/empty-recording.js';
 import { uniqueName } from '../../core/identity.js';
 import { hasCommandEnded, type Settings } from '../../core/settings.js';
 import { nowMs } from '../../core/time.js';
@@ -43,7 +43,7 @@ export class JournalSink implements Sink {
   }
 
   begin(thread: Thread): void {
-    this.add(listingOf({ ...thread, runningAtMs: thread.endMs }));
+    this.add(emptyRecording({ ...thread, runningAtMs: thread.endMs }));
   }
 
   add(recording: Recording): void {

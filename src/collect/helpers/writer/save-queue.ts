@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type CallFrame, heapTree } from '../../../formats/v8-profile.js';
+import { type CallFrame, heapTree } from '../../../formats/v8/profile.js';
 import { attempt, messageOf } from '../../../model/errors.js';
 import type { Recording, Thread } from '../../../model/recording.js';
 import { transform } from '../../../model/transforms.js';
-import { listingOf } from '../../core/empty-recording.js';
+import { emptyRecording } from '../../core/empty-recording.js';
 import { isOwnUrl } from '../../core/own-files.js';
 import type { Settings } from '../../core/settings.js';
 import { monotonicMs } from '../../core/time.js';
@@ -14,7 +14,10 @@ import type { Sink } from './sink.js';
 
 /** How long sources are parsed before this thread sees to the others again. */
 const TURN_MS = 5;
-/** For a process that is ending: enough to finish with a warm cache, which is quicker than for the command to start afresh. */
+/**
+ * For a process that is ending: enough to finish with a warm cache, which is quicker than for the command to start
+ * afresh.
+ */
 const GRACE_MS = 100;
 
 /** Turns what was measured into recordings and saves them, in order. Naming sampled functions can take seconds. */
@@ -36,7 +39,7 @@ export class SaveQueue {
   /** With nothing measured, it saves the description of the thread, and the note. */
   add(thread: Thread, measured?: Measured, note?: string): void {
     this.#enqueue(async () => {
-      if (!measured) this.#sink.add(listingOf(thread, note));
+      if (!measured) this.#sink.add(emptyRecording(thread, note));
       else if ('reading' in measured) this.#sink.add(await this.#symbolize(measured.reading, thread));
       else this.#sink.add(asThread(measured.recording, thread));
     });
@@ -81,7 +84,7 @@ export class SaveQueue {
         deferReading(this.#settings.directory, reading, thread);
         return true;
       };
-      if (monotonicMs() > this.#deadlineMs && attempt(isDeferred)) return listingOf(thread);
+      if (monotonicMs() > this.#deadlineMs && attempt(isDeferred)) return emptyRecording(thread);
       resolver.functionAt(frame);
     }
     return recordingOfReading(reading, thread);

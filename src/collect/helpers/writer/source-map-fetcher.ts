@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path';
-import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { within } from '../../core/waiting.js';
 import { COVERAGE_USERS, MAPS_BY_CALL, SOURCE_MAPS } from '../../protocol/shared-cells.js';
 import { mayBeCompiled } from '../../symbols/in-memory.js';

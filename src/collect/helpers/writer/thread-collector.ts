@@ -25,7 +25,7 @@ export interface ThreadCollector {
   release?(): Promise<void>;
 }
 
-/** A flush with no keeper walks the heap. The thread is then left alone for this many times as long. */
+/** A flush with no standby profile walks the heap. The thread is then left alone for this many times as long. */
 export const REST_AFTER_HEAP_WALK = 10;
 
 /** For a thread that measures itself. It hands that over only when its event loop turns, or when it waits for us. */

@@ -16,7 +16,10 @@ export class ThreadLink {
     this.cells = cells;
   }
 
-  /** The answer comes when the thread's event loop next turns, which may be never. It is `undefined` once that has ended. */
+  /**
+   * The answer comes when the thread's event loop next turns, which may be never. It is `undefined` once that has
+   * ended.
+   */
   call<Method extends keyof ThreadCalls>(
     method: Method,
     ...args: Parameters<ThreadCalls[Method]>

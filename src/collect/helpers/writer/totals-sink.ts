@@ -1,12 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { replaceFile } from '../../../formats/files.js';
-import { tabulate } from '../../../formats/pstats.js';
-import { encodePstats } from '../../../formats/pstats-file.js';
-import { COUNTED, type Origin, PstatsSum } from '../../../formats/pstats-sum.js';
+import { encodePstats } from '../../../formats/pstats/file.js';
+import { tabulate } from '../../../formats/pstats/format.js';
+import { COUNTED, type Origin, PstatsSum } from '../../../formats/pstats/sum.js';
 import { causeOf } from '../../../model/errors.js';
+import { foldInternalFrames } from '../../../model/fold-internal-frames.js';
 import type { Recording, Thread } from '../../../model/recording.js';
-import { tidy } from '../../../model/tidy.js';
 import { nowMs } from '../../core/time.js';
 import type { Sink } from './sink.js';
 
@@ -42,7 +42,7 @@ export class TotalsSink implements Sink {
     if (totals?.threadId !== id) return;
     // A pstats file has no place for notes.
     for (const note of recording.notes) this.#warn(note);
-    const { entries, edges, origin } = tabulate(tidy(recording));
+    const { entries, edges, origin } = tabulate(foldInternalFrames(recording));
     totals.sum.add(entries, edges);
     totals.origin = origin;
     if (nowMs() < totals.dueMs) return;

@@ -6,10 +6,11 @@ import type { Settings } from '../../core/settings.js';
 import { monotonicMs } from '../../core/time.js';
 import { warnOnce } from '../../core/warn.js';
 import { listen } from '../../protocol/listen.js';
-import type { AgentMessage, Destination, SyncRequest, WriterJob } from '../../protocol/messages.js';
+import type { AgentMessage, Destination, SyncRequest, WriterFacts, WriterJob } from '../../protocol/messages.js';
 import { sharedCells, WAKE_UPS } from '../../protocol/shared-cells.js';
+import { registration } from '../patches/registration.js';
 import { beforeSuddenEnd } from '../patches/signals.js';
-import { registration } from '../registration.js';
+import type { ParentAgent } from '../patches/workers.js';
 import { untraced } from '../tracer/runtime.js';
 import { ThreadRecorder } from './thread-recorder.js';
 
@@ -18,15 +19,8 @@ const WRITER_LIMIT_MS = 30_000;
 /** A writer that fails wakes nobody. */
 const LOOK_AGAIN_MS = 50;
 
-/** What the threads that share a writer have in common. It is plain data, so it passes to workers. */
-export interface WriterFacts extends Pick<WriterJob, 'isGone'> {
-  readonly destination: Destination['kind'];
-  /** Whether the writer may connect to the inspector. */
-  readonly mayConnect: boolean;
-}
-
 /** One thread's connection to a writer. */
-export class Agent {
+export class Agent implements ParentAgent {
   readonly writer: WriterFacts;
   /** The `threadId`s of this thread and of those that started it. */
   readonly lineage: readonly number[];

@@ -1,6 +1,7 @@
 import type { Settings } from '../../core/settings.js';
 import { followInspectorSessions } from '../patches/inspector-use.js';
-import { registration } from '../registration.js';
+import { registration } from '../patches/registration.js';
+import { runtime, untraced } from '../tracer/runtime.js';
 
 /** Sets up how this thread loads the program's modules. */
 export function installHooks(settings: Settings): void {
@@ -10,14 +11,13 @@ export function installHooks(settings: Settings): void {
   // After the probes, which follow each loader as it is registered.
   if (settings.isLaunched) {
     const { installTypeScript }: typeof import('../loaders/index.js') = require('../loaders/index.js');
-    installTypeScript(
-      needsProbes ? (require('../tracer/runtime.js') as typeof import('../tracer/runtime.js')).untraced : undefined,
-    );
+    installTypeScript(needsProbes ? untraced : undefined);
   }
 }
 
 function hookProbes(settings: Settings): void {
   registration().hasProbeHooks = true;
   (require('../loaders/probe-hooks.js') as typeof import('../loaders/probe-hooks.js')).installProbeHooks(settings);
-  if (settings.builtins) (require('../tracer/builtins.js') as typeof import('../tracer/builtins.js')).wrapBuiltins();
+  // Before the program loads, so that what it keeps are the wrappers.
+  if (settings.builtins) runtime().wrapBuiltins();
 }

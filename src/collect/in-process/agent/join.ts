@@ -2,10 +2,10 @@
 import { threadId } from 'node:worker_threads';
 import { lookAfterChildren } from '../patches/child-processes.js';
 import { atThreadEnd } from '../patches/exit.js';
+import { registration } from '../patches/registration.js';
+import { type Handoff, takeHandoffs, WORKER_PRELOAD } from '../patches/worker-handoff.js';
 import { profileAllWorkers } from '../patches/workers.js';
-import { registration } from '../registration.js';
 import { Agent } from './agent.js';
-import { type Handoff, takeHandoffs, WORKER_PRELOAD } from './handoff.js';
 import { installHooks } from './hooks.js';
 
 /** Starts whatever the thread that made this worker has asked for. */

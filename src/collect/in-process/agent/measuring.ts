@@ -15,10 +15,10 @@ import {
   hasOtherProfilers,
   isCoverageOn,
 } from '../patches/inspector-use.js';
+import { registration } from '../patches/registration.js';
 import { reserveSamplerSignal } from '../patches/signals.js';
 import { followSourceMapSupport } from '../patches/source-maps.js';
-import { registration } from '../registration.js';
-import type { Sampler } from '../sampler.js';
+import type { Sampler } from '../sampler/sampler.js';
 import { runtime } from '../tracer/runtime.js';
 
 /** A way that is under way, with those of the writer's calls that apply to it. */
@@ -34,7 +34,8 @@ export function startMeasuring(
   if (sampling.mode === 'alloc' && HAS_NODE_HEAP_PROFILER) {
     throw new CalltimeError('--mode alloc would end the recording of --heap-prof; leave one of them out');
   }
-  // The writer's session would end a tool's coverage as it disconnects, and Node's own session objects to the keeper.
+  // The writer's session would end a tool's coverage as it disconnects, and Node's own session objects to the standby
+  // profile.
   const isReachable = mayConnect && !HAS_NODE_PROFILER && !isCoverageOn();
   if (settings.mode === 'trace') return isReachable ? startCounting(sampling) : startCountingLocally();
   // Without /proc, only a thread itself can tell its CPU time.
@@ -51,29 +52,29 @@ function startTracing({ clock, builtins, async }: Settings, onEvent: (event: Tra
 
 /**
  * When a session's last profile stops, V8 forgets where all code lies. The next start walks the whole heap to find it
- * again, and misses loops that were optimized while they ran. A second profile that stays open, the keeper, prevents
- * that. Only `console.profile()` can open one, so this thread does it for the writer.
+ * again, and misses loops that were optimized while they ran. A second profile that stays open, the standby profile,
+ * prevents that. Only `console.profile()` can open one, so this thread does it for the writer.
  */
 function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measuring {
   const { console: inspectorConsole }: typeof import('node:inspector') = require('node:inspector');
   const releaseSignal = reserveSamplerSignal();
   followSourceMapSupport();
-  let keeper: string | undefined;
+  let standby: string | undefined;
   let local: Measuring | undefined;
 
-  function closeKeeper(): void {
-    if (keeper) inspectorConsole.profileEnd(keeper);
-    keeper = undefined;
+  function closeStandby(): void {
+    if (standby) inspectorConsole.profileEnd(standby);
+    standby = undefined;
   }
   return {
     access,
-    closeKeeper,
-    renewKeeper(isUrgent) {
+    closeStandby,
+    renewStandby(isUrgent) {
       if (!isUrgent && hasOtherProfilers()) return false;
       const title = `calltime ${uniqueName()}`;
       inspectorConsole.profile(title);
-      closeKeeper();
-      keeper = title;
+      closeStandby();
+      standby = title;
       return true;
     },
     sourceMaps(urls) {
@@ -84,8 +85,8 @@ function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measurin
     },
     readLocally: (isLast) => local?.readLocally?.(isLast),
     stop() {
-      // Other sessions may have been sent the keeper too.
-      closeKeeper();
+      // Other sessions may have been sent the standby profile too.
+      closeStandby();
       // The writer may have stopped the thread's one sampler of allocations already.
       attempt(() => local?.stop());
       releaseSignal();
@@ -110,7 +111,9 @@ function startCounting(sampling: Sampling): Measuring {
 }
 
 function startSamplingLocally(sampling: Sampling): Measuring {
-  let sampler: Sampler | undefined = new (require('../sampler.js') as typeof import('../sampler.js')).Sampler(sampling);
+  let sampler: Sampler | undefined = new (
+    require('../sampler/sampler.js') as typeof import('../sampler/sampler.js')
+  ).Sampler(sampling);
   function readLocally(isLast: boolean): ReturnType<ThreadCalls['readLocally']> {
     const endMs = nowMs();
     const running = sampler;
@@ -121,7 +124,7 @@ function startSamplingLocally(sampling: Sampling): Measuring {
 }
 
 function startCountingLocally(): Measuring {
-  const { startCountingCalls }: typeof import('../select-collector.js') = require('../select-collector.js');
+  const { startCountingCalls }: typeof import('./select-collector.js') = require('./select-collector.js');
   const identity = identify();
   let collector: ReturnType<typeof startCountingCalls> | undefined = startCountingCalls({});
   function readLocally(isLast: boolean): ReturnType<ThreadCalls['readLocally']> {

@@ -5,8 +5,8 @@ import { hasCommandEnded, readSettings, type Settings } from '../../core/setting
 import { warnOnce } from '../../core/warn.js';
 import { informDescendants, lookAfterChildren } from '../patches/child-processes.js';
 import { atThreadEnd } from '../patches/exit.js';
+import { registration } from '../patches/registration.js';
 import { profileAllWorkers } from '../patches/workers.js';
-import { registration } from '../registration.js';
 import { RootAgent } from './agent.js';
 import { hasInspector, NO_INSPECTOR } from './has-inspector.js';
 import { installHooks } from './hooks.js';

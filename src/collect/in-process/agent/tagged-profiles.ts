@@ -5,8 +5,8 @@ import { DEFAULT_SETTINGS, type Settings, workingFolder } from '../../core/setti
 import { isCoverageInUse } from '../coverage/in-use.js';
 import { atThreadEnd } from '../patches/exit.js';
 import { countCoverageUser, followInspectorSessions } from '../patches/inspector-use.js';
+import { registration } from '../patches/registration.js';
 import { startWorker } from '../patches/workers.js';
-import { registration } from '../registration.js';
 import { RootAgent } from './agent.js';
 import { hasInspector, NO_INSPECTOR } from './has-inspector.js';
 

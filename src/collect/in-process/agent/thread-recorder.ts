@@ -3,7 +3,7 @@ import { attempt, messageOf } from '../../../model/errors.js';
 import type { Settings } from '../../core/settings.js';
 import { listen } from '../../protocol/listen.js';
 import type { RecordingMessage, ThreadCall } from '../../protocol/messages.js';
-import { registration } from '../registration.js';
+import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
 import { type Measuring, startMeasuring } from './measuring.js';
 

@@ -5,7 +5,7 @@ import type { Sampling } from '../../core/sampling.js';
 import { inMemoryMaps } from '../../symbols/in-memory.js';
 import { countedFunctions } from '../../v8/counted-functions.js';
 import { type Reading, recordingOfReading } from '../../v8/symbolize.js';
-import { Sampler } from '../sampler.js';
+import { Sampler } from '../sampler/sampler.js';
 import { Counting } from './counting.js';
 import { ScriptTexts } from './script-texts.js';
 

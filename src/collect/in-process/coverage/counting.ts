@@ -1,7 +1,7 @@
 import type { Profiler } from 'node:inspector';
 import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
-import { ask } from '../../v8/post-sync.js';
+import { postSync } from '../../v8/post-sync.js';
 import { isCoverageOff } from '../patches/inspector-use.js';
 import { ownSession } from './session.js';
 
@@ -17,22 +17,22 @@ export class Counting {
   #turnOptimizersOn: (() => void) | undefined;
 
   constructor() {
-    ask(ownSession(), 'Profiler.enable');
+    postSync(ownSession(), 'Profiler.enable');
     this.#turnOptimizersOn = turnOptimizersOff();
-    ask(ownSession(), 'Profiler.startPreciseCoverage', { callCount: true, detailed: isMainThread });
+    postSync(ownSession(), 'Profiler.startPreciseCoverage', { callCount: true, detailed: isMainThread });
   }
 
   /** The counts since the last call. */
   take(): Profiler.ScriptCoverage[] {
-    return ask<Profiler.TakePreciseCoverageReturnType>(ownSession(), 'Profiler.takePreciseCoverage').result;
+    return postSync<Profiler.TakePreciseCoverageReturnType>(ownSession(), 'Profiler.takePreciseCoverage').result;
   }
 
   stop(): void {
     if (!this.#turnOptimizersOn) return;
     this.#turnOptimizersOn();
     this.#turnOptimizersOn = undefined;
-    ask(ownSession(), 'Profiler.stopPreciseCoverage');
-    if (isCoverageOff()) ask(ownSession(), 'Profiler.disable');
+    postSync(ownSession(), 'Profiler.stopPreciseCoverage');
+    if (isCoverageOff()) postSync(ownSession(), 'Profiler.disable');
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Profiler } from 'node:inspector';
 import { Script } from 'node:vm';
 import { OWN_SCRIPT_PREFIX } from '../../core/own-files.js';
-import { ask } from '../../v8/post-sync.js';
+import { postSync } from '../../v8/post-sync.js';
 import { ownSession } from './session.js';
 
 let tests = 0;
@@ -22,7 +22,7 @@ export function isCoverageInUse(): boolean {
   } catch {
     // That is all it does.
   }
-  const { result } = ask<Profiler.GetBestEffortCoverageReturnType>(ownSession(), 'Profiler.getBestEffortCoverage');
+  const { result } = postSync<Profiler.GetBestEffortCoverageReturnType>(ownSession(), 'Profiler.getBestEffortCoverage');
   const reported = result.find((script) => script.url === url)?.functions ?? [];
   const [called, uncalled] = functions.map(({ name }) => reported.find((each) => each.functionName === name));
   return called?.ranges[0].count === 1 && uncalled?.ranges[0].count === 0;

@@ -1,6 +1,6 @@
 import type { Debugger, InspectorNotification } from 'node:inspector';
 import type { ScriptText } from '../../v8/counted-functions.js';
-import { ask } from '../../v8/post-sync.js';
+import { postSync } from '../../v8/post-sync.js';
 import { ownSession } from './session.js';
 
 type Parsed = Debugger.ScriptParsedEventDataType;
@@ -12,7 +12,7 @@ export class ScriptTexts {
   of(scriptId: string): ScriptText | undefined {
     const parsed = (this.#parsed ?? this.#open()).get(scriptId);
     if (!parsed) return undefined;
-    const answer = ask<Debugger.GetScriptSourceReturnType>(ownSession(), 'Debugger.getScriptSource', { scriptId });
+    const answer = postSync<Debugger.GetScriptSourceReturnType>(ownSession(), 'Debugger.getScriptSource', { scriptId });
     return { text: answer.scriptSource, startLine: parsed.startLine, startColumn: parsed.startColumn };
   }
 
@@ -21,14 +21,14 @@ export class ScriptTexts {
     if (!this.#parsed) return;
     this.#parsed = undefined;
     ownSession().off('Debugger.scriptParsed', this.#onParsed);
-    ask(ownSession(), 'Debugger.disable');
+    postSync(ownSession(), 'Debugger.disable');
   }
 
   #open(): Map<string, Parsed> {
     this.#parsed = new Map();
     ownSession().on('Debugger.scriptParsed', this.#onParsed);
-    ask(ownSession(), 'Debugger.enable');
-    ask(ownSession(), 'Debugger.setSkipAllPauses', { skip: true });
+    postSync(ownSession(), 'Debugger.enable');
+    postSync(ownSession(), 'Debugger.setSkipAllPauses', { skip: true });
     return this.#parsed;
   }
 

@@ -4,7 +4,9 @@ import { moduleOfScript } from './registry.js';
 const FALSY = 'The expression evaluated to a falsy value:';
 /** A string, or a character that opens or closes a call. */
 const TOKEN = /(["'`])(?:\\.|(?!\1).)*\1|[()]/g;
-/** The names and member accesses that end a text, as in `assert['ok'].`. It looks behind, to be quick on a long line. */
+/**
+ * The names and member accesses that end a text, as in `assert['ok'].`. It looks behind, to be quick on a long line.
+ */
 const CALLEE_BEFORE = /$(?<=((?:[\p{ID_Continue}$]|\??\.|\[[^[\]()]*\])*))/u;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: Node escapes exactly these.
 const ESCAPED = /[\x00-\x08\v\f\x0e-\x1f]/g;

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { patch } from '../patches/patch.js';
 import { untraced } from '../tracer/runtime.js';
 import { textOf } from './load-result.js';
 import type { AddProbes } from './registry.js';
 import { callerOf } from './stack-traces.js';
-import { standIn } from './stand-in.js';
 import { compilesAsCommonJs, packageTypeOf } from './syntax.js';
 
 const NODE_LOADER = 'node:internal/modules/esm/load';
@@ -21,13 +21,13 @@ export function probeEsmReads(addProbes: AddProbes): void {
     return code === undefined ? bytes : addProbes({ code, file, goal: 'module' });
   };
 
-  standIn(fs, 'readFileSync', {
+  patch(fs, 'readFileSync', {
     apply: function trap(read, self, args): unknown {
       const bytes = Reflect.apply(read, self, args) as Buffer;
       return isLoaderReading(args[0], trap) ? probed(args[0], bytes) : bytes;
     },
   });
-  standIn(fs.promises, 'readFile', {
+  patch(fs.promises, 'readFile', {
     apply: function trap(read, self, args): unknown {
       const path = args[0];
       const reading = Reflect.apply(read, self, args) as Promise<Buffer>;

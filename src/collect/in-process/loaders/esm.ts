@@ -2,7 +2,8 @@ import Module, { type LoadFnOutput, type LoadHookSync } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { OWN_FILES } from '../../core/own-files.js';
-import { registration } from '../registration.js';
+import { patch } from '../patches/patch.js';
+import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
 import { probeEsmReads } from './esm-reads.js';
 import type { Globs } from './filter.js';
@@ -10,7 +11,6 @@ import { sourceIn } from './load-result.js';
 import { hasHooksThread, hasSyncHooks, isForRequire } from './node-features.js';
 import type { ThreadData } from './probe-thread.js';
 import { type AddProbes, listenTo, noteUntraced } from './registry.js';
-import { standIn } from './stand-in.js';
 
 const MARKS_OWN_READS = /^22\.(?:2[3-9]|[3-9]\d)\./.test(process.versions.node);
 
@@ -37,7 +37,7 @@ function hookOnThisThread(addProbes: AddProbes): void {
   };
   const { registerHooks: original } = Module;
   let ours = original({ load });
-  standIn(Module, 'registerHooks', {
+  patch(Module, 'registerHooks', {
     apply(target, self, args): unknown {
       const theirs = Reflect.apply(target, self, args);
       ours.deregister();
@@ -47,7 +47,9 @@ function hookOnThisThread(addProbes: AddProbes): void {
   });
 }
 
-/** The hooks thread gives no text for CommonJS unless a loader there does. Node 22 marks one that it has read itself. */
+/**
+ * The hooks thread gives no text for CommonJS unless a loader there does. Node 22 marks one that it has read itself.
+ */
 function isSupplied(result: LoadFnOutput): boolean {
   if (result.format !== 'commonjs') return false;
   return hasHooksThread() || (MARKS_OWN_READS && !('shouldBeReloadedByCJSLoader' in result));
@@ -63,7 +65,7 @@ function followOtherLoaders({ include, exclude, root }: Globs): void {
     listenTo(port1);
   };
   if (hasHooksThread()) registerOurs();
-  standIn(Module, 'register', {
+  patch(Module, 'register', {
     apply(target, self, args): void {
       Reflect.apply(target, self, args);
       untraced(registerOurs);

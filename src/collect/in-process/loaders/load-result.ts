@@ -1,6 +1,6 @@
 import type { LoadFnOutput } from 'node:module';
 import { isAbsolute } from 'node:path';
-import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { readSource, withoutBom } from '../../symbols/read-source.js';
 import { strippedByNode } from './node-types.js';
 import type { Rejected, Source } from './prepare.js';

@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import type { MessagePort } from 'node:worker_threads';
-import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { messageOf } from '../../../model/errors.js';
 import { LAUNCH_VARIABLE } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';

@@ -1,6 +1,7 @@
+import { unpatched } from '../patches/patch.js';
+import { runtime } from '../tracer/runtime.js';
 import { keyIn } from './prepare.js';
 import { moduleOfKey } from './registry.js';
-import { behindStandIns } from './stand-in.js';
 
 const MAX_REMEMBERED = 10_000;
 
@@ -13,11 +14,17 @@ export function hideProbesFromToString(prototype: { toString(): string }): void 
   // A method, like the native one, cannot be constructed and has no `prototype`.
   const { toString: replacement } = {
     toString(this: unknown): string {
-      return withoutProbes(Reflect.apply(native, this === replacement ? native : behindStandIns(this), []));
+      return withoutProbes(Reflect.apply(native, this === replacement ? native : behindWrappers(this), []));
     },
   };
   // It must look like a function of the realm that it is put in.
   Reflect.set(prototype, 'toString', Object.setPrototypeOf(replacement, prototype));
+}
+
+/** The function behind all of our patches, and behind the wrapper that gives a builtin its row. */
+function behindWrappers(value: unknown): unknown {
+  const inner = unpatched(value) ?? runtime().originalOf(value);
+  return Object.is(inner, value) ? value : behindWrappers(inner);
 }
 
 function withoutProbes(text: string): string {

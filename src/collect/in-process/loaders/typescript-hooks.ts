@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import Module, { type LoadFnOutput, type LoadHookContext, type ResolveHookContext } from 'node:module';
 import { dirname, resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { asProgramFunction } from '../../core/cross-realm.js';
 import { OWN_FILES } from '../../core/own-files.js';
 import type { CompilingModule } from './commonjs.js';

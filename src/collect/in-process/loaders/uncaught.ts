@@ -1,6 +1,6 @@
 import { writeSync } from 'node:fs';
 import { findSourceMap } from 'node:module';
-import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { asProgramFunction } from '../../core/cross-realm.js';
 import { readSource } from '../../symbols/read-source.js';
 import { untraced } from '../tracer/runtime.js';

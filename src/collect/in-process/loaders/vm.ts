@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import vm, { createContext, isContext, runInContext } from 'node:vm';
-import { fileOfUrl } from '../../../formats/v8-functions.js';
+import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { OWN_SCRIPT_PREFIX } from '../../core/own-files.js';
 import type { Goal } from '../../symbols/parse.js';
+import { patch } from '../patches/patch.js';
 import { installProbes } from '../tracer/install.js';
 import { untraced } from '../tracer/runtime.js';
 import { type AddProbes, noteUntraced } from './registry.js';
 import { hideProbesFromStacks } from './stack-traces.js';
-import { standIn } from './stand-in.js';
 import { hideProbesFromToString } from './to-string.js';
 
 interface Options extends vm.ScriptOptions, Pick<vm.CompileFunctionOptions, 'parsingContext'> {
@@ -44,7 +44,7 @@ export function probeVm(addProbes: AddProbes): void {
   }
 
   const probedScripts = new WeakSet<object>();
-  standIn(vm, 'Script', {
+  patch(vm, 'Script', {
     construct(target, { 0: source, 1: given }, newTarget) {
       const { code, options, probed } = withProbes(source, given, 'script');
       const script = Reflect.construct(target, [code, options], newTarget);
@@ -52,20 +52,20 @@ export function probeVm(addProbes: AddProbes): void {
       return script;
     },
   });
-  standIn(vm.Script.prototype, 'runInContext', {
+  patch(vm.Script.prototype, 'runInContext', {
     apply(target, script, args) {
       if (probedScripts.has(script)) prepareContext(args[0]);
       return Reflect.apply(target, script, args);
     },
   });
-  standIn(vm, 'runInThisContext', {
+  patch(vm, 'runInThisContext', {
     apply(target, self, { 0: source, 1: given }) {
       const { code, options } = withProbes(source, given, 'script');
       return Reflect.apply(target, self, [code, options]);
     },
   });
   for (const name of ['runInContext', 'runInNewContext']) {
-    standIn(vm, name, {
+    patch(vm, name, {
       apply(target, self, { 0: source, 1: sandbox, 2: given }) {
         const { code, options, probed } = withProbes(source, given, 'script');
         const context = probed && name === 'runInNewContext' ? newContext(sandbox, given) : sandbox;
@@ -74,14 +74,14 @@ export function probeVm(addProbes: AddProbes): void {
       },
     });
   }
-  standIn(vm, 'compileFunction', {
+  patch(vm, 'compileFunction', {
     apply(target, self, { 0: source, 1: parameters, 2: given }) {
       const { code, options, probed } = withProbes(source, given, 'commonjs');
       if (probed) prepareContext(given.parsingContext);
       return Reflect.apply(target, self, [code, parameters, options]);
     },
   });
-  standIn(vm, 'SourceTextModule', {
+  patch(vm, 'SourceTextModule', {
     construct(target, { 0: source, 1: given }, newTarget) {
       const { code, options, probed } = withProbes(source, given, 'module');
       if (probed) prepareContext(given.context);

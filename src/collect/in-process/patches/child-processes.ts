@@ -4,7 +4,7 @@ import { copyOf } from '../../core/cross-realm.js';
 import { ANCESTOR_VARIABLE } from '../../core/identity.js';
 import { LAUNCH_VARIABLE, type Settings, withoutPreload, withPreload } from '../../core/settings.js';
 import { requestFlush } from '../../protocol/flush-before-kill.js';
-import { intercept } from './intercept.js';
+import { intercept } from './patch.js';
 
 const PRELOAD_IS_HIDDEN = 'calltime.preloadIsHidden';
 
@@ -16,8 +16,8 @@ export function informDescendants(settings: Settings): void {
   // A relative folder would be another one for a child that starts elsewhere.
   if (!settings.isLaunched) env.CALLTIME_DIR = settings.directory;
 
-  // Tools such as Next.js rebuild NODE_OPTIONS with one value for each option, and two `--require`s then break the child.
-  // So beside one of the program's, ours leaves the variable, and goes back in as each child is started.
+  // Tools such as Next.js rebuild NODE_OPTIONS with one value for each option, and two `--require`s then break the
+  // child. So beside one of the program's, ours leaves the variable, and goes back in as each child is started.
   const theirs = withoutPreload(env.NODE_OPTIONS ?? '');
   if (theirs !== env.NODE_OPTIONS && /(^|\s)(--require|-r)\b/.test(theirs) && spawnSyncBinding()) {
     env.NODE_OPTIONS = theirs;
@@ -25,7 +25,9 @@ export function informDescendants(settings: Settings): void {
   }
 }
 
-/** Sees to it that the children of this thread are profiled and, under `run` and `trace`, lose nothing if it kills them. */
+/**
+ * Sees to it that the children of this thread are profiled and, under `run` and `trace`, lose nothing if it kills them.
+ */
 export function lookAfterChildren(settings: Settings): void {
   const followsAll = settings.isLaunched && settings.subprocesses;
   const isHidden = getEnvironmentData(PRELOAD_IS_HIDDEN) === true;

@@ -1,5 +1,5 @@
 import { asProgramFunction } from '../../core/cross-realm.js';
-import { intercept } from './intercept.js';
+import { intercept } from './patch.js';
 
 const internals = process as unknown as { _exiting: boolean };
 const { on, removeListener } = process;

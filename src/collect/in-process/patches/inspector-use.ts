@@ -2,8 +2,8 @@
 // `console.profile()` to every session whose profiler is on.
 import { attempt } from '../../../model/errors.js';
 import { COVERAGE_USERS } from '../../protocol/shared-cells.js';
-import { registration } from '../registration.js';
-import { intercept } from './intercept.js';
+import { intercept } from './patch.js';
+import { registration } from './registration.js';
 
 function hasOption(pattern: RegExp): boolean {
   return pattern.test(`${process.env.NODE_OPTIONS ?? ''} ${process.execArgv.join(' ')}`);

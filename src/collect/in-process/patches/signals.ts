@@ -4,7 +4,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { constants } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
 import { asProgramFunction } from '../../core/cross-realm.js';
-import { intercept, replace } from './intercept.js';
+import { type Callable, intercept, patch } from './patch.js';
 
 /** Stops what must not be running at such a moment. The process may live on, and then the result is called. */
 export type Pause = (moment: Moment) => () => void;
@@ -64,27 +64,30 @@ function patchOnce(): void {
   skipSamplerSignal('removeListener', 'stopListeningIfSignal');
   intercept(process, 'execve', () => pauseAll({ mayEnd: true, losesHandler: true }));
   syncBuiltinESMExports();
-  replace(process, '_kill', (kill, self, args) => {
-    const pid = Number(args[0]);
-    const signal = args[1] as number;
-    const isToSelf = signal > 0 && (Math.abs(pid) === process.pid || pid === 0 || pid === -1);
-    const isHandled =
-      isToSelf && Object.entries(signals).some(([name, number]) => number === signal && hasListener(name));
-    const isSamplerSignal = isToSelf && signal === signals.SIGPROF && samplers > 0;
-    if (!isToSelf || (isHandled && !isSamplerSignal)) return Reflect.apply(kill, self, args);
+  patch(process, '_kill', { apply: killWithPause });
+}
 
-    // Before any signal that has no listener, Node does its work for an exit, and would wait aloud for a connected session.
-    const resume = pauseAll({
-      mayEnd: !isHandled && !HARMLESS_SIGNALS.includes(signal),
-      losesHandler: isSamplerSignal,
-    });
-    if (isSamplerSignal) giveSignalBack();
-    try {
-      return Reflect.apply(kill, self, args);
-    } finally {
-      resume();
-    }
+function killWithPause(kill: Callable, self: unknown, args: unknown[]): unknown {
+  const pid = Number(args[0]);
+  const signal = args[1] as number;
+  const isToSelf = signal > 0 && (Math.abs(pid) === process.pid || pid === 0 || pid === -1);
+  const isHandled =
+    isToSelf && Object.entries(signals).some(([name, number]) => number === signal && hasListener(name));
+  const isSamplerSignal = isToSelf && signal === signals.SIGPROF && samplers > 0;
+  if (!isToSelf || (isHandled && !isSamplerSignal)) return Reflect.apply(kill, self, args);
+
+  // Before any signal that has no listener, Node does its work for an exit, and would wait aloud for a connected
+  // session.
+  const resume = pauseAll({
+    mayEnd: !isHandled && !HARMLESS_SIGNALS.includes(signal),
+    losesHandler: isSamplerSignal,
   });
+  if (isSamplerSignal) giveSignalBack();
+  try {
+    return Reflect.apply(kill, self, args);
+  } finally {
+    resume();
+  }
 }
 
 function skipSamplerSignal(event: 'newListener' | 'removeListener', name: string): void {

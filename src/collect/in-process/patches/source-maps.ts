@@ -1,7 +1,7 @@
 import Module, { syncBuiltinESMExports } from 'node:module';
 import { MAPS_BY_CALL, MAPS_BY_FLAG, SOURCE_MAPS } from '../../protocol/shared-cells.js';
-import { registration } from '../registration.js';
-import { intercept } from './intercept.js';
+import { intercept } from './patch.js';
+import { registration } from './registration.js';
 
 let isFollowing = false;
 

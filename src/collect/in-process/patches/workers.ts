@@ -1,18 +1,35 @@
 // The parent's side of a profiled worker.
 import { syncBuiltinESMExports } from 'node:module';
 import { basename } from 'node:path';
-import workerThreads, { MessageChannel, SHARE_ENV, type Worker, type WorkerOptions } from 'node:worker_threads';
+import workerThreads, {
+  MessageChannel,
+  type MessagePort,
+  SHARE_ENV,
+  type Worker,
+  type WorkerOptions,
+} from 'node:worker_threads';
 import { codeOf } from '../../../model/errors.js';
+import type { Thread } from '../../../model/recording.js';
 import { asProgramFunction } from '../../core/cross-realm.js';
 import { HELPER_NAME_PREFIX } from '../../core/helper-thread.js';
 import { describeThread, identify, isOver } from '../../core/identity.js';
 import { type Settings, withPreload } from '../../core/settings.js';
-import type { Agent } from '../agent/agent.js';
-import { type Handoff, handingOver, WORKER_PRELOAD } from '../agent/handoff.js';
+import type { SyncRequest, WriterFacts } from '../../protocol/messages.js';
+import { patch } from './patch.js';
+import { type Handoff, handingOver, WORKER_PRELOAD } from './worker-handoff.js';
+
+/** What a worker needs of its parent's agent. */
+export interface ParentAgent {
+  readonly writer: WriterFacts;
+  readonly lineage: readonly number[];
+  readonly isWriterGone: boolean;
+  announce(thread: Thread, ancestors: readonly number[], port: MessagePort): void;
+  sync(request: SyncRequest): void;
+}
 
 /** The thread that starts a worker. */
 export interface Parent {
-  readonly agent: Agent;
+  readonly agent: ParentAgent;
   readonly settings: Settings;
   /** Whether we came in as a `--require`, which a worker with default options gets too. */
   readonly isPreloaded: boolean;
@@ -20,7 +37,7 @@ export interface Parent {
 
 /** Makes every worker that this thread starts join its agent. */
 export function profileAllWorkers(parent: Parent): void {
-  const profiled = new Proxy(workerThreads.Worker, {
+  patch(workerThreads, 'Worker', {
     construct(target, args, newTarget) {
       const { 0: file, 1: options = {} } = args;
       const construct = (changed: WorkerOptions): Worker => Reflect.construct(target, [file, changed], newTarget);
@@ -28,8 +45,7 @@ export function profileAllWorkers(parent: Parent): void {
       return startWorker(parent, file, options, construct).worker;
     },
   });
-  Object.assign(workerThreads, { Worker: profiled });
-  Object.assign(profiled.prototype, { constructor: profiled });
+  Object.assign(workerThreads.Worker.prototype, { constructor: workerThreads.Worker });
   syncBuiltinESMExports();
 }
 
@@ -55,8 +71,8 @@ export function startWorker(
       const changed = Object.create(options, Object.getOwnPropertyDescriptors({ ...way.options, transferList }));
       return handingOver({ ...handoff, shownEnv: way.shownEnv }, () => construct(changed));
     } catch (error) {
-      if (codeOf(error) !== 'ERR_WORKER_INVALID_EXEC_ARGV') throw error;
-      return constructWith(others);
+      // Any other error is left for the program's own options to raise, so that Node shows its line and not ours.
+      return constructWith(codeOf(error) === 'ERR_WORKER_INVALID_EXEC_ARGV' ? others : []);
     }
   }
 

@@ -19,10 +19,6 @@ export function addModuleSource(source: ModuleSource): void {
   sources.add(source);
 }
 
-export function hasModules(): boolean {
-  return firstIds.size > 0;
-}
-
 export function addNote(text: string): void {
   threadEvents.add({ kind: 'note', text });
 }

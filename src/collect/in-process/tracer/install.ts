@@ -1,7 +1,7 @@
 import { type Context, runInContext, runInThisContext } from 'node:vm';
-import { attempt } from '../../../model/errors.js';
 import { OWN_SCRIPT_PREFIX } from '../../core/own-files.js';
-import { PROBES_GLOBAL, type Probes } from '../../instrument/probes.js';
+import { PROBES_GLOBAL } from '../../instrument/probe-text.js';
+import type { Probes } from './probes/probes.js';
 import { runtime } from './runtime.js';
 
 /**
@@ -13,9 +13,8 @@ export function installProbes(context?: Context): void {
   const run = (code: string): unknown =>
     context ? runInContext(code, context, filename) : runInThisContext(code, filename);
   const { probes } = runtime();
-  // It fails where this or another copy of calltime has been before.
-  attempt(() => {
-    (run('let $ct_probes; (probes) => { $ct_probes = probes }') as (probes: Probes) => void)(probes);
-    run(`const ${PROBES_GLOBAL} = $ct_probes`);
-  });
+  // This or another copy of calltime may have been here before.
+  if (run(`typeof ${PROBES_GLOBAL}`) !== 'undefined') return;
+  (run('let $ct_probes; (probes) => { $ct_probes = probes }') as (probes: Probes) => void)(probes);
+  run(`const ${PROBES_GLOBAL} = $ct_probes`);
 }

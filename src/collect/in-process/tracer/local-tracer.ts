@@ -1,6 +1,6 @@
 import type { Measurement, Recording } from '../../../model/recording.js';
 import type { Collector, ThreadIdentity } from '../../core/collector.js';
-import { listingOf } from '../../core/empty-recording.js';
+import { emptyRecording } from '../../core/empty-recording.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
 import { TraceReader } from '../../protocol/trace/trace-reader.js';
 import { runtime, untraced } from './runtime.js';
@@ -44,7 +44,7 @@ export class LocalTracer implements Collector {
   }
 
   #take(thread: ThreadIdentity, isLast: boolean): Recording {
-    if (!this.#reader) return listingOf({ ...thread, measurement: this.measurement });
+    if (!this.#reader) return emptyRecording({ ...thread, measurement: this.measurement });
     this.#reader.idleTime.addReport(this.#handle.idleReport());
     return this.#reader.take(thread, isLast);
   }

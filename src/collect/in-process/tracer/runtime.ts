@@ -33,11 +33,6 @@ export function setModuleSource(source: ModuleSource): void {
   runtime().addModuleSource(source);
 }
 
-/** Whether any code with probes has run on this thread. */
-export function hasProbedCode(): boolean {
-  return existingRuntime()?.hasModules() ?? false;
-}
-
 /** Whether the agent traces this thread, so that a new tracer would join it. */
 export function isTracingForAgent(): boolean {
   return existingRuntime()?.isTracingForAgent() ?? false;

@@ -16,7 +16,7 @@ import { counting, reset, sharedStack } from './probes/call-stack.js';
 import { type Clock, customClock, WALL_CLOCK } from './probes/clocks.js';
 import { cpuClock } from './probes/cpu-clock.js';
 import { calls, links } from './probes/edges.js';
-import { untraced, useKeeper } from './probes/live-probes.js';
+import { untraced, useShadowStack } from './probes/live-probes.js';
 import { waitForStackPoller, watchStack } from './stack-watch.js';
 import type { TracerOptions } from './tracer.js';
 
@@ -107,7 +107,7 @@ class Session {
       clock && (require('./probes/timing.js') as typeof import('./probes/timing.js')).startTiming(clock, bias);
     const awaits = options.async ? new AwaitTracker(this.#waitClock, this.#events) : undefined;
     countBuiltins(builtins);
-    useKeeper(timing ?? counting);
+    useShadowStack(timing ?? counting);
     setObserver(awaits);
     const wallOriginMs = monotonicMs() - WALL_CLOCK.now();
     this.#memory = { stack: sharedStack, links, calls, timing: timing?.memory, waits: awaits?.memory, wallOriginMs };
@@ -142,7 +142,7 @@ class Session {
 
 function endSession(): void {
   current = undefined;
-  useKeeper(counting);
+  useShadowStack(counting);
   setObserver(undefined);
   countBuiltins(false);
 }

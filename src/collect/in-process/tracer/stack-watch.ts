@@ -44,7 +44,9 @@ export function waitForStackPoller(): void {
   if (Atomics.wait(control, READY, 0, POLLER_LIMIT_MS) === 'timed-out') throw new Error('it did not start');
 }
 
-/** Has this thread's stack read until the last readings are taken. If another thread takes them, they outlive this one. */
+/**
+ * Has this thread's stack read until the last readings are taken. If another thread takes them, they outlive this one.
+ */
 export function watchStack(stack: Int32Array, intervalMs: number, isReadElsewhere: boolean): StackWatch {
   const name = `calltime stack of ${threadId} ${uniqueName()}`;
   const watch = { poller: findStackPoller(), name, replies: sharedCells(1) };

@@ -1,5 +1,5 @@
 import { calibrate } from './calibration.js';
-import { addModuleSource, addNote, hasModules } from './function-table.js';
+import { addModuleSource, addNote } from './function-table.js';
 import { callAs, originalOf, wrapBuiltins } from './probes/builtin-rows.js';
 import { probes, untraced } from './probes/live-probes.js';
 import { isTracing, isTracingForAgent, openTrace } from './session.js';
@@ -10,7 +10,6 @@ export const threadRuntime = {
   untraced,
   addModuleSource,
   addNote,
-  hasModules,
   wrapBuiltins,
   originalOf,
   callAs,

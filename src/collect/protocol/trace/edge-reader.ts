@@ -82,9 +82,9 @@ export class EdgeReader {
   }
 
   /**
-   * The times of the calls that have ended, plus those of the calls in progress. The thread moves a frame's start before
-   * it adds to a sum, and this reads them the other way round. So a call that ends meanwhile is left for the next
-   * reading, and never counted twice.
+   * The times of the calls that have ended, plus those of the calls in progress. The thread moves a frame's start
+   * before it adds to a sum, and this reads them the other way round. So a call that ends meanwhile is left for the
+   * next reading, and never counted twice.
    */
   #timesUpToNow({ times, frames, state }: TimingMemory, end: number): Float64Array {
     const sums = times.slice(0, end);

@@ -42,8 +42,8 @@ export const ALL_WAITS = 2;
 export const SPAN_STEP = 4;
 
 /**
- * The time spent at each chain's `await`, as two figures: a sum of ticks, and how many waits are open. A start takes the
- * time off the sum and an end adds it, so waits may overlap, or never end, with no record of each.
+ * The time spent at each chain's `await`, as two figures: a sum of ticks, and how many waits are open. A start takes
+ * the time off the sum and an end adds it, so waits may overlap, or never end, with no record of each.
  */
 export interface WaitMemory {
   readonly spans: Float64Array;

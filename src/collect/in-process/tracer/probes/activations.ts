@@ -1,4 +1,4 @@
-import { counting, currentDepth, type StackKeeper } from './call-stack.js';
+import { counting, currentDepth, type ShadowStack } from './call-stack.js';
 
 export const SUSPENDED = -1;
 
@@ -24,11 +24,11 @@ export interface ActivationObserver {
 
 const { queueMicrotask } = globalThis;
 
-let keeper: StackKeeper = counting;
+let shadowStack: ShadowStack = counting;
 let observer: ActivationObserver | undefined;
 
-export function setKeeper(next: StackKeeper): void {
-  keeper = next;
+export function setShadowStack(next: ShadowStack): void {
+  shadowStack = next;
 }
 
 export function setObserver(next: ActivationObserver | undefined): void {
@@ -42,15 +42,15 @@ function activate(id: number, depth: number, isModule: boolean): Activation {
 }
 
 export function begin(id: number): Activation {
-  return activate(id, keeper.enter(id), false);
+  return activate(id, shadowStack.enter(id), false);
 }
 
 export function start(id: number): Activation {
-  return activate(id, keeper.resume(id), false);
+  return activate(id, shadowStack.resume(id), false);
 }
 
 export function beginModule(id: number): Activation {
-  const activation = activate(id, keeper.enter(id), true);
+  const activation = activate(id, shadowStack.enter(id), true);
   endIfThrown(activation);
   return activation;
 }
@@ -64,7 +64,7 @@ function endIfThrown(activation: Activation): void {
 
 function suspend(activation: Activation): void {
   if (activation.depth === SUSPENDED) return;
-  keeper.leave(activation.depth);
+  shadowStack.leave(activation.depth);
   activation.depth = SUSPENDED;
 }
 
@@ -89,7 +89,7 @@ export function wait<Value>(activation: Activation, at: number, value?: Value): 
 /** It also runs in every `catch` and `finally`, where the function may never have left the stack. */
 export function wake<Value>(activation: Activation, value?: Value, enclosingAt = 0): Value | undefined {
   if (activation.depth === SUSPENDED) {
-    activation.depth = keeper.resume(activation.id);
+    activation.depth = shadowStack.resume(activation.id);
     observer?.resumed(activation);
     if (activation.isModule) endIfThrown(activation);
   } else {
@@ -100,5 +100,5 @@ export function wake<Value>(activation: Activation, value?: Value, enclosingAt =
 }
 
 export function unwind(depth: number): void {
-  if (currentDepth() > depth + 1) keeper.leave(depth + 1);
+  if (currentDepth() > depth + 1) shadowStack.leave(depth + 1);
 }

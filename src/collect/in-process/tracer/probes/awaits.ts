@@ -34,7 +34,7 @@ interface Await {
 const OVERLAP_NOTE =
   'waits overlapped (Promise.all, or several requests in flight) and each counts in full, so they can add up to more than the wall time';
 
-/** Books the time that async functions spend at their awaits. */
+/** Records the time that async functions spend at their awaits. */
 export class AwaitTracker implements ActivationObserver {
   readonly memory: WaitMemory;
   readonly #clock: Clock;

@@ -3,7 +3,7 @@ import * as layout from '../../../protocol/trace/stack-layout.js';
 import * as edges from './edges.js';
 
 /** How calls get on and off the stack. The methods use no `this`. */
-export interface StackKeeper {
+export interface ShadowStack {
   /** Counts a call and pushes it. Returns the depth before. */
   enter(id: number): number;
   /** Pushes a function that goes on, and counts nothing. */
@@ -18,7 +18,9 @@ const { EDGE_STEP, MAX_FUNCTIONS, PRIMITIVE, RECURSIVE } = memory;
 const { BOTTOM, DEPTH, OUTSIDE, OWN_WORK } = layout;
 
 const stack: Int32Array = new Int32Array(new SharedArrayBuffer(4 * layout.STACK_WORDS));
-/** Where each function's outermost call was last pushed. It is on the stack if it is still there: no pop need say so. */
+/**
+ * Where each function's outermost call was last pushed. It is on the stack if it is still there: no pop need say so.
+ */
 const outermost = new Int32Array(new SharedArrayBuffer(4 * MAX_FUNCTIONS));
 
 export const sharedStack: Int32Array = stack;
@@ -27,7 +29,7 @@ export function currentDepth(): number {
   return stack[DEPTH];
 }
 
-export function topFunction(): number {
+function topFunction(): number {
   return stack[BOTTOM + stack[DEPTH]];
 }
 
@@ -40,7 +42,7 @@ export function claim(id: number, depth: number): number {
 }
 
 /** Returns the depth before. */
-export function push(id: number): number {
+function push(id: number): number {
   const depth = stack[DEPTH];
   stack[BOTTOM + depth + 1] = id;
   stack[DEPTH] = depth + 1;
@@ -61,7 +63,7 @@ function enterRarely(id: number): number {
 }
 
 /** Keeps the stack for another thread to read, and reads no clock. */
-export const counting: StackKeeper = {
+export const counting: ShadowStack = {
   enter(id: number): number {
     const depth = stack[DEPTH];
     const caller = stack[BOTTOM + depth];

@@ -1,14 +1,14 @@
-import type { Probes } from '../../../instrument/probes.js';
 import { OWN_WORK } from '../../../protocol/trace/stack-layout.js';
 import { firstIdOf } from '../function-table.js';
 import * as activations from './activations.js';
-import { count, counting, type StackKeeper } from './call-stack.js';
+import { count, counting, type ShadowStack } from './call-stack.js';
 import { iterate } from './forwarding.js';
+import type { Probes } from './probes.js';
 
 const { begin, beginModule, end, pause, start, unwind, wait, wake } = activations;
 const dispose: typeof Symbol.dispose = Symbol.dispose;
 
-let keeper: StackKeeper = counting;
+let shadowStack: ShadowStack = counting;
 
 /** This thread's probes. They count from the start, tracer or not: to ask would cost as much. */
 export const probes: Probes = {
@@ -35,19 +35,19 @@ export const probes: Probes = {
 };
 
 /** A change makes V8 throw away the code that it has optimised, so the default clock never makes one. */
-export function useKeeper(next: StackKeeper): void {
-  if (next === keeper) return;
-  keeper = next;
+export function useShadowStack(next: ShadowStack): void {
+  if (next === shadowStack) return;
+  shadowStack = next;
   probes.enter = next.enter;
   probes.leave = next.leave;
-  activations.setKeeper(next);
+  activations.setShadowStack(next);
 }
 
 export function untraced<Result>(work: () => Result): Result {
-  const depth = keeper.resume(OWN_WORK);
+  const depth = shadowStack.resume(OWN_WORK);
   try {
     return work();
   } finally {
-    keeper.leave(depth);
+    shadowStack.leave(depth);
   }
 }

@@ -14,7 +14,7 @@ const times = new Float64Array(new SharedArrayBuffer(8 * memory.EDGE_STEP * memo
 const frames = new Float64Array(new SharedArrayBuffer(8 * 3 * layout.STACK_WORDS));
 const state = new Float64Array(new SharedArrayBuffer(8 * 3));
 
-export interface Timing extends callStack.StackKeeper {
+export interface Timing extends callStack.ShadowStack {
   readonly memory: memory.TimingMemory;
 }
 
@@ -31,7 +31,7 @@ export function startTiming({ now: clock, secondsPerTick }: Clock, bias: number)
   times.fill(0, 0, edges.edgesEnd());
   frames.fill(0, 0, 3 * (stack[DEPTH] + 1));
 
-  /** Books the stretch since the last reading to the frame at `depth`. */
+  /** Records the stretch since the last reading to the frame at `depth`. */
   function advance(depth: number): void {
     const now = clock();
     const edge = frames[3 * depth] | 0;
@@ -65,7 +65,7 @@ export function startTiming({ now: clock, secondsPerTick }: Clock, bias: number)
     return depth;
   }
 
-  function bookTotals(depth: number): void {
+  function addTotals(depth: number): void {
     const edge = frames[3 * depth] | 0;
     const ticks = state[1] - frames[3 * depth + 1];
     const addsTo = frames[3 * depth + 2] | 0;
@@ -82,7 +82,7 @@ export function startTiming({ now: clock, secondsPerTick }: Clock, bias: number)
     leave(depth: number): void {
       if (stack[DEPTH] <= depth) return;
       advance(stack[DEPTH]);
-      do bookTotals(stack[DEPTH]);
+      do addTotals(stack[DEPTH]);
       while (--stack[DEPTH] > depth);
     },
   };

@@ -1,0 +1,50 @@
+import { monotonicMs } from '../../core/time.js';
+import type { ThreadLink } from './thread-link.js';
+
+const RENEW_AFTER_MS = 10_000;
+/** About 20 MB, beside its call tree. */
+const MAX_STANDBY_SAMPLES = 500_000;
+
+/**
+ * Follows the age of a thread's standby profile: the second profile that spares each flush a walk of the heap. It
+ * collects samples that nobody needs, so the thread replaces it now and then, in a turn of its event loop.
+ */
+export class StandbyProfile {
+  readonly #link: ThreadLink;
+  readonly #lifetimeMs: number;
+  /** `undefined` while there is none. */
+  #openedMs: number | undefined;
+  #isAsking = false;
+
+  constructor(link: ThreadLink, rateHz: number) {
+    this.#link = link;
+    this.#lifetimeMs = (1000 * MAX_STANDBY_SAMPLES) / rateHz;
+  }
+
+  /** Whether the thread has not come to replace it for so long that it must go. */
+  get isFull(): boolean {
+    return this.#isAsking && this.#ageMs > this.#lifetimeMs;
+  }
+
+  /** Whether there is none, although the thread has been asked for one. */
+  get isAwaited(): boolean {
+    return this.#isAsking && this.#openedMs === undefined;
+  }
+
+  async renewIfDue(): Promise<void> {
+    const isUrgent = this.#openedMs === undefined || this.#ageMs > this.#lifetimeMs / 2;
+    if (this.#isAsking || (!isUrgent && this.#ageMs < RENEW_AFTER_MS)) return;
+    this.#isAsking = true;
+    if (await this.#link.call('renewStandby', isUrgent)) this.#openedMs = monotonicMs();
+    this.#isAsking = false;
+  }
+
+  /** It has ended with the session's profiler. */
+  forget(): void {
+    this.#openedMs = undefined;
+  }
+
+  get #ageMs(): number {
+    return this.#openedMs === undefined ? 0 : monotonicMs() - this.#openedMs;
+  }
+}

@@ -1,0 +1,68 @@
+import { CalltimeError, messageOf } from '../../../model/errors.js';
+import type { Recording } from '../../../model/recording.js';
+import { withNotes } from '../../../model/transforms.js';
+import type { Collector } from '../../core/collector.js';
+import type * as Counter from '../coverage/call-counter.js';
+import type * as InUse from '../coverage/in-use.js';
+import { registration } from '../patches/registration.js';
+import type * as Sampling from '../sampler/sampler.js';
+import { isTracingForAgent } from '../tracer/runtime.js';
+import { startTracer, type TracerOptions } from '../tracer/tracer.js';
+
+// The ways in which running code can have its own thread measured. Each says in a note what it cannot give.
+
+export const HOW_TO_PROBE = 'start with CALLTIME_MODE=manual node --require calltime/register';
+export const COVERAGE_IS_TAKEN = "V8's call counts are in use, as by a coverage tool";
+
+const SAMPLING = { mode: 'wall', rateHz: 1000 } as const;
+
+/** Counts this thread's calls from now on, in the best way that the thread allows. */
+export function startCountingCalls(options: TracerOptions): Collector {
+  if (isTracingForAgent()) return startProbes(options, unusedOptions(options, 'while the whole process is traced'));
+  if (registration().hasProbeHooks) return startProbes(options);
+  if (isCoverageFree()) return startCoverage(options);
+  return startSampling([`these are only samples, since ${COVERAGE_IS_TAKEN}; for calls and callers, ${HOW_TO_PROBE}`]);
+}
+
+export function startProbes(options: TracerOptions, notes: readonly string[] = []): Collector {
+  return finishing(startTracer(options), (recording) => withNotes(recording, notes));
+}
+
+export function startSampling(notes: readonly string[]): Collector {
+  const sampler = needingInspector(() => new (require('../sampler/sampler.js') as typeof Sampling).Sampler(SAMPLING));
+  return finishing(sampler, (recording) => withNotes(recording, notes));
+}
+
+export function isCoverageFree(): boolean {
+  return !needingInspector(() => (require('../coverage/in-use.js') as typeof InUse).isCoverageInUse());
+}
+
+export function startCoverage(options: TracerOptions): Collector {
+  const { CallCounter } = require('../coverage/call-counter.js') as typeof Counter;
+  const missing = "times are sampled, and callers' counts, primitive calls and builtins are missing";
+  const notes = [`without probes, ${missing}; for those, ${HOW_TO_PROBE}`, ...unusedOptions(options, 'without probes')];
+  return finishing(new CallCounter(SAMPLING), (recording) => withNotes(recording, notes));
+}
+
+/** A note on the options that only a tracer of the caller's own would obey. */
+export function unusedOptions(options: TracerOptions, when: string): string[] {
+  const unused: string[] = (['timer', 'bias', 'async'] as const).filter((name) => options[name]);
+  if (options.clock === 'cpu') unused.push('clock');
+  return unused.length > 0 ? [`these options have no effect ${when}: ${unused.join(', ')}`] : [];
+}
+
+function finishing(collector: Collector, finish: (recording: Recording) => Recording): Collector {
+  return {
+    measurement: collector.measurement,
+    drain: (identity) => finish(collector.drain(identity)),
+    stop: (identity) => finish(collector.stop(identity)),
+  };
+}
+
+function needingInspector<Result>(start: () => Result): Result {
+  try {
+    return start();
+  } catch (error) {
+    throw new CalltimeError(`cannot profile without Node's inspector (${messageOf(error)}); to trace, ${HOW_TO_PROBE}`);
+  }
+}

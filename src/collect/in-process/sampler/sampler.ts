@@ -1,0 +1,132 @@
+import { console as inspectorConsole, Session } from 'node:inspector';
+import { attempt } from '../../../model/errors.js';
+import type { Measurement, Recording } from '../../../model/recording.js';
+import { merge } from '../../../model/transforms.js';
+import type { Collector, ThreadIdentity } from '../../core/collector.js';
+import {
+  measurementOf,
+  type Request,
+  type SamplerRequests,
+  type Sampling,
+  samplerRequests,
+} from '../../core/sampling.js';
+import type { CpuClock } from '../../protocol/cpu-poller.js';
+import { postSync } from '../../v8/post-sync.js';
+import type { Slice } from '../../v8/slices.js';
+import type { Reading } from '../../v8/symbolize.js';
+import type { UnloadedScripts } from '../../v8/unloaded.js';
+import { HAS_NODE_PROFILER, isCoverageOff } from '../patches/inspector-use.js';
+import { beforeSuddenEnd, reserveSamplerSignal } from '../patches/signals.js';
+
+const STANDBY_TITLE = 'calltime';
+
+/**
+ * Sessions are used again and never closed: closing one ends the precise coverage of the whole thread, such as c8's.
+ */
+const idleSessions: Session[] = [];
+
+function connectedSession(): Session {
+  const session = new Session();
+  session.connect();
+  return session;
+}
+
+/** V8's sampler on the calling thread, running from construction. Any number can run at once. */
+export class Sampler implements Collector {
+  readonly measurement: Measurement;
+  readonly #sampling: Sampling;
+  readonly #requests: SamplerRequests;
+  readonly #session = idleSessions.pop() ?? connectedSession();
+  readonly #cpuClock?: CpuClock;
+  readonly #unloaded?: UnloadedScripts;
+  /** The agent reads just before each pause, so only `drain` and `stop` need these. */
+  readonly #beforePauses: Reading[] = [];
+  readonly #releases: (() => void)[] = [];
+
+  constructor(sampling: Sampling) {
+    this.measurement = measurementOf(sampling);
+    this.#sampling = sampling;
+    this.#requests = samplerRequests(sampling);
+    if (sampling.mode === 'cpu') {
+      this.#cpuClock = (
+        require('../../protocol/cpu-poller.js') as typeof import('../../protocol/cpu-poller.js')
+      ).startCpuClock();
+    }
+    if (sampling.mode === 'alloc') {
+      this.#unloaded = new (require('../../v8/unloaded.js') as typeof import('../../v8/unloaded.js')).UnloadedScripts();
+    }
+    this.#releases.push(reserveSamplerSignal());
+    // The interval is refused only where a `console.profile()` has started this session's sampler already.
+    for (const request of this.#requests.prepare) attempt(() => this.#post(request));
+    this.#post(this.#requests.start);
+    if (sampling.mode !== 'alloc')
+      this.#releases.push(beforeSuddenEnd(({ losesHandler }) => this.#pause(losesHandler)));
+  }
+
+  drain(thread: ThreadIdentity): Recording {
+    return recordingOf([...this.#beforePauses.splice(0), this.read()], thread);
+  }
+
+  stop(thread: ThreadIdentity): Recording {
+    return recordingOf([...this.#beforePauses.splice(0), this.readLast()], thread);
+  }
+
+  /** The part of `drain` that only this thread can do. */
+  read(): Reading {
+    // When its last profile stops, V8 forgets where all code lies, and the next start walks the whole heap to
+    // find it again. A second profile, open in the meantime, prevents that.
+    const needsStandby = this.#sampling.mode !== 'alloc' && !HAS_NODE_PROFILER;
+    if (needsStandby) inspectorConsole.profile(STANDBY_TITLE);
+    try {
+      const profile = this.#stopProfile();
+      this.#post(this.#requests.start);
+      return this.#readingOf(profile);
+    } finally {
+      if (needsStandby) inspectorConsole.profileEnd(STANDBY_TITLE);
+    }
+  }
+
+  readLast(): Reading {
+    try {
+      return this.#readingOf(this.#stopProfile());
+    } finally {
+      this.#cpuClock?.stop();
+      // An idle session with its profiler on would start to sample at the agent's next `console.profile()`.
+      if (isCoverageOff()) this.#post(['Profiler.disable']);
+      idleSessions.push(this.#session);
+      for (const release of this.#releases.splice(0)) release();
+    }
+  }
+
+  #pause(losesHandler: boolean): () => void {
+    if (!losesHandler) return () => {};
+    this.#beforePauses.push(this.#readingOf(this.#stopProfile()));
+    return () => void this.#post(this.#requests.start);
+  }
+
+  #stopProfile(): Slice['profile'] {
+    return (this.#post(this.#requests.stop) as Slice).profile;
+  }
+
+  #readingOf(profile: Slice['profile']): Reading {
+    if ('head' in profile) this.#unloaded?.restore(profile);
+    const cpuReadings = 'nodes' in profile ? this.#cpuClock?.take(profile) : undefined;
+    return { slice: { profile, cpuReadings }, sampling: this.#sampling, maps: mapsOf(profile) };
+  }
+
+  #post([method, params]: Request): unknown {
+    return postSync(this.#session, method, params);
+  }
+}
+
+function mapsOf(profile: Slice['profile']): Reading['maps'] {
+  if (!process.sourceMapsEnabled) return {};
+  const { urlsIn }: typeof import('../../../formats/v8/profile.js') = require('../../../formats/v8/profile.js');
+  const { inMemoryMaps }: typeof import('../../symbols/in-memory.js') = require('../../symbols/in-memory.js');
+  return inMemoryMaps(urlsIn(profile));
+}
+
+function recordingOf(readings: readonly Reading[], thread: ThreadIdentity): Recording {
+  const { recordingOfReading }: typeof import('../../v8/symbolize.js') = require('../../v8/symbolize.js');
+  return merge(readings.map((reading) => recordingOfReading(reading, thread)));
+}

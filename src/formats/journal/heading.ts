@@ -1,0 +1,85 @@
+import type { Thread, Unit } from '../../model/recording.js';
+import { DamagedError } from '../format.js';
+
+/** The JSON part of a chunk: all that is not a column of numbers. */
+export interface Heading {
+  readonly unit: Unit;
+  readonly functions: readonly (readonly [file: string, line: number, name: string])[];
+  readonly threads: readonly Thread[];
+  readonly sourceDigests: readonly (readonly [file: string, digest: string])[];
+  readonly notes: readonly string[];
+  readonly rows: Record<'frames' | 'stacks' | 'samples' | 'totals' | 'edges' | 'lines', number>;
+}
+
+type Check = (value: unknown) => boolean;
+
+const text: Check = (value) => typeof value === 'string';
+const number: Check = Number.isFinite;
+const count: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
+
+function optional(check: Check): Check {
+  return (value) => value === undefined || check(value);
+}
+
+function oneOf(...choices: string[]): Check {
+  return (value) => choices.includes(value as string);
+}
+
+function listOf(check: Check): Check {
+  return (value) => Array.isArray(value) && value.every(check);
+}
+
+function tuple(...checks: Check[]): Check {
+  return (value) => Array.isArray(value) && checks.every((check, i) => check(value[i]));
+}
+
+function shape(checks: Record<string, Check>): Check {
+  const fields = Object.entries(checks);
+  return (value) => value instanceof Object && fields.every(([key, check]) => check(Reflect.get(value, key)));
+}
+
+const thread = shape({
+  id: text,
+  process: shape({
+    id: text,
+    pid: optional(number),
+    parentPid: optional(number),
+    command: text,
+    cwd: optional(text),
+    runtime: optional(text),
+  }),
+  threadId: number,
+  name: text,
+  tag: optional(text),
+  startMs: number,
+  endMs: number,
+  runningAtMs: optional(number),
+  measurement: shape({
+    method: oneOf('sample', 'trace', 'coverage', 'table', 'sampled-table'),
+    clock: oneOf('wall', 'busy', 'cpu', 'alloc', 'stack', 'custom', 'unknown'),
+    intervalMs: optional(number),
+  }),
+  importedFrom: optional(text),
+});
+
+const CHECKS: Record<keyof Heading, Check> = {
+  unit: oneOf('seconds', 'bytes', 'count'),
+  functions: listOf(tuple(text, number, text)),
+  threads: listOf(thread),
+  sourceDigests: listOf(tuple(text, text)),
+  notes: listOf(text),
+  rows: shape({ frames: count, stacks: count, samples: count, totals: count, edges: count, lines: count }),
+};
+
+export function parseHeading(json: string): Heading {
+  let heading: Record<string, unknown> | null;
+  try {
+    heading = JSON.parse(json);
+  } catch {
+    throw new DamagedError('the heading is not JSON');
+  }
+  for (const [field, check] of Object.entries(CHECKS)) {
+    if (!check(heading?.[field])) throw new DamagedError(`the field "${field}" is malformed`);
+  }
+  return heading as unknown as Heading;
+}
