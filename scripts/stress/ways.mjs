@@ -62,12 +62,13 @@ function managed(mode) {
   };
 }
 
+// These two find the inspector open, since Node's own handling of SIGUSR1 can swallow one of the program's timeouts.
 const attach = {
   name: 'attach',
   countedBy: 'stop requests',
   minFlushes: MIN_FLUSHES,
   expectedStderr: [INSPECTOR_LINES, NATIVE_LOG_LINES, /^calltime: sampling process /, REPORT_LINES],
-  launch: ({ flags, start }) => start(['--inspect-port=0', ...flags, MAIN], { NODE_DEBUG_NATIVE: 'INSPECTOR_SERVER' }),
+  launch: ({ flags, start }) => start(['--inspect=0', ...flags, MAIN], { NODE_DEBUG_NATIVE: 'INSPECTOR_SERVER' }),
   observe({ dist, start }, program) {
     const attached = start([cliOf(dist), 'attach', '-o', 'out.calltime', String(program.child.pid)]);
     return { ...stopRequests(program.stderrPath), close: () => attached.child.kill('SIGINT') };
@@ -79,7 +80,7 @@ const dump = {
   countedBy: 'dumps printed',
   minFlushes: MIN_DUMPS,
   expectedStderr: [INSPECTOR_LINES],
-  launch: ({ flags, start }) => start(['--inspect-port=0', ...flags, MAIN]),
+  launch: ({ flags, start }) => start(['--inspect=0', ...flags, MAIN]),
   observe({ dist, start }, program) {
     let [printed, isClosed] = [0, false];
     function dumpAgain() {

@@ -2,7 +2,8 @@
 const vm = require('node:vm');
 const { expectSame } = require('./expect.cjs');
 
-const LOOP = 'for (;;);';
+/** Not an empty loop, which Node 22 cannot end once any debugger has paused at its start. */
+const LOOP = 'for (let turns = 0; ; turns++);';
 const LIMIT = { timeout: 8 };
 
 async function expectTimeout(evaluate) {
