@@ -69,9 +69,9 @@ export class InspectorCollector implements ThreadCollector {
       this.#threadId === 0
         ? await connected
         : (await within(CONNECT_LIMIT_MS, session)) && (await within(START_LIMIT_MS, connected));
-    // The thread answers this before it goes on.
-    if (isReached) return void this.#standby?.renewIfDue();
-    this.#fallback = new LocalFallback(this.#context);
+    if (!isReached) this.#fallback = new LocalFallback(this.#context);
+    // No flush may come before it. The thread is waiting for us, unless it is a worker that goes on after a pause.
+    else if (this.#standby) await within(CONNECT_LIMIT_MS, this.#standby.renewIfDue());
   }
 
   async take(isLast: boolean): Promise<boolean> {
