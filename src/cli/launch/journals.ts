@@ -27,9 +27,8 @@ export async function gatherJournals(directory: string, ended: Promise<unknown>)
   const journals = following.stop() ? builder?.build() : readPaths([directory], { hasEnded });
   const deferred = (attempt(() => readdirSync(directory)) ?? []).filter((name) => name.endsWith(DEFERRED_ENDING));
   return merge([
-    // A later description of a thread replaces an earlier one, and the journals have the last.
-    ...deferred.map((name) => readDeferred(join(directory, name))),
     ...(journals ? [withNotesOnUnsaved(journals, hasEnded)] : []),
+    ...deferred.map((name) => readDeferred(join(directory, name))),
     ...readPythonDumps(directory),
   ]);
 }

@@ -11,8 +11,8 @@ import type { Reading } from '../v8/symbolize.js';
 
 export const DEFERRED_ENDING = '.unnamed';
 
-/** The writer's side. */
-export function deferReading(directory: string, reading: Reading, thread: Thread): void {
+/** The writer's side. Only the journal says whether the thread ran on. */
+export function deferReading(directory: string, reading: Reading, { runningAtMs: _, ...thread }: Thread): void {
   const path = join(directory, `.${process.pid}-${uniqueName()}${DEFERRED_ENDING}`);
   replaceFile(path, serialize({ reading, thread }), 0o600);
 }

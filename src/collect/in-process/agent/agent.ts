@@ -95,7 +95,8 @@ export class RootAgent extends Agent {
     const thread = startHelperThread('writer', OWN_FILES.writer, { workerData: job, transferList: [port2] });
     // Only the main thread hears of the process's exit, before which the writer must disconnect.
     super({ destination: destination.kind, isGone: job.isGone, mayConnect: threadId === 0 }, port1);
-    this.#thread = thread;
+    // One that has run out of memory cannot say so itself.
+    this.#thread = thread.once('exit', () => Atomics.store(job.isGone, 0, 1));
     this.#receiveWarnings = warn && listen(port1, warn);
   }
 

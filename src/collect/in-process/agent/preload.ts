@@ -58,8 +58,9 @@ function startRecording(settings: Settings, isPreloaded: boolean): void {
 /** The helper threads come first: they take as long to start as all that follows takes to load. */
 function startAgent(settings: Settings): RootAgent | undefined {
   if (settings.mode === 'sample' && !hasInspector()) {
-    // The process of `node --test` has none, and only starts those that run the tests.
-    if (!process.execArgv.includes('--test')) warnOnce(`cannot profile this process: ${NO_INSPECTOR}`);
+    // The process of `node --test` or `--watch` has none, and only starts those that run the program.
+    if (!/(^| )--(test|watch|watch-path\S*)( |$)/.test(process.execArgv.join(' ')))
+      warnOnce(`cannot profile this process: ${NO_INSPECTOR}`);
     return undefined;
   }
   try {
