@@ -1,6 +1,7 @@
 import type { CpuProfile } from '../../../formats/v8/profile.js';
 import { formatWeight } from '../../../model/display.js';
 import { restAfterSliceMs, type Sampling } from '../../core/sampling.js';
+import { flushIntervalMs } from '../../core/settings.js';
 import { within } from '../../core/waiting.js';
 import { ProfileRotation } from '../../v8/profile-rotation.js';
 import { ignoreClosed } from '../../v8/session.js';
@@ -15,8 +16,6 @@ import { ignoreRefusal } from './request-queue.js';
 import { StandbyProfile } from './standby-profile.js';
 import type { Target } from './target.js';
 
-/** For the stress tests. */
-const FORCED_SLICE_MS = Number(process.env.CALLTIME_FLUSH_MS) || undefined;
 const SLICE_MS = 1000;
 /** A worker that is terminated loses its last slice, so slices start short and double. */
 const FIRST_SLICE_MS = 60;
@@ -119,7 +118,7 @@ export class ThreadSampler {
     if (!this.#isFinishing) await this.#standby?.renewIfDue().catch(ignoreRefusal);
     const plannedMs = Math.min(FIRST_SLICE_MS * 2 ** this.#sliceCount, SLICE_MS);
     if (!this.#isFinishing) {
-      const lengthMs = FORCED_SLICE_MS ?? Math.max(plannedMs, this.#restMs);
+      const lengthMs = flushIntervalMs() ?? Math.max(plannedMs, this.#restMs);
       await within(lengthMs, new Promise<void>((resolve) => (this.#wake = resolve)));
     }
     this.#hasFinished = this.#isFinishing;
