@@ -1,20 +1,28 @@
 import { type FunctionId, keyOf } from './functions.js';
+import { splitHeapMoments } from './heap-moments.js';
+import { keyOfLabels } from './labels.js';
 import { PairIndex } from './pair-index.js';
 import {
   type EdgeTable,
   type FrameIndex,
   type FrameTable,
   type FunctionIndex,
+  type Labels,
+  type LabelsIndex,
   type LineTable,
+  NO_LABELS,
   NO_STACK,
   type Recording,
+  type RequestTable,
   type SampleTable,
   type StackIndex,
   type StackTable,
   type Thread,
   type ThreadIndex,
+  type TimedTable,
   type TotalsTable,
   type Unit,
+  type WaitTable,
 } from './recording.js';
 
 type Growing<Table> = { [Column in keyof Table]: Table[Column] extends readonly (infer Cell)[] ? Cell[] : never };
@@ -26,24 +34,31 @@ export interface Counts {
   readonly self?: number;
   readonly total?: number;
   readonly wait?: number;
+  readonly labels?: LabelsIndex;
 }
 
-/** Builds a recording. Functions, frames, stacks and threads are interned: asking twice gives the same index. */
+type Row<Table> = { readonly [Column in keyof Table]: Table[Column] extends readonly (infer Cell)[] ? Cell : never };
+
+/** Builds a recording. Functions, frames, stacks, threads and labels are interned: asking twice gives the same index. */
 export class RecordingBuilder {
   readonly #unit: Unit;
   readonly #functions: FunctionId[] = [];
   readonly #threads: Thread[] = [];
+  readonly #labelSets: Labels[] = [{}];
   readonly #frames: Growing<FrameTable> = { func: [], line: [], suspended: [] };
   readonly #stacks: Growing<StackTable> = { frame: [], parent: [] };
-  readonly #samples: Growing<SampleTable> = { thread: [], timeMs: [], stack: [], weight: [], count: [] };
+  readonly #samples: Growing<SampleTable> = { ...timedColumns(), stack: [], weight: [], count: [] };
   readonly #totals: Growing<TotalsTable> = { ...countColumns(), func: [], wait: [] };
   readonly #edges: Growing<EdgeTable> = { ...countColumns(), caller: [], callee: [] };
-  readonly #lines: Growing<LineTable> = { thread: [], timeMs: [], frame: [], weight: [] };
+  readonly #lines: Growing<LineTable> = { ...timedColumns(), frame: [], weight: [] };
+  readonly #waits: Growing<WaitTable> = { ...timedColumns(), stack: [], awaited: [], count: [], seconds: [] };
+  readonly #requests: Growing<RequestTable> = { ...timedColumns(), key: [], count: [], seconds: [] };
   readonly #sourceDigests = new Map<string, string>();
   readonly #notes = new Set<string>();
 
   readonly #functionIndexes = new Map<string, FunctionIndex>();
   readonly #threadIndexes = new Map<string, ThreadIndex>();
+  readonly #labelsIndexes = new Map<string, LabelsIndex>([[keyOfLabels({}), NO_LABELS]]);
   readonly #frameIndexes = new PairIndex();
   readonly #stackIndexes = new PairIndex();
 
@@ -100,11 +115,29 @@ export class RecordingBuilder {
     return index;
   }
 
+  labels(labels: Labels): LabelsIndex {
+    const key = keyOfLabels(labels);
+    let index = this.#labelsIndexes.get(key);
+    if (index === undefined) {
+      index = (this.#labelSets.push(labels) - 1) as LabelsIndex;
+      this.#labelsIndexes.set(key, index);
+    }
+    return index;
+  }
+
   /** `timeMs` is when the sample's span begins. */
-  addSample(thread: ThreadIndex, timeMs: number, stack: StackIndex, weight: number, count = 1): void {
+  addSample(
+    thread: ThreadIndex,
+    timeMs: number,
+    stack: StackIndex,
+    weight: number,
+    count = 1,
+    labels = NO_LABELS,
+  ): void {
     const samples = this.#samples;
     samples.thread.push(thread);
     samples.timeMs.push(timeMs);
+    samples.labels.push(labels);
     samples.stack.push(stack);
     samples.weight.push(weight);
     samples.count.push(count);
@@ -122,12 +155,21 @@ export class RecordingBuilder {
     this.#edges.callee.push(callee);
   }
 
-  addLineWeight(thread: ThreadIndex, timeMs: number, frame: FrameIndex, weight: number): void {
+  addLineWeight(thread: ThreadIndex, timeMs: number, frame: FrameIndex, weight: number, labels = NO_LABELS): void {
     const lines = this.#lines;
     lines.thread.push(thread);
     lines.timeMs.push(timeMs);
+    lines.labels.push(labels);
     lines.frame.push(frame);
     lines.weight.push(weight);
+  }
+
+  addWaitRow(row: Row<WaitTable>): void {
+    addRow(this.#waits, row);
+  }
+
+  addRequestRow(row: Row<RequestTable>): void {
+    addRow(this.#requests, row);
   }
 
   addSourceDigest(file: string, digest: string): void {
@@ -146,25 +188,37 @@ export class RecordingBuilder {
       frames: this.#frames,
       stacks: this.#stacks,
       threads: this.#threads,
-      samples: this.#samples,
+      labelSets: this.#labelSets,
+      ...splitHeapMoments(this.#threads, this.#samples),
       totals: this.#totals,
       edges: this.#edges,
       lines: this.#lines,
+      waits: this.#waits,
+      requests: this.#requests,
       sourceDigests: this.#sourceDigests,
       notes: [...this.#notes],
     };
   }
 }
 
+function timedColumns(): Growing<TimedTable> {
+  return { thread: [], timeMs: [], labels: [] };
+}
+
+function addRow<Table>(table: Growing<Table>, row: Row<Table>): void {
+  for (const column in table) (table[column] as unknown[]).push(row[column]);
+}
+
 type CountColumns = Growing<Omit<TotalsTable, 'func' | 'wait'>>;
 
 function countColumns(): CountColumns {
-  return { thread: [], timeMs: [], calls: [], primitiveCalls: [], self: [], total: [] };
+  return { ...timedColumns(), calls: [], primitiveCalls: [], self: [], total: [] };
 }
 
 function addCounts(table: CountColumns, thread: ThreadIndex, timeMs: number, counts: Counts): void {
   table.thread.push(thread);
   table.timeMs.push(timeMs);
+  table.labels.push(counts.labels ?? NO_LABELS);
   table.calls.push(counts.calls);
   table.primitiveCalls.push(counts.primitiveCalls);
   table.self.push(counts.self ?? 0);

@@ -1,5 +1,5 @@
 import { PairIndex } from './pair-index.js';
-import type { Recording, SampleTable, StackIndex, ThreadIndex } from './recording.js';
+import type { LabelsIndex, Recording, SampleTable, StackIndex, ThreadIndex } from './recording.js';
 import { spanOf } from './span.js';
 
 const MOST_SLICES = 4096;
@@ -7,7 +7,7 @@ const FEWEST_SLICES = 256;
 
 /**
  * Brings a long recording down towards `maxSamples` rows, by cutting its time into slices and adding up the samples
- * of one stack within each. Every sum stays exact; only moments become less precise.
+ * of one stack and one set of labels within each. Every sum stays exact; only moments become less precise.
  */
 export function coarsen(recording: Recording, maxSamples: number): Recording {
   const { startMs, endMs } = spanOf(recording.threads);
@@ -22,24 +22,27 @@ function sumBySlice(samples: SampleTable, startMs: number, sliceMs: number): Sam
   const thread: ThreadIndex[] = [];
   const stack: StackIndex[] = [];
   const timeMs: number[] = [];
+  const labels: LabelsIndex[] = [];
   const weight: number[] = [];
   const count: number[] = [];
   const moments = new PairIndex();
   const firstMs: number[] = [];
+  const labelled = new PairIndex();
   const rows = new PairIndex();
   for (let from = 0; from < samples.stack.length; from++) {
     const moment = moments.intern(samples.thread[from], Math.floor((samples.timeMs[from] - startMs) / sliceMs));
     firstMs[moment] ??= samples.timeMs[from];
-    const row = rows.intern(moment, samples.stack[from]);
+    const row = rows.intern(labelled.intern(moment, samples.labels[from]), samples.stack[from]);
     if (row === stack.length) {
       thread.push(samples.thread[from]);
       stack.push(samples.stack[from]);
       timeMs.push(firstMs[moment]);
+      labels.push(samples.labels[from]);
       weight.push(0);
       count.push(0);
     }
     weight[row] += samples.weight[from];
     count[row] += samples.count[from];
   }
-  return { thread, stack, timeMs, weight, count };
+  return { thread, stack, timeMs, labels, weight, count };
 }

@@ -3,6 +3,8 @@ import type { FunctionId } from './functions.js';
 import {
   type CountTable,
   type FrameIndex,
+  type Labels,
+  type LabelsIndex,
   NO_STACK,
   type Recording,
   type StackIndex,
@@ -18,13 +20,16 @@ export interface Changes {
   /** `undefined` drops the thread with all its rows. */
   readonly thread?: (thread: Thread) => Thread | undefined;
   readonly keepsMoment?: (timeMs: number) => boolean;
+  readonly keepsLabels?: (labels: Labels) => boolean;
   /** A frame that is left out gives its self weight to its caller. A sample with no frame left is dropped. */
   readonly keepsTopFrame?: (stack: StackIndex) => boolean;
 }
 
+type CopyRow = (row: number, thread: ThreadIndex, timeMs: number, labels: LabelsIndex) => void;
+
 /** Adds a recording to a builder of the same unit. */
 export function copyInto(builder: RecordingBuilder, recording: Recording, changes: Changes = {}): void {
-  const { frames, stacks, samples, totals, edges, lines } = recording;
+  const { frames, stacks, samples, earlierHeap, totals, edges, lines, waits, requests } = recording;
   const functionOf = recording.functions.map((id) => builder.func(changes.func?.(id) ?? id));
   const frameOf: FrameIndex[] = frames.func.map((func, frame) =>
     builder.frame(functionOf[func], frames.line[frame], frames.suspended[frame]),
@@ -39,38 +44,57 @@ export function copyInto(builder: RecordingBuilder, recording: Recording, change
     const changed = changes.thread ? changes.thread(thread) : thread;
     return changed && builder.thread(changed);
   });
+  const labelsOf = recording.labelSets.map((labels) =>
+    (changes.keepsLabels?.(labels) ?? true) ? builder.labels(labels) : undefined,
+  );
 
-  function eachKeptRow(table: TimedTable, copy: (row: number, thread: ThreadIndex, timeMs: number) => void): void {
+  function eachKeptRow(table: TimedTable, copy: CopyRow): void {
     for (let row = 0; row < table.thread.length; row++) {
       const thread = threadOf[table.thread[row]];
       const timeMs = table.timeMs[row];
-      if (thread !== undefined && (changes.keepsMoment?.(timeMs) ?? true)) copy(row, thread, timeMs);
+      const labels = labelsOf[table.labels[row]];
+      if (thread === undefined || labels === undefined) continue;
+      if (changes.keepsMoment?.(timeMs) ?? true) copy(row, thread, timeMs, labels);
     }
   }
 
-  eachKeptRow(samples, (row, thread, timeMs) => {
-    const stack = stackOf[samples.stack[row]] as StackIndex;
-    if (stack !== NO_STACK) builder.addSample(thread, timeMs, stack, samples.weight[row], samples.count[row]);
+  // The builder tells a heap's last moment from the earlier ones again, since that may now be another.
+  for (const table of [earlierHeap, samples]) {
+    eachKeptRow(table, (row, thread, timeMs, labels) => {
+      const stack = stackOf[table.stack[row]] as StackIndex;
+      if (stack !== NO_STACK) builder.addSample(thread, timeMs, stack, table.weight[row], table.count[row], labels);
+    });
+  }
+  eachKeptRow(totals, (row, thread, timeMs, labels) => {
+    builder.addTotals(thread, timeMs, functionOf[totals.func[row]], countsAt(totals, row, labels, totals.wait[row]));
   });
-  eachKeptRow(totals, (row, thread, timeMs) => {
-    builder.addTotals(thread, timeMs, functionOf[totals.func[row]], countsAt(totals, row, totals.wait[row]));
+  eachKeptRow(edges, (row, thread, timeMs, labels) => {
+    const counts = countsAt(edges, row, labels);
+    builder.addEdge(thread, timeMs, functionOf[edges.caller[row]], functionOf[edges.callee[row]], counts);
   });
-  eachKeptRow(edges, (row, thread, timeMs) => {
-    builder.addEdge(thread, timeMs, functionOf[edges.caller[row]], functionOf[edges.callee[row]], countsAt(edges, row));
+  eachKeptRow(lines, (row, thread, timeMs, labels) => {
+    builder.addLineWeight(thread, timeMs, frameOf[lines.frame[row]], lines.weight[row], labels);
   });
-  eachKeptRow(lines, (row, thread, timeMs) => {
-    builder.addLineWeight(thread, timeMs, frameOf[lines.frame[row]], lines.weight[row]);
+  eachKeptRow(waits, (row, thread, timeMs, labels) => {
+    const stack = stackOf[waits.stack[row]] as StackIndex;
+    const figures = { awaited: waits.awaited[row], count: waits.count[row], seconds: waits.seconds[row] };
+    if (stack !== NO_STACK) builder.addWaitRow({ thread, timeMs, labels, stack, ...figures });
+  });
+  eachKeptRow(requests, (row, thread, timeMs, labels) => {
+    const figures = { key: requests.key[row], count: requests.count[row], seconds: requests.seconds[row] };
+    builder.addRequestRow({ thread, timeMs, labels, ...figures });
   });
   for (const [file, digest] of recording.sourceDigests) builder.addSourceDigest(file, digest);
   for (const note of recording.notes) builder.addNote(note);
 }
 
-function countsAt(table: CountTable, row: number, wait = 0): Counts {
+function countsAt(table: CountTable, row: number, labels: LabelsIndex, wait = 0): Counts {
   return {
     calls: table.calls[row],
     primitiveCalls: table.primitiveCalls[row],
     self: table.self[row],
     total: table.total[row],
     wait,
+    labels,
   };
 }

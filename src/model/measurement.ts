@@ -5,6 +5,7 @@ const CLOCKS: Readonly<Record<Clock, string>> = {
   busy: 'busy time',
   cpu: 'CPU time',
   alloc: 'allocations',
+  heap: 'the bytes still alive',
   stack: 'wall time',
   custom: 'a custom timer',
   unknown: 'stacks',

@@ -6,9 +6,16 @@ export type FunctionIndex = Index<'functions'>;
 export type FrameIndex = Index<'frames'>;
 export type StackIndex = Index<'stacks'>;
 export type ThreadIndex = Index<'threads'>;
+export type LabelsIndex = Index<'labelSets'>;
 
 /** The parent of a stack's outermost frame. */
 export const NO_STACK = -1 as StackIndex;
+
+/** The empty set, which every recording has. */
+export const NO_LABELS = 0 as LabelsIndex;
+
+/** What work was done for, such as `{ route: 'GET /orders/:id' }`. */
+export type Labels = Readonly<Record<string, string>>;
 
 /** What every weight of a recording is measured in. */
 export type Unit = 'seconds' | 'bytes' | 'count';
@@ -26,10 +33,15 @@ export interface Recording {
   readonly frames: FrameTable;
   readonly stacks: StackTable;
   readonly threads: readonly Thread[];
+  readonly labelSets: readonly Labels[];
   readonly samples: SampleTable;
+  /** With the `heap` clock, `samples` has what was alive at a thread's last moment, and this has the moments before. */
+  readonly earlierHeap: SampleTable;
   readonly totals: TotalsTable;
   readonly edges: EdgeTable;
   readonly lines: LineTable;
+  readonly waits: WaitTable;
+  readonly requests: RequestTable;
   /** The SHA-1, in hex, of each source file as it was when it ran, where that is known. */
   readonly sourceDigests: ReadonlyMap<string, string>;
   /** What a reader must be told, one line each: a lost thread, code that was not traced. */
@@ -50,10 +62,11 @@ export interface StackTable {
   readonly parent: readonly StackIndex[];
 }
 
-/** Each row belongs to one thread and one moment, so that threads and time ranges can be selected. */
+/** Each row belongs to one thread, one moment and one set of labels, so that each of these can be selected. */
 export interface TimedTable {
   readonly thread: readonly ThreadIndex[];
   readonly timeMs: readonly number[];
+  readonly labels: readonly LabelsIndex[];
 }
 
 /**
@@ -91,6 +104,26 @@ export interface EdgeTable extends CountTable {
 export interface LineTable extends TimedTable {
   readonly frame: readonly FrameIndex[];
   readonly weight: readonly number[];
+}
+
+/** How often each `await` was reached, and for how long in all. It explains the `<await>` samples, and adds nothing. */
+export interface WaitTable extends TimedTable {
+  /** It ends in `<await>`. */
+  readonly stack: readonly StackIndex[];
+  /** The source's name for the operand, such as `pool.query`, or empty. */
+  readonly awaited: readonly string[];
+  /** Of the waits that began. */
+  readonly count: readonly number[];
+  readonly seconds: readonly number[];
+}
+
+/** HTTP requests and calls of `withLabels` that have ended. A row stands for several that took about as long. */
+export interface RequestTable extends TimedTable {
+  /** The label that they set. One that set several has a row for each. */
+  readonly key: readonly string[];
+  readonly count: readonly number[];
+  /** From start to end: the mean of the row. */
+  readonly seconds: readonly number[];
 }
 
 export interface Process {
@@ -136,5 +169,8 @@ export interface Measurement {
   readonly intervalMs?: number;
 }
 
-/** What the weights measure. `stack` is wall time, booked by a thread that reads the tracer's shared stack. */
-export type Clock = 'wall' | 'busy' | 'cpu' | 'alloc' | 'stack' | 'custom' | 'unknown';
+/**
+ * What the weights measure. `stack` is wall time, booked by a thread that reads the tracer's shared stack. `alloc` is
+ * the bytes that were allocated, and `heap` those that were still alive.
+ */
+export type Clock = 'wall' | 'busy' | 'cpu' | 'alloc' | 'heap' | 'stack' | 'custom' | 'unknown';

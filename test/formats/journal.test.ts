@@ -16,8 +16,8 @@ const read = (...parts: Buffer[]) => readRecording(Buffer.concat(parts), 'a.call
 const namesIn = (recording) => statsTable(recording).rows.map((row) => row.func.name);
 const [first, second, third] = ['first', 'second', 'third'].map((name) => encodeChunk(recordingFromText(`${name} 2`)));
 
-/** Has something in every column and field of format version 1. */
-function everything() {
+/** Has something in every column and field of a format version. */
+function everything(version = 2) {
   const builder = new RecordingBuilder('seconds');
   const thread = builder.thread(
     testThread({
@@ -44,6 +44,15 @@ function everything() {
   builder.addLineWeight(thread, 1_800_000_000_300, frame, 0.002);
   builder.addSourceDigest('/app/app.js', 'da39a3ee5e6b4b0d3255bfef95601890afd80709');
   builder.addNote('a note');
+  if (version === 1) return builder.build();
+
+  const labels = builder.labels({ route: 'GET /größe/:id', job: 'a' });
+  const row = { thread, timeMs: 1_800_000_000_400, labels };
+  builder.addSample(thread, row.timeMs, stack, 0.001, 1, labels);
+  builder.addWaitRow({ ...row, stack, awaited: 'pool.query', count: 300, seconds: 1.5 });
+  builder.addRequestRow({ ...row, key: 'route', count: 7, seconds: 0.25 });
+  const heap = builder.thread(testThread({ id: 'heap', measurement: { method: 'sample', clock: 'heap' } }));
+  for (const timeMs of [1000, 2000]) builder.addSample(heap, timeMs, stack, timeMs);
   return builder.build();
 }
 
@@ -60,8 +69,34 @@ test('loses nothing', () => {
   expect(read(JOURNAL_HEADER, encodeChunk(everything()))).toEqual(everything());
 });
 
-test('opens a file of format version 1', () => {
-  expect(read(readFileSync(join(import.meta.dirname, '../fixtures/version-1.calltime')))).toEqual(everything());
+test.each([1, 2])('opens a file of format version %i', (version) => {
+  const bytes = readFileSync(join(import.meta.dirname, `../fixtures/version-${version}.calltime`));
+  expect(read(bytes)).toEqual(everything(version));
+});
+
+/** The payload of `everything`, with its heading changed and bytes added at its end. */
+function edited(change, added = Buffer.alloc(0)) {
+  const payload = encodePayload(everything());
+  const end = 4 + payload.readUInt32LE(0);
+  const heading = JSON.parse(payload.toString('utf8', 4, end));
+  change(heading);
+  const json = Buffer.from(JSON.stringify(heading));
+  return chunkOf(Buffer.concat([Buffer.from(Uint32Array.of(json.length).buffer), json, payload.subarray(end), added]));
+}
+
+test('passes over a column that it does not know', () => {
+  const chunk = edited((heading) => heading.columns.push(['requests', 'status', 4]), Buffer.alloc(4));
+  expect(read(JOURNAL_HEADER, chunk)).toEqual(everything());
+});
+
+test('refuses rows that no column holds, and labels that are not in the list', () => {
+  const hollow = edited((heading) => {
+    heading.columns = heading.columns.map(([table, ...rest]) => [table === 'waits' ? 'requests' : table, ...rest]);
+    heading.rows.waits = 2 ** 40;
+  });
+  expect(() => read(JOURNAL_HEADER, hollow)).toThrow(/row counts do not match/);
+  const unlisted = edited((heading) => heading.labelSets.pop());
+  expect(() => read(JOURNAL_HEADER, unlisted)).toThrow(/samples\.labels cannot be 1/);
 });
 
 test('joins the chunks of one thread', () => {
@@ -91,7 +126,7 @@ test('a follower gets whole chunks, and the place to go on from', () => {
 test('refuses a file with no whole chunk, and one from a later release', () => {
   expect(() => read(JOURNAL_HEADER.subarray(0, 9))).toThrow('a.calltime: the file is cut short at byte 9');
   expect(() => read(JOURNAL_HEADER, first.subarray(0, 20))).toThrow(/a\.calltime: it has no whole chunk/);
-  expect(() => read(JOURNAL_HEADER.subarray(0, -4), Buffer.of(2, 0, 0, 0), first)).toThrow(/version is 2.*upgrade/);
+  expect(() => read(JOURNAL_HEADER.subarray(0, -4), Buffer.of(3, 0, 0, 0), first)).toThrow(/version is 3.*upgrade/);
 });
 
 test('refuses row counts that lie', () => {

@@ -7,7 +7,7 @@ import { decodePayload, encodePayload, splitForChunks } from './payload.js';
 
 // The layout is described in docs/file-format.md.
 const MAGIC = Buffer.from('\x89calltime\r\n\0', 'latin1');
-const VERSION = 1;
+const VERSION = 2;
 const CHUNK_MARK = Buffer.from('\x89chk', 'latin1');
 const CHUNK_HEAD_BYTES = CHUNK_MARK.length + 8;
 const MAX_PAYLOAD_BYTES = 2 ** 30;
@@ -16,6 +16,11 @@ const MAX_DAMAGED_PLACES = 100;
 
 /** A journal is this header, then any number of chunks. */
 export const JOURNAL_HEADER: Buffer = Buffer.concat([MAGIC, uint32(VERSION)]);
+
+/** Whether these bytes begin as a journal of any version does. */
+export function hasJournalMagic(bytes: Buffer): boolean {
+  return bytes.subarray(0, MAGIC.length).equals(MAGIC);
+}
 
 /** A chunk stands alone, so that losing one loses nothing of the others. */
 export function encodeChunk(recording: Recording): Buffer {
@@ -61,8 +66,10 @@ function isJournal(bytes: Buffer): boolean {
   if (start.length < 4 || !start.equals(MAGIC.subarray(0, start.length))) return false;
   if (bytes.length <= JOURNAL_HEADER.length) throw new DamagedError('the file is cut short', bytes.length);
   const version = bytes.readUInt32LE(MAGIC.length);
-  if (version !== VERSION) {
-    throw new DamagedError(`its format version is ${version}, and this calltime reads ${VERSION}; upgrade calltime`);
+  if (version < 1 || version > VERSION) {
+    throw new DamagedError(
+      `its format version is ${version}, and this calltime reads 1 to ${VERSION}; upgrade calltime`,
+    );
   }
   return true;
 }

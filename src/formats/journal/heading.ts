@@ -1,5 +1,7 @@
-import type { Thread, Unit } from '../../model/recording.js';
+import type { Labels, Thread, Unit } from '../../model/recording.js';
 import { DamagedError } from '../format.js';
+
+export type StoredColumn = readonly [table: string, column: string, cellBytes: 4 | 8];
 
 /** The JSON part of a chunk: all that is not a column of numbers. */
 export interface Heading {
@@ -8,7 +10,13 @@ export interface Heading {
   readonly threads: readonly Thread[];
   readonly sourceDigests: readonly (readonly [file: string, digest: string])[];
   readonly notes: readonly string[];
-  readonly rows: Record<'frames' | 'stacks' | 'samples' | 'totals' | 'edges' | 'lines', number>;
+  /** By table. */
+  readonly rows: Readonly<Record<string, number | undefined>>;
+  /** This and the next two came with version 2. */
+  readonly columns?: readonly StoredColumn[];
+  readonly labelSets?: readonly Labels[];
+  /** What the cells of text columns point into. */
+  readonly texts?: readonly string[];
 }
 
 type Check = (value: unknown) => boolean;
@@ -21,12 +29,16 @@ function optional(check: Check): Check {
   return (value) => value === undefined || check(value);
 }
 
-function oneOf(...choices: string[]): Check {
-  return (value) => choices.includes(value as string);
+function oneOf(...choices: unknown[]): Check {
+  return (value) => choices.includes(value);
 }
 
 function listOf(check: Check): Check {
   return (value) => Array.isArray(value) && value.every(check);
+}
+
+function recordOf(check: Check): Check {
+  return (value) => value instanceof Object && !Array.isArray(value) && Object.values(value).every(check);
 }
 
 function tuple(...checks: Check[]): Check {
@@ -56,7 +68,7 @@ const thread = shape({
   runningAtMs: optional(number),
   measurement: shape({
     method: oneOf('sample', 'trace', 'coverage', 'table', 'sampled-table'),
-    clock: oneOf('wall', 'busy', 'cpu', 'alloc', 'stack', 'custom', 'unknown'),
+    clock: oneOf('wall', 'busy', 'cpu', 'alloc', 'heap', 'stack', 'custom', 'unknown'),
     intervalMs: optional(number),
   }),
   importedFrom: optional(text),
@@ -68,7 +80,10 @@ const CHECKS: Record<keyof Heading, Check> = {
   threads: listOf(thread),
   sourceDigests: listOf(tuple(text, text)),
   notes: listOf(text),
-  rows: shape({ frames: count, stacks: count, samples: count, totals: count, edges: count, lines: count }),
+  rows: recordOf(count),
+  columns: optional(listOf(tuple(text, text, oneOf(4, 8)))),
+  labelSets: optional(listOf(recordOf(text))),
+  texts: optional(listOf(text)),
 };
 
 export function parseHeading(json: string): Heading {

@@ -1,6 +1,6 @@
 import { closeSync, lstatSync, openSync, readdirSync, readSync, statSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { JOURNAL_HEADER } from '../../../formats/journal/format.js';
+import { hasJournalMagic, JOURNAL_HEADER } from '../../../formats/journal/format.js';
 import { attempt } from '../../../model/errors.js';
 import { JOURNAL_NAME } from './journal-file.js';
 
@@ -43,7 +43,7 @@ function hasHeader(path: string): boolean {
   const fd = openSync(path, 'r');
   try {
     readSync(fd, start);
-    return start.equals(JOURNAL_HEADER);
+    return hasJournalMagic(start);
   } finally {
     closeSync(fd);
   }

@@ -1,0 +1,36 @@
+import type { Recording, SampleTable, Thread } from './recording.js';
+
+/** Whether a thread's samples are the bytes that were alive at some moments, which must never be added up. */
+function isHeapThread({ measurement }: Thread): boolean {
+  return measurement.clock === 'heap';
+}
+
+/** Moves all but the last moment of each heap thread out of the samples. */
+export function splitHeapMoments(
+  threads: readonly Thread[],
+  samples: SampleTable,
+): Pick<Recording, 'samples' | 'earlierHeap'> {
+  if (!threads.some(isHeapThread)) return { samples, earlierHeap: pickRows(samples, []) };
+  const lastMs = threads.map(() => Number.NEGATIVE_INFINITY);
+  for (const [row, thread] of samples.thread.entries()) {
+    if (isHeapThread(threads[thread])) lastMs[thread] = Math.max(lastMs[thread], samples.timeMs[row]);
+  }
+  const [last, earlier]: number[][] = [[], []];
+  for (const [row, thread] of samples.thread.entries()) {
+    (samples.timeMs[row] < lastMs[thread] ? earlier : last).push(row);
+  }
+  return { samples: pickRows(samples, last), earlierHeap: pickRows(samples, earlier) };
+}
+
+function pickRows(table: SampleTable, rows: readonly number[]): SampleTable {
+  const pick = <Cell>(column: readonly Cell[]): Cell[] => rows.map((row) => column[row]);
+  const { thread, timeMs, labels, stack, weight, count } = table;
+  return {
+    thread: pick(thread),
+    timeMs: pick(timeMs),
+    labels: pick(labels),
+    stack: pick(stack),
+    weight: pick(weight),
+    count: pick(count),
+  };
+}
