@@ -66,12 +66,15 @@ export class RecordingBuilder {
     this.#unit = unit;
   }
 
+  /** A function keeps the first description that it is given. */
   func(id: FunctionId): FunctionIndex {
     const key = keyOf(id);
     let index = this.#functionIndexes.get(key);
     if (index === undefined) {
       index = (this.#functions.push(id) - 1) as FunctionIndex;
       this.#functionIndexes.set(key, index);
+    } else if (id.description && !this.#functions[index].description) {
+      this.#functions[index] = id;
     }
     return index;
   }

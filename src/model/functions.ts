@@ -3,6 +3,8 @@ export interface FunctionId {
   readonly file: string;
   readonly line: number;
   readonly name: string;
+  /** For people to read, where it has no name: `filter callback in rank`. It is no part of the identity. */
+  readonly description?: string;
 }
 
 /** The file of a row with no source, as in pstats. */
@@ -41,6 +43,11 @@ export function kindOf({ file, name }: FunctionId): FunctionKind {
   if (file === NO_FILE) return KIND_OF_NAME.get(name.split(' ', 1)[0]) ?? 'builtin';
   if (file.startsWith('node:')) return 'node';
   return /(^|[\\/])(node_modules|site-packages)[\\/]/.test(file) ? 'dependency' : 'own';
+}
+
+/** The identity alone, as data outputs give it. */
+export function withoutDescription({ file, line, name }: FunctionId): FunctionId {
+  return { file, line, name };
 }
 
 /** Equal for equal identities, whatever characters they hold. */

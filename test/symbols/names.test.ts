@@ -34,6 +34,29 @@ test.each([
   expect(namesIn(code)).toBe(names);
 });
 
+test.each([
+  [
+    "app.get('/top', (req, res) => res.json(rows.filter(() => 1)))",
+    "app.get('/top') callback, filter callback in app.get('/top')",
+  ],
+  [
+    'function rank() { return rows.map(() => 1).filter(function () {}) }',
+    'map callback in rank, filter callback in rank',
+  ],
+  ["function rank() { log('sum', rows.map(() => 1)) }", 'map callback in rank'],
+  ['app.post(`/pay`, auth, wrap(async () => {}))', "wrap callback in app.post('/pay')"],
+  ["class Pool { open() { this.socket.on('data', () => {}) } }", "socket.on('data') callback"],
+  ['const sleep = () => new Promise(() => {})', 'new Promise callback in sleep'],
+  ['http.createServer(() => {}); setTimeout(() => {})', 'http.createServer callback, setTimeout callback'],
+  ['function auth() { return () => {} } (() => {})()', 'function in auth, IIFE'],
+  ['const App = () => <a onClick={() => {}} />', 'onClick callback in App'],
+  [`test('${'long '.repeat(20)}', () => {})`, "test('long long long long long long long lo...') callback"],
+  ['const steps = [() => {}]; use(function named() {})', ''],
+])('%s is described as %s', (code, descriptions) => {
+  const heads = headsOf(code, sitesOf(parseProgram(code, undefined, { jsx: true }))).sort(compare);
+  expect(heads.flatMap((head) => head.description ?? []).join(', ')).toBe(descriptions);
+});
+
 test('a long chain of operators does not overflow the stack', () => {
   expect(namesIn(`x = ${'a + '.repeat(50_000)}(() => 1)`)).toBe('<anonymous>');
 });

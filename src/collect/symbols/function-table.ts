@@ -13,6 +13,8 @@ export interface FunctionTable {
   readonly file: readonly number[];
   readonly line: readonly number[];
   readonly name: readonly string[];
+  /** '' for none. */
+  readonly description: readonly string[];
 }
 
 /** How Jest, Vitest and `Module.wrap` begin the function that they put around a module. */
@@ -46,5 +48,6 @@ export function functionTableOf(
     file: ids.map((id) => fileIndexes.get(id.file) as number),
     line: ids.map((id) => id.line),
     name: ids.map((id) => id.name),
+    description: ids.map((id) => id.description ?? ''),
   };
 }

@@ -1,4 +1,4 @@
-import { type FunctionId, MODULE } from '../../model/functions.js';
+import { ANONYMOUS, type FunctionId, MODULE } from '../../model/functions.js';
 import { sha1 } from './cache.js';
 import { type Head, headAfter, headAt, type Outline, uniqueName } from './outline.js';
 import type { Position } from './positions.js';
@@ -12,7 +12,8 @@ interface Original {
 }
 
 export function identityOf(file: string, head: Head): FunctionId {
-  return { file, line: head.line + 1, name: uniqueName(head) };
+  const description = head.name === ANONYMOUS && head.description;
+  return { file, line: head.line + 1, name: uniqueName(head), ...(description && { description }) };
 }
 
 export function moduleOf(file: string): FunctionId {

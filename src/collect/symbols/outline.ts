@@ -5,6 +5,7 @@ import type { Site } from './sites.js';
 /** The head of a function: from its first token, or a method's name, up to its body. */
 export interface Head extends Position {
   readonly name: string;
+  readonly description?: string;
   readonly body: Position;
   /** Where V8 says that the function is. */
   readonly parameters: Position;
@@ -22,10 +23,17 @@ const MAX_NESTED_HEADS = 16;
 export function headsOf(code: string, sites: readonly Site[]): Head[] {
   const lines = new Lines(code);
   const firstOfName = new Map<string, { collides?: boolean }>();
-  return sites.map(({ name, start, nameEnd, body }) => {
+  return sites.map(({ name, description, start, nameEnd, body }) => {
     const { line, column } = lines.positionOf(start);
     const parameters = lines.positionOf(nameEnd === undefined ? start : code.indexOf('(', nameEnd));
-    const head: Head & { collides?: boolean } = { name, line, column, parameters, body: lines.positionOf(body) };
+    const head: Head & { collides?: boolean } = {
+      name,
+      description,
+      line,
+      column,
+      parameters,
+      body: lines.positionOf(body),
+    };
     const key = `${line}:${name}`;
     const first = firstOfName.get(key);
     if (first) for (const twin of [first, head]) twin.collides = true;

@@ -6,7 +6,7 @@ export type StoredColumn = readonly [table: string, column: string, cellBytes: 4
 /** The JSON part of a chunk: all that is not a column of numbers. */
 export interface Heading {
   readonly unit: Unit;
-  readonly functions: readonly (readonly [file: string, line: number, name: string])[];
+  readonly functions: readonly (readonly [file: string, line: number, name: string, description?: string])[];
   readonly threads: readonly Thread[];
   readonly sourceDigests: readonly (readonly [file: string, digest: string])[];
   readonly notes: readonly string[];
@@ -76,7 +76,7 @@ const thread = shape({
 
 const CHECKS: Record<keyof Heading, Check> = {
   unit: oneOf('seconds', 'bytes', 'count'),
-  functions: listOf(tuple(text, number, text)),
+  functions: listOf(tuple(text, number, text, optional(text))),
   threads: listOf(thread),
   sourceDigests: listOf(tuple(text, text)),
   notes: listOf(text),

@@ -40,7 +40,9 @@ export function encodePayload(recording: Recording): Buffer {
   const stored = columns.map(asStored);
   const heading: Heading = {
     unit,
-    functions: functions.map(({ file, line, name }) => [file, line, name]),
+    functions: functions.map(({ file, line, name, description }) =>
+      description ? [file, line, name, description] : [file, line, name],
+    ),
     threads,
     sourceDigests: [...sourceDigests],
     notes,
@@ -102,7 +104,12 @@ export function decodePayload(bytes: Buffer): Recording {
   return {
     ...(tables as unknown as Pick<Recording, TableName>),
     unit,
-    functions: functions.map(([file, line, name]) => ({ file, line, name })),
+    functions: functions.map(([file, line, name, description]) => ({
+      file,
+      line,
+      name,
+      ...(description && { description }),
+    })),
     threads,
     labelSets,
     sourceDigests: new Map(sourceDigests),

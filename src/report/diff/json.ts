@@ -1,5 +1,6 @@
 import type { FunctionDiff, ProfileDiff } from '../../model/diff/diff.js';
 import type { Failure } from '../../model/diff/gates.js';
+import { withoutDescription } from '../../model/functions.js';
 import { firstRows } from '../table-options.js';
 import { chosenRows, type DiffReportOptions } from './rows.js';
 
@@ -7,19 +8,21 @@ import { chosenRows, type DiffReportOptions } from './rows.js';
 export function diffAsJson(diff: ProfileDiff, options: DiffReportOptions): string {
   const { names, gates = [], limit = 0 } = options;
   const entry = ({ func, status, calls, self, total, callers }: FunctionDiff): object => ({
-    ...func,
+    ...withoutDescription(func),
     status,
     ...(diff.hasCalls && { calls }),
     self,
     total,
-    ...(diff.hasCalls && { callers: callers.map((caller) => ({ ...caller.func, calls: caller.calls })) }),
+    ...(diff.hasCalls && {
+      callers: callers.map((caller) => ({ ...withoutDescription(caller.func), calls: caller.calls })),
+    }),
   });
   const failure = ({ scope, change, row }: Failure): object => ({
     scope,
     before: change.before,
     after: change.after,
-    function: row?.func,
-    caller: row?.callers[0]?.func,
+    function: row && withoutDescription(row.func),
+    caller: row?.callers[0] && withoutDescription(row.callers[0].func),
   });
   const report = {
     ...names,

@@ -52,7 +52,12 @@ function functionsOf(module: ModuleDescription): TracedFunction[] {
     const table: FunctionTable = JSON.parse(new TextDecoder().decode(module.table));
     const digests = table.files.map((file, index) => (file ? (table.digests[index] ?? undefined) : digestOf(module)));
     functions = table.name.map((name, index) => ({
-      func: { file: table.files[table.file[index]] || module.file, line: table.line[index], name },
+      func: {
+        file: table.files[table.file[index]] || module.file,
+        line: table.line[index],
+        name,
+        ...(table.description[index] && { description: table.description[index] }),
+      },
       digest: digests[table.file[index]],
     }));
     parsed.set(module, functions);
