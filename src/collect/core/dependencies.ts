@@ -4,7 +4,10 @@ import { OWN_SCRIPT_PREFIX } from './own-files.js';
 export type TokenProcessor = import('sucrase/dist/types/TokenProcessor.js').default;
 
 interface Dependencies {
+  '@babel/parser': typeof import('@babel/parser');
+  '@jridgewell/sourcemap-codec': typeof import('@jridgewell/sourcemap-codec');
   '@jridgewell/trace-mapping': typeof import('@jridgewell/trace-mapping');
+  'get-tsconfig': typeof import('get-tsconfig');
   meriyah: typeof import('meriyah');
   picomatch: typeof import('picomatch');
   sucrase: typeof import('sucrase');
