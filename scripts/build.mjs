@@ -1,12 +1,21 @@
-import { chmodSync, copyFileSync, rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { bundleEntries, sourceFiles } from './bundle.mjs';
 import { root, tsc } from './tools.mjs';
 
 process.chdir(root);
-rmSync('dist', { recursive: true, force: true });
+for (const folder of ['dist', 'lib']) rmSync(folder, { recursive: true, force: true });
 
-// CommonJS, one file for each source file: a preload must load synchronously, and only what it needs.
+// The types go to dist. The code goes to lib, one file for each module, where scripts and tests can call any of them.
 tsc('--noCheck');
+await bundleEntries();
+
+const hash = createHash('sha1');
+for (const file of [...sourceFiles(), 'package.json']) hash.update(readFileSync(file));
+const buildId = hash.digest('hex');
+for (const folder of ['dist', 'lib']) writeFileSync(`${folder}/build-id.txt`, buildId);
+
 chmodSync('dist/cli/main.js', 0o755);
 copyFileSync('src/collect/from-outside/python/sitecustomize.py', 'dist/collect/from-outside/python/sitecustomize.py');
 

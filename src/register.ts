@@ -1,13 +1,10 @@
 // `node --require calltime/register` profiles a program as the CALLTIME_* variables say.
 import { writeSync } from 'node:fs';
-import { join } from 'node:path';
-import type * as Preload from './collect/in-process/agent/preload.js';
+import type * as Agent from './collect/in-process/agent/index.js';
 
 try {
   const { bootstrap }: typeof import('./collect/core/realm.js') = require('./collect/core/realm.js');
-  bootstrap<typeof Preload>(module, join(__dirname, 'collect/in-process/agent/preload.js')).preload(
-    module.isPreloading,
-  );
+  bootstrap<typeof Agent>(module).preload(module.isPreloading);
 } catch (error) {
   // Under Node's permission model this may be the only file of ours that can be read.
   try {

@@ -1,5 +1,5 @@
 // What tracing, with and without --async, costs a loopback HTTP server whose handlers await.
-import { LAUNCH_VARIABLE } from '../../dist/collect/core/settings.js';
+import { LAUNCH_VARIABLE } from '../../lib/collect/core/settings.js';
 import { startServer } from '../http-load.mjs';
 import { interleave, REGISTER, ratios } from '../measure.mjs';
 import { cacheEnv, preload, scratchFile } from '../programs.mjs';

@@ -1,6 +1,6 @@
 // Whether tracing keeps each function's share of the time, and whether its memory grows with the calls.
-import { readPaths } from '../../dist/formats/read.js';
-import { statsTable } from '../../dist/model/stats-table.js';
+import { readPaths } from '../../lib/formats/read.js';
+import { statsTable } from '../../lib/model/stats-table.js';
 import { interleave, ratios } from '../measure.mjs';
 import { OUTPUT, preload, runNode, runTraced, scratchFile, workload } from '../programs.mjs';
 

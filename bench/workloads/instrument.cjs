@@ -1,7 +1,7 @@
 // Prints the seconds that a fresh process takes to `parse` or to `instrument` the TypeScript compiler.
 const { readFileSync } = require('node:fs');
 const { parse } = require('meriyah');
-const { instrument } = require('../../dist/collect/instrument/instrument.js');
+const { instrument } = require('../../lib/collect/instrument/instrument.js');
 
 const source = readFileSync(require.resolve('typescript-5'), 'utf8');
 instrument('', { goal: 'commonjs', key: 'bench' });

@@ -2,7 +2,7 @@
 // among those that run from start to end, so that short-lived workers cannot make up for a thread that never flushes.
 import { closeSync, fstatSync, mkdirSync, openSync, readdirSync, readSync, watch } from 'node:fs';
 import { join } from 'node:path';
-import { readWholeChunks } from '../../dist/formats/journal/format.js';
+import { readWholeChunks } from '../../lib/formats/journal/format.js';
 
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 

@@ -4,8 +4,8 @@ import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import vm from 'node:vm';
-import { moduleOfScript } from '../../dist/collect/in-process/loaders/registry.js';
-import { startTracer } from '../../dist/collect/in-process/tracer/tracer.js';
+import { moduleOfScript } from '../../lib/collect/in-process/loaders/registry.js';
+import { startTracer } from '../../lib/collect/in-process/tracer/tracer.js';
 
 const [checkout, ...files] = process.argv.slice(2);
 const MAX_TURNS = 50;

@@ -1,9 +1,10 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { compileFunction, constants, Script } from 'node:vm';
-import { OWN_FILES, OWN_SCRIPT_PREFIX } from '../collect/core/own-files.js';
-import { requirePrivately } from '../collect/core/realm.js';
-import type * as Probes from '../collect/in-process/loaders/code.js';
+import { OWN_SCRIPT_PREFIX } from '../collect/core/own-files.js';
+import { privateAgent } from '../collect/core/realm.js';
+import type * as Agent from '../collect/in-process/agent/index.js';
+import { probeCode } from '../collect/in-process/loaders/code.js';
 import { registration } from '../collect/in-process/patches/registration.js';
 import { untraced } from '../collect/in-process/tracer/runtime.js';
 import { callAs } from '../collect/in-process/tracer/tracer.js';
@@ -59,7 +60,7 @@ export class CodeString {
 
   /** Parsing is slow and calls a library, so this comes before the measuring where it can. */
   addProbes(): string {
-    this.#probed ??= untraced(() => probeLoader().probeCode(this.#code, STRING_FILE));
+    this.#probed ??= untraced(() => probeLoader()(this.#code, STRING_FILE));
     return this.#probed;
   }
 
@@ -95,8 +96,6 @@ function lookUp(name: string, read: Read): unknown {
 }
 
 /** Beside the preload it must be the preload's, or a second one would take over the correcting of stack traces. */
-function probeLoader(): typeof Probes {
-  return registration().hasProbeHooks
-    ? requirePrivately(OWN_FILES.probeCode)
-    : require('../collect/in-process/loaders/code.js');
+function probeLoader(): typeof probeCode {
+  return registration().hasProbeHooks ? privateAgent<typeof Agent>().probeCode : probeCode;
 }

@@ -1,11 +1,11 @@
 import { CalltimeError, UsageError } from '../model/errors.js';
 import type { Recording } from '../model/recording.js';
-import type * as Transforms from '../model/transforms.js';
-import type * as Strings from './code-string.js';
-import type * as Measurings from './measuring.js';
+import { merge, withNotes } from '../model/transforms.js';
+import { CodeString } from './code-string.js';
+import { calibrated, type Measuring, startMeasuring } from './measuring.js';
 import { checkOptionNames } from './option-names.js';
 import { checkOptions, PRINT_OPTIONS, type PrintOptions, type ProfileOptions } from './profile-options.js';
-import type * as Output from './profile-output.js';
+import { dumperTo, printerWith } from './profile-output.js';
 import { pathOf, type SortBy, Stats } from './stats.js';
 
 /** `Value` once `Result` has settled, if that is a promise; else at once. */
@@ -18,7 +18,7 @@ let active: Profile | undefined;
 export class Profile {
   readonly #options: ProfileOptions;
   #recordings: Recording[] = [];
-  #measuring: Measurings.Measuring | undefined;
+  #measuring: Measuring | undefined;
   /** What keeps it on: `enable`, and each run that is under way. */
   readonly #holders = new Set<object>();
 
@@ -88,21 +88,21 @@ export class Profile {
       throw new UsageError(`printStats takes a sort key; for that many rows, pass { limit: ${sortOrOptions} }`);
     }
     const recording = this.recording();
-    output().printerWith((isOptions ? sortOrOptions : { sort: sortOrOptions }) as PrintOptions)(recording);
+    printerWith((isOptions ? sortOrOptions : { sort: sortOrOptions }) as PrintOptions)(recording);
     return this;
   }
 
   /** Disables the profile, and writes a pstats file, or the format that an ending such as `.calltime` names. */
   dumpStats(file: string | URL): this {
     const recording = this.recording();
-    output().dumperTo(pathOf(file))(recording);
+    dumperTo(pathOf(file))(recording);
     return this;
   }
 
   /** Times this many empty calls on the profile's clock, and gives the seconds that one costs: a `bias`. */
   calibrate(calls = 10_000): number {
     if (!Number.isInteger(calls) || calls < 1) throw new UsageError(`calibrate takes a number of calls, not ${calls}`);
-    return measurings().calibrated(calls, this.#options);
+    return calibrated(calls, this.#options);
   }
 
   /** @internal */
@@ -115,7 +115,7 @@ export class Profile {
     if (typeof code === 'function') return this.runcall(code);
     if (typeof code !== 'string')
       throw new UsageError('the code to run must be a string or a function, as in run(() => work(x))');
-    const script = new (require('./code-string.js') as typeof Strings).CodeString(code, globals ?? {}, locals ?? {});
+    const script = new CodeString(code, globals ?? {}, locals ?? {});
     const { isTraced } = this.#hold(script, script);
     return afterwards(
       () => script.run(isTraced),
@@ -129,16 +129,15 @@ export class Profile {
   /** @internal Disables the profile, and gives all that it has measured. */
   recording(): Recording {
     this.disable();
-    const { merge, withNotes } = require('../model/transforms.js') as typeof Transforms;
     if (!this.hasMeasured) return withNotes(merge([]), ['the profile was never enabled']);
     this.#recordings = [merge(this.#recordings)];
     return this.#recordings[0];
   }
 
-  #hold(holder: object, script?: Strings.CodeString): Measurings.Measuring {
+  #hold(holder: object, script?: CodeString): Measuring {
     if (active && active !== this)
       throw new CalltimeError('another Profile is enabled on this thread: disable it first');
-    this.#measuring ??= measurings().startMeasuring(this.#options, script);
+    this.#measuring ??= startMeasuring(this.#options, script);
     active = this;
     this.#holders.add(holder);
     return this.#measuring;
@@ -167,14 +166,4 @@ export function afterwards<Result>(work: () => Result, finish: () => void): Afte
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
-}
-
-// Both are loaded only when used, so that importing calltime stays cheap.
-
-function measurings(): typeof Measurings {
-  return require('./measuring.js');
-}
-
-function output(): typeof Output {
-  return require('./profile-output.js');
 }

@@ -1,9 +1,8 @@
 import { resolve } from 'node:path';
-import type { Worker, WorkerOptions } from 'node:worker_threads';
-import { OWN_FILES } from '../collect/core/own-files.js';
-import { requirePrivately } from '../collect/core/realm.js';
+import workerThreads, { type Worker, type WorkerOptions } from 'node:worker_threads';
+import { privateAgent } from '../collect/core/realm.js';
 import { DEFAULT_SETTINGS } from '../collect/core/settings.js';
-import type * as Tagged from '../collect/in-process/agent/tagged-profiles.js';
+import type * as Agent from '../collect/in-process/agent/index.js';
 import { messageOf, UsageError } from '../model/errors.js';
 import { mistakeInOptionNames } from './option-names.js';
 
@@ -36,8 +35,8 @@ const OPTION_NAMES = ['enabled', 'directory', 'dumpIntervalSeconds', 'mode', 'lo
 /** Profiles workers and functions of a running program, each into a pstats file of its own that is kept up to date. */
 export class ProfilerManager {
   /** `undefined` when disabled or stopped. */
-  #options?: Tagged.TaggedOptions;
-  #profiles?: Tagged.TaggedProfiles;
+  #options?: Agent.TaggedOptions;
+  #profiles?: Agent.TaggedProfiles;
   #untaggedWorkers = 0;
 
   constructor(options: ProfilerManagerOptions = {}) {
@@ -49,7 +48,7 @@ export class ProfilerManager {
   worker(file: string | URL, { tag, ...options }: TaggedWorkerOptions = {}): Worker {
     const profiles = this.#start();
     if (profiles) return profiles.worker(String(tag || `worker-${++this.#untaggedWorkers}`), file, options);
-    return new (require('node:worker_threads') as typeof import('node:worker_threads')).Worker(file, options);
+    return new workerThreads.Worker(file, options);
   }
 
   /** Profiles this thread while `fn` runs, or until the promise that it returns is settled, and returns its result. */
@@ -80,10 +79,10 @@ export class ProfilerManager {
     this.#options = undefined;
   }
 
-  #start(): Tagged.TaggedProfiles | undefined {
+  #start(): Agent.TaggedProfiles | undefined {
     if (!this.#options || this.#profiles) return this.#profiles;
     try {
-      const { TaggedProfiles } = requirePrivately<typeof Tagged>(OWN_FILES.taggedProfiles);
+      const { TaggedProfiles } = privateAgent<typeof Agent>();
       this.#profiles = new TaggedProfiles(this.#options);
     } catch (error) {
       this.#options.warn(`cannot profile this process: ${messageOf(error)}`);
@@ -93,7 +92,7 @@ export class ProfilerManager {
   }
 }
 
-function checked(options: ProfilerManagerOptions): Tagged.TaggedOptions {
+function checked(options: ProfilerManagerOptions): Agent.TaggedOptions {
   const {
     directory = DEFAULT_SETTINGS.directory,
     dumpIntervalSeconds = DEFAULT_INTERVAL_SECONDS,

@@ -1,7 +1,7 @@
 import { checkOptionNames } from './option-names.js';
 import { type After, afterwards, Profile } from './profile.js';
 import { PRINT_OPTIONS, PROFILE_OPTIONS, type PrintOptions, type ProfileOptions } from './profile-options.js';
-import type * as Output from './profile-output.js';
+import { dumperTo, printerWith } from './profile-output.js';
 import { pathOf } from './stats.js';
 
 export interface RunOptions extends ProfileOptions, PrintOptions {
@@ -24,7 +24,6 @@ export function runctx(code: string, globals: object = {}, locals?: object, opti
 function runAndReport(work: (profile: Profile) => unknown, options: RunOptions): unknown {
   checkOptionNames('run', options, ['file', ...PRINT_OPTIONS, ...PROFILE_OPTIONS]);
   const { file, sort, limit, stream, ...profileOptions } = options;
-  const { dumperTo, printerWith } = require('./profile-output.js') as typeof Output;
   const report = file === undefined ? printerWith({ sort, limit, stream }) : dumperTo(pathOf(file));
   const profile = new Profile(profileOptions);
   return afterwards(

@@ -1,12 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { printable } from '../model/display.js';
 import { UsageError } from '../model/errors.js';
-import type * as SortKeys from '../model/sort-keys.js';
-import type * as Listings from '../report/pstats-listing.js';
+import { inTurn, sortOrderOf } from '../model/sort-keys.js';
+import { type Listing, neighbourLines, statsLines } from '../report/pstats-listing.js';
 import type { Restriction } from '../report/restrictions.js';
 import { checkOptionNames } from './option-names.js';
 import type { Profile } from './profile.js';
-import type * as Data from './stats-data.js';
+import { StatsData } from './stats-data.js';
 
 export const SortKey = Object.freeze({
   CALLS: 'calls',
@@ -62,9 +62,8 @@ export interface FunctionProfile {
 /** Python's `pstats.Stats`: merges profiles, sorts them, and prints the same listings. */
 export class Stats {
   stream: TextStream;
-  // Loaded only now, so that importing calltime stays cheap.
-  readonly #data = new (require('./stats-data.js') as typeof Data).StatsData();
-  #listing: Listings.Listing | undefined;
+  readonly #data = new StatsData();
+  #listing: Listing | undefined;
 
   constructor(...sources: StatsSource[]);
   constructor(...sourcesThenOptions: [...StatsSource[], StatsOptions]);
@@ -104,7 +103,6 @@ export class Stats {
 
   /** Each key decides what those before it leave tied. With none, the order is forgotten. */
   sortStats(...keys: SortBy[]): this {
-    const { inTurn, sortOrderOf } = require('../model/sort-keys.js') as typeof SortKeys;
     const orders = keys.map(sortOrderOf);
     const listing = this.#listed();
     const title = orders.map((order) => order.title).join(', ');
@@ -123,15 +121,15 @@ export class Stats {
 
   /** Restrictions apply in order. 1 is a count, not a fraction. */
   printStats(...restrictions: Restriction[]): this {
-    return this.#print(listings().statsLines(this.#listed(), restrictions));
+    return this.#print(statsLines(this.#listed(), restrictions));
   }
 
   printCallers(...restrictions: Restriction[]): this {
-    return this.#print(listings().neighbourLines(this.#listed(), 'callers', restrictions));
+    return this.#print(neighbourLines(this.#listed(), 'callers', restrictions));
   }
 
   printCallees(...restrictions: Restriction[]): this {
-    return this.#print(listings().neighbourLines(this.#listed(), 'callees', restrictions));
+    return this.#print(neighbourLines(this.#listed(), 'callees', restrictions));
   }
 
   getStatsProfile(): StatsProfile {
@@ -150,7 +148,7 @@ export class Stats {
     return { totalTime: total, functions };
   }
 
-  #listed(): Listings.Listing {
+  #listed(): Listing {
     this.#listing ??= this.#data.listing();
     return this.#listing;
   }
@@ -159,10 +157,6 @@ export class Stats {
     if (lines.length > 0) this.stream.write(`${(this.stream.isTTY ? lines.map(printable) : lines).join('\n')}\n`);
     return this;
   }
-}
-
-function listings(): typeof Listings {
-  return require('../report/pstats-listing.js');
 }
 
 function isOptions(value: unknown): boolean {

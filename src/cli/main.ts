@@ -1,19 +1,30 @@
 #!/usr/bin/env node
 import '../collect/core/find-packages.js';
+import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
+import { OWN_FILES } from '../collect/core/own-files.js';
 import { CalltimeError, codeOf, UsageError } from '../model/errors.js';
+import { describeMistake } from './mistakes.js';
 import { notice } from './notice.js';
 
-/** Each is a file in commands/, loaded only when it is asked for. */
-const COMMANDS: Readonly<Record<string, string>> = {
-  run: 'sample a program: where does the time go?',
-  trace: 'count every call in a program: who calls what, how often?',
-  attach: 'sample a running process',
-  dump: "print a running process's stacks now",
-  report: 'merge, print and convert profiles',
-  browse: 'explore statistics interactively',
-  diff: 'compare two profiles; fail a build on a regression',
-  env: 'print the variables that profile every process',
+interface CommandEntry {
+  readonly summary: string;
+  /** Only the command that is asked for is loaded. */
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  run: { summary: 'sample a program: where does the time go?', load: () => import('./commands/run.js') },
+  trace: {
+    summary: 'count every call in a program: who calls what, how often?',
+    load: () => import('./commands/trace.js'),
+  },
+  attach: { summary: 'sample a running process', load: () => import('./commands/attach.js') },
+  dump: { summary: "print a running process's stacks now", load: () => import('./commands/dump.js') },
+  report: { summary: 'merge, print and convert profiles', load: () => import('./commands/report.js') },
+  browse: { summary: 'explore statistics interactively', load: () => import('./commands/browse.js') },
+  diff: { summary: 'compare two profiles; fail a build on a regression', load: () => import('./commands/diff.js') },
+  env: { summary: 'print the variables that profile every process', load: () => import('./commands/env.js') },
 };
 
 const EXAMPLES = `
@@ -23,10 +34,10 @@ Examples:
   calltime run -- npm run build            every process of a build
   calltime attach --live 4242              watch a server now`;
 
-function createProgram(args: readonly string[]): Command {
+async function createProgram(args: readonly string[]): Promise<Command> {
   const program = new Command('calltime')
     .description('A profiler for Node.js programs.')
-    .version(require('../../package.json').version)
+    .version(JSON.parse(readFileSync(OWN_FILES.manifest, 'utf8')).version)
     .enablePositionalOptions()
     .exitOverride()
     .configureOutput({ outputError: () => {} })
@@ -35,9 +46,9 @@ function createProgram(args: readonly string[]): Command {
   if (args[0] === 'help' && /^\w/.test(asked ?? '') && !Object.hasOwn(COMMANDS, asked)) {
     throw new UsageError(`unknown command '${asked}'; see 'calltime --help'`);
   }
-  for (const [name, summary] of Object.entries(COMMANDS)) {
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);
-    if (name === asked) require(`./commands/${name}.js`).define(command);
+    if (name === asked) (await load()).define(command);
   }
   return program;
 }
@@ -48,7 +59,6 @@ function explain(error: unknown, args: readonly string[]): number {
     if (error.exitCode === 0) return 0;
     if (error.code === 'commander.help') return 2;
     const command = Object.hasOwn(COMMANDS, args[0]) ? `calltime ${args[0]}` : 'calltime';
-    const { describeMistake }: typeof import('./mistakes.js') = require('./mistakes.js');
     notice(`${describeMistake(error, args[0])}; see '${command} --help'`);
     return 2;
   }
@@ -65,7 +75,8 @@ async function main(args: readonly string[]): Promise<void> {
     });
   }
   try {
-    await createProgram(args).parseAsync(args, { from: 'user' });
+    const program = await createProgram(args);
+    await program.parseAsync(args, { from: 'user' });
   } catch (error) {
     process.exitCode = explain(error, args);
   }

@@ -1,3 +1,4 @@
+import { gunzipSync } from 'node:zlib';
 import { formatWeight } from '../model/display.js';
 import { codeOf, messageOf } from '../model/errors.js';
 import { DamagedError, type Input } from './format.js';
@@ -36,7 +37,6 @@ function decompress(bytes: Buffer): Buffer {
 }
 
 function gunzip(bytes: Buffer): Buffer {
-  const { gunzipSync }: typeof import('node:zlib') = require('node:zlib');
   try {
     return gunzipSync(bytes, { maxOutputLength: MAX_INPUT_BYTES, chunkSize: 2 ** 18 });
   } catch (error) {

@@ -8,7 +8,7 @@ import { withNotesOnUnsaved } from '../model/unsaved.js';
 import { DamagedError, type Format } from './format.js';
 import { openInput } from './input.js';
 import { byteReader, STDIN } from './read-bytes.js';
-import { formats, REPORT_ENDING, SCRIPT_ENDING } from './registry.js';
+import { FORMATS, REPORT_ENDING, SCRIPT_ENDING } from './registry.js';
 
 interface NamedRecording {
   readonly name: string;
@@ -92,7 +92,7 @@ function parse(bytes: Uint8Array, name: string, readFirst?: Format['read']): Rec
   const early = readFirst?.(input);
   if (early) return early;
   const tried: string[] = [];
-  for (const format of formats()) {
+  for (const format of FORMATS) {
     const recording = format.read?.(input);
     if (recording) return recording;
     if (format.read) tried.push(format.name);

@@ -21,7 +21,7 @@ const MAX_NOTES = 4;
 const MAX_SVG_INCHES = '16,100';
 
 export async function graphSvg(recording: Recording, options: GraphOptions = {}): Promise<string> {
-  const { instance }: typeof import('@viz-js/viz') = require('@viz-js/viz');
+  const { instance } = await import('@viz-js/viz');
   return (await instance()).renderString(graphDot(recording, options), {
     format: 'svg',
     graphAttributes: { size: MAX_SVG_INCHES },

@@ -82,7 +82,7 @@ describe.skipIf(process.platform !== 'linux')('attach refuses', () => {
   test.skipIf(process.getuid?.() !== 0)("another user's process", async () => {
     const target = await startTarget(ALIVE);
     const asNobody = `
-      const { attachToPid } = require(${JSON.stringify(join(ROOT, 'dist/collect/from-outside/inspector/open.js'))});
+      const { attachToPid } = require(${JSON.stringify(join(ROOT, 'lib/collect/from-outside/inspector/open.js'))});
       process.setuid(65534);
       attachToPid(${target.pid}, {}).catch((error) => console.log(error.message));`;
 

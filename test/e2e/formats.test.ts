@@ -93,7 +93,7 @@ it('turns a folder of dumps into a graph for each process', async () => {
 
 it("loads no other format's code to read pstats", async () => {
   const cwd = project({ in: write('pstats', recordingFromText('a 1')) });
-  const script = `require(${JSON.stringify(join(ROOT, 'dist/formats/read.js'))}).readPaths(['in']);
+  const script = `require(${JSON.stringify(join(ROOT, 'lib/formats/read.js'))}).readPaths(['in']);
     console.log(Object.keys(require.cache).map((file) => file.slice(${ROOT.length})).join())`;
   const { stdout } = await node(['-e', script], { cwd });
   expect(stdout).toContain('pstats');

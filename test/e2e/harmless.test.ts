@@ -323,8 +323,10 @@ describe.skipIf(process.platform !== 'linux').each(['sample', 'trace'])('limits 
     start('bash', ['--norc', '-c', `ulimit ${limit} && exec "$@"`, 'bash', process.execPath, ...args], options);
 
   /** How many descriptors or threads Node needs by itself, which depends on its version. */
-  const countOwn = async (kind: 'fd' | 'task') =>
-    Number((await node(['-p', `fs.readdirSync('/proc/self/${kind}').length`])).stdout);
+  async function countOwn(kind: 'fd' | 'task') {
+    const script = `const fs = require('fs'); fs.writeSync(1, String(fs.readdirSync('/proc/self/${kind}').length));`;
+    return Number((await node(['count.js'], { cwd: project({ 'count.js': script }) })).stdout);
+  }
 
   test('the program runs with little address space', () => expectToRunAsAlone('-v 1200000'));
 

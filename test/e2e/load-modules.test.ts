@@ -105,7 +105,7 @@ test.each([
 
 test('our own code is never traced, and the program gets its own copy of a package that we use too', async () => {
   const folder = project({
-    'main.js': `require(${JSON.stringify(join(ROOT, 'dist/formats/pprof/format.js'))}); require('picomatch')('*')('a');`,
+    'main.js': `require(${JSON.stringify(join(ROOT, 'dist/index.js'))}).Stats; require('picomatch')('*')('a');`,
   });
   const { calls } = await profiled('trace', withPackage(folder, 'picomatch'), ['--exclude', 'none', 'main.js']);
   const others = Object.keys(calls).filter((key) => !key.includes('/picomatch/'));

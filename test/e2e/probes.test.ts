@@ -151,11 +151,11 @@ test.each(['stack', 'wall', 'cpu'])('the %s clock outlasts a program that tamper
 test('two copies of calltime share one runtime', async () => {
   const cwd = project({
     'app.js': `
-      const [first, second] = [process.argv[2], './copy'].map((dist) => require(dist + '/collect/in-process/tracer/tracer.js'));
+      const [first, second] = [process.argv[2], './copy'].map((lib) => require(lib + '/collect/in-process/tracer/tracer.js'));
       first.startTracer({ clock: 'wall' });
       console.log(first !== second, second.isTracing());`,
   });
-  cpSync(join(ROOT, 'dist'), join(cwd, 'copy'), { recursive: true });
+  cpSync(join(ROOT, 'lib'), join(cwd, 'copy'), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
-  expect((await node(['app.js', join(ROOT, 'dist')], { cwd })).stdout).toBe('true true\n');
+  expect((await node(['app.js', join(ROOT, 'lib')], { cwd })).stdout).toBe('true true\n');
 });

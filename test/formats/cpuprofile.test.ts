@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readRecording } from '../../src/formats/read.js';
-import { formats } from '../../src/formats/registry.js';
+import { FORMATS } from '../../src/formats/registry.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { linesOf } from '../support/recordings.js';
 import { cpuProfileFromText } from '../support/v8-profiles.js';
@@ -29,7 +29,7 @@ describe('reading a .cpuprofile', () => {
     fc.assert(property, { seed: 1 });
   });
 
-  const roundTrips = [...formats()].filter((format) => format.read && format.write).map(({ name }) => name);
+  const roundTrips = FORMATS.filter((format) => format.read && format.write).map(({ name }) => name);
   test.each(roundTrips)('weighs uneven samples by their time, and so does %s', (format) => {
     const text = `
       main;a 0

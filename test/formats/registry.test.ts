@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { readRecording } from '../../src/formats/read.js';
-import { formatOfPath, formats } from '../../src/formats/registry.js';
+import { FORMATS, formatOfPath } from '../../src/formats/registry.js';
 import { RecordingBuilder } from '../../src/model/builder.js';
 import { CalltimeError } from '../../src/model/errors.js';
 import { statsTable } from '../../src/model/stats-table.js';
@@ -21,7 +21,7 @@ const DEPTH = 50_000;
 const deep = chain(DEPTH);
 const deepAndHeavy = chain(DEPTH, { atEveryLevel: true });
 
-const all = [...formats()];
+const all = FORMATS;
 const namesOf = (keeps: (format: (typeof all)[number]) => unknown) => all.filter(keeps).map(({ name }) => name);
 
 function heapProfile(depth: number): Buffer {

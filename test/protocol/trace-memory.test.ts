@@ -14,7 +14,7 @@ async function tracedWorker(program: string, options = {}) {
     'program.js': program,
     'worker.js': `
       const { parentPort, workerData: { options, cells, clock } } = require('worker_threads');
-      const { runtime } = require(${JSON.stringify(join(ROOT, 'dist/collect/in-process/tracer/runtime.js'))});
+      const { runtime } = require(${JSON.stringify(join(ROOT, 'lib/collect/in-process/tracer/runtime.js'))});
       const run = require('./program.js');
       const events = [];
       const timer = () => ++clock[0];

@@ -5,13 +5,13 @@ import { readSummed } from '../../formats/read-summed.js';
 import { formatOfPath } from '../../formats/registry.js';
 import { UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
-import type * as Folders from '../live/folders.js';
+import { watchFolders } from '../live/folders.js';
 import { clearStatus, showStatus } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
-import type * as Processes from '../output/processes.js';
+import { prepareProcessTree } from '../output/processes.js';
 import { SnapshotReader } from '../snapshots/reader.js';
-import type * as SnapshotReport from '../snapshots/report.js';
+import { reportSnapshots } from '../snapshots/report.js';
 
 interface ReportOptions extends OutputOptions {
   readonly processes?: boolean;
@@ -60,14 +60,12 @@ function looksLikeProfile(path: string): boolean {
 
 async function report(paths: readonly string[], options: ReportOptions): Promise<void> {
   if (paths.length === 0) throw new UsageError("name a profile or a folder of them; see 'calltime report --help'");
-  const emit = options.processes
-    ? (require('../output/processes.js') as typeof Processes).prepareProcessTree(options)
-    : prepareOutput(options, 'files');
-  if (options.live) await (require('../live/folders.js') as typeof Folders).watchFolders(paths, options);
+  const emit = options.processes ? prepareProcessTree(options) : prepareOutput(options, 'files');
+  if (options.live) await watchFolders(paths, options);
   const reader = new SnapshotReader();
   const recording = read(paths, options, reader);
   if (reader.snapshots.length === 0) await emit(recording);
-  else (require('../snapshots/report.js') as typeof SnapshotReport).reportSnapshots(reader, recording, options);
+  else reportSnapshots(reader, recording, options);
 }
 
 function read(paths: readonly string[], options: ReportOptions, { read: readFirst }: SnapshotReader): Recording {

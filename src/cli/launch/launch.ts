@@ -3,16 +3,17 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/core/settings.js';
-import type * as Python from '../../collect/from-outside/python/dumps.js';
+import { preparePython } from '../../collect/from-outside/python/dumps.js';
 import { formatOfPath } from '../../formats/registry.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
+import { runWatched } from '../live/launched.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
 import { parseDurationMs } from '../values.js';
 import { type Ending, endAs, startChild } from './child.js';
-import type * as Journals from './journals.js';
+import { gatherJournals } from './journals.js';
 import { findSurvivors } from './survivors.js';
 import { resolveTarget, type Target } from './target.js';
 
@@ -58,8 +59,7 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
   const env = environmentFor({ ...settings, directory }, options);
 
   const ended = supervise(target, env, directory, options);
-  // Loaded only now, while the program is starting anyway.
-  const gathered = (require('./journals.js') as typeof Journals).gatherJournals(directory, ended);
+  const gathered = gatherJournals(directory, ended);
   const ending = await ended.catch((error) => {
     removeJournals();
     throw error;
@@ -112,11 +112,7 @@ function environmentFor(
     ...process.env,
     NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS),
     [LAUNCH_VARIABLE]: JSON.stringify(all),
-    ...(options.python &&
-      (require('../../collect/from-outside/python/dumps.js') as typeof Python).preparePython(
-        settings.directory,
-        process.env.PYTHONPATH,
-      )),
+    ...(options.python && preparePython(settings.directory, process.env.PYTHONPATH)),
   };
 }
 
@@ -127,7 +123,6 @@ async function supervise(
   options: LaunchOptions,
 ): Promise<Ending> {
   if (options.live) {
-    const { runWatched }: typeof import('../live/launched.js') = require('../live/launched.js');
     return runWatched((outputFd) => startChild(target, env, outputFd), labelOf(target), directory, options);
   }
   // Written once: a line that kept redrawing itself would overwrite the program's output.

@@ -6,6 +6,7 @@ import { CalltimeError, UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
 import { notice, wantsColor } from '../notice.js';
 import { checkWritable, deliver, STDOUT, writeTo } from './destination.js';
+import { openFile } from './open.js';
 import type { OutputOptions } from './options.js';
 import { forDisplay, select } from './shape.js';
 import { type Part, splitRecording } from './split.js';
@@ -98,7 +99,7 @@ async function write({ name, recording }: Part, output: Output, options: WriteOp
   const shown = writer.name === 'calltime' ? recording : forDisplay(recording, options);
   const content = await writer.write(shown, { ...options, color: path === STDOUT && wantsColor() });
   deliver(path, path === STDOUT && name ? `== ${name}\n${content}\n` : content);
-  if (options.open && isPage(output)) (require('./open.js') as typeof import('./open.js')).openFile(resolve(path));
+  if (options.open && isPage(output)) openFile(resolve(path));
 }
 
 /** A measurement may be impossible to repeat, so it outlives any failure to report it. */

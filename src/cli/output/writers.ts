@@ -1,11 +1,11 @@
 import type { Format } from '../../formats/format.js';
-import { formatNamed, formatOfPath, formats } from '../../formats/registry.js';
+import { FORMATS, formatNamed, formatOfPath } from '../../formats/registry.js';
 import { UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
-import type * as Graph from '../../report/graph.js';
-import type * as Page from '../../report/html-page.js';
-import type * as Table from '../../report/table.js';
-import type * as TableData from '../../report/table-data.js';
+import { graphDot, graphSvg } from '../../report/graph.js';
+import { htmlPage } from '../../report/html-page.js';
+import { tableAsText } from '../../report/table.js';
+import { tableAsCsv, tableAsJson } from '../../report/table-data.js';
 import type { OutputOptions } from './options.js';
 
 export interface WriteOptions extends OutputOptions {
@@ -22,14 +22,14 @@ export interface Writer {
   write(recording: Recording, options: WriteOptions): Uint8Array | string | Promise<string>;
 }
 
-/** By the ending that asks for each. They load when used, which keeps Graphviz away from a plain table. */
+/** By the ending that asks for each. */
 const REPORTS: Readonly<Record<string, Writer['write']>> = {
-  txt: (...args) => (require('../../report/table.js') as typeof Table).tableAsText(...args),
-  json: (...args) => (require('../../report/table-data.js') as typeof TableData).tableAsJson(...args),
-  csv: (...args) => (require('../../report/table-data.js') as typeof TableData).tableAsCsv(...args),
-  html: (...args) => (require('../../report/html-page.js') as typeof Page).htmlPage(...args),
-  svg: (...args) => (require('../../report/graph.js') as typeof Graph).graphSvg(...args),
-  dot: (...args) => (require('../../report/graph.js') as typeof Graph).graphDot(...args),
+  txt: tableAsText,
+  json: tableAsJson,
+  csv: tableAsCsv,
+  html: htmlPage,
+  svg: graphSvg,
+  dot: graphDot,
 };
 
 export function writerNamed(name: string): Writer {
@@ -59,5 +59,5 @@ function writerOf(format: Format | undefined): Writer | undefined {
 }
 
 function writableFormats(): Format[] {
-  return [...formats()].filter((format) => format.write);
+  return FORMATS.filter((format) => format.write);
 }

@@ -2,10 +2,10 @@ import type { Input } from '../../formats/format.js';
 import type { Recording } from '../../model/recording.js';
 import { merge } from '../../model/transforms.js';
 import type { Snapshot } from '../../sections/snapshot.js';
-import type * as Find from './find.js';
+import { findSnapshots } from './find.js';
 import { holdsSnapshots } from './marks.js';
 
-/** Sets aside the section snapshots among the inputs of `report`. The rest of their code loads only if there are any. */
+/** Sets aside the section snapshots among the inputs of `report`. */
 export class SnapshotReader {
   readonly snapshots: Snapshot[] = [];
   readonly notes: string[] = [];
@@ -14,7 +14,7 @@ export class SnapshotReader {
   readonly read = (input: Input): Recording | undefined => {
     const text = input.text();
     if (text === undefined || !holdsSnapshots(text)) return undefined;
-    const { snapshots, faults } = (require('./find.js') as typeof Find).findSnapshots(text);
+    const { snapshots, faults } = findSnapshots(text);
     for (const snapshot of snapshots) this.snapshots.push(snapshot);
     const more = faults.length > 1 ? ` (and ${faults.length - 1} more)` : '';
     if (faults.length > 0) this.notes.push(`skipped a snapshot in ${input.name}: ${faults[0]}${more}`);

@@ -1,4 +1,10 @@
-import workerThreads, { type Worker, type WorkerOptions } from 'node:worker_threads';
+import workerThreads, {
+  getEnvironmentData,
+  setEnvironmentData,
+  threadId,
+  type Worker,
+  type WorkerOptions,
+} from 'node:worker_threads';
 import { CalltimeError, messageOf } from '../../model/errors.js';
 import { tightLimit } from '../os/limits.js';
 import { warnOnce } from './warn.js';
@@ -9,7 +15,8 @@ export const HELPER_NAME_PREFIX = 'calltime ';
 /** V8 reserves address space for all the code that a thread might compile, by default up to eight times this. */
 const CODE_RANGE_MB = 64;
 
-let hasRoom = false;
+/** Holds the `threadId` of a thread that has found room. */
+const HAS_ROOM = 'calltime.hasRoom';
 
 /**
  * Starts a thread of our own. It knows the program's entry, gets none of its preloads, and never keeps the process
@@ -17,9 +24,9 @@ let hasRoom = false;
  */
 export function startHelperThread(job: string, file: string, options: WorkerOptions = {}): Worker {
   // The room that is asked for is enough for all of them.
-  const limit = hasRoom ? undefined : tightLimit();
+  const limit = getEnvironmentData(HAS_ROOM) === threadId ? undefined : tightLimit();
   if (limit) throw new CalltimeError(`its limit on ${limit} leaves no room for calltime's threads`);
-  hasRoom = true;
+  setEnvironmentData(HAS_ROOM, threadId);
   const { NODE_OPTIONS, NODE_V8_COVERAGE, ...env } = process.env;
   // With streams of its own, it does not make Node set up the process's, which takes milliseconds.
   const own = {

@@ -5,26 +5,26 @@ import { pathToFileURL } from 'node:url';
 /** Begins the name of every script that calltime runs in a program without loading a file. */
 export const OWN_SCRIPT_PREFIX = 'calltime:';
 
-/** Holds all of calltime's code. It ends with a separator. */
-export const OWN_FOLDER: string = join(__dirname, '../..', sep);
+/** Holds calltime's built code, also for a test that has imported this file's source. It ends with a separator. */
+export const OWN_FOLDER: string = join(__dirname, __filename.endsWith('.ts') ? '../../../dist' : '../..', sep);
 const COLLECT_FOLDER = join(OWN_FOLDER, 'collect', sep);
 
 /** The files and folders that are reached by their path, and not by an import. */
 export const OWN_FILES = {
   register: join(OWN_FOLDER, 'register.js'),
   cli: join(OWN_FOLDER, 'cli/main.js'),
+  manifest: join(OWN_FOLDER, '../package.json'),
+  /** Holds a hash of the source, which the build writes. */
+  buildId: join(OWN_FOLDER, 'build-id.txt'),
+  agent: join(COLLECT_FOLDER, 'in-process/agent/index.js'),
+  tracer: join(COLLECT_FOLDER, 'in-process/tracer/thread-runtime.js'),
   workerPreload: join(COLLECT_FOLDER, 'in-process/agent/worker-preload.js'),
-  taggedProfiles: join(COLLECT_FOLDER, 'in-process/agent/tagged-profiles.js'),
   inProcess: join(COLLECT_FOLDER, 'in-process', sep),
-  loaders: join(COLLECT_FOLDER, 'in-process/loaders', sep),
-  probes: join(COLLECT_FOLDER, 'in-process/tracer/probes', sep),
   patch: join(COLLECT_FOLDER, 'in-process/patches/patch.js'),
-  probeCode: join(COLLECT_FOLDER, 'in-process/loaders/code.js'),
   probeHooks: join(COLLECT_FOLDER, 'in-process/loaders/probe-hooks.thread.mjs'),
   typeScriptHooks: join(COLLECT_FOLDER, 'in-process/loaders/typescript-hooks.thread.mjs'),
-  instrument: join(COLLECT_FOLDER, 'instrument', sep),
-  symbols: join(COLLECT_FOLDER, 'symbols', sep),
-  writer: join(COLLECT_FOLDER, 'helpers/writer/writer.thread.js'),
+  writerThread: join(COLLECT_FOLDER, 'helpers/writer/writer.thread.js'),
+  writer: join(COLLECT_FOLDER, 'helpers/writer/writer.js'),
   stackPoller: join(COLLECT_FOLDER, 'helpers/pollers/stack-poller.thread.js'),
   cpuPoller: join(COLLECT_FOLDER, 'helpers/pollers/cpu-poller.thread.js'),
   sender: join(COLLECT_FOLDER, 'helpers/push/sender.process.js'),

@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileFunction, constants, createContext, runInThisContext } from 'node:vm';
 import type * as ModuleLoader from './module-loader.js';
+import type * as OwnFiles from './own-files.js';
 import type * as PrivateGlobals from './private-globals.js';
 
 /** The global object of the program. In the private realm, `globalThis` is another. */
@@ -13,15 +14,16 @@ export const programGlobal: typeof globalThis = globalThis;
 const LOADER = Symbol.for(`calltime.loader ${__dirname}`);
 const holder = process as { [LOADER]?: typeof ModuleLoader };
 
-/** The exports of a file of ours, given by its absolute path, as loaded in the private realm. */
-export function requirePrivately<Exports>(file: string): Exports {
-  return (holder[LOADER] ?? createPrivateRealm()).loadFile(file) as Exports;
+/** The exports of `in-process/agent/index.ts`, as loaded in the private realm. */
+export function privateAgent<Exports>(): Exports {
+  const { loadFile } = holder[LOADER] ?? createPrivateRealm();
+  return loadFile((loadFile(join(__dirname, 'own-files.js')) as typeof OwnFiles).OWN_FILES.agent) as Exports;
 }
 
 /** The same for a preload, which then leaves neither itself nor this file in `require.cache`. */
-export function bootstrap<Exports>(preload: NodeJS.Module, file: string): Exports {
+export function bootstrap<Exports>(preload: NodeJS.Module): Exports {
   for (const loaded of [preload.filename, __filename]) Reflect.deleteProperty(require.cache, loaded);
-  return requirePrivately(file);
+  return privateAgent();
 }
 
 function createPrivateRealm(): typeof ModuleLoader {

@@ -1,4 +1,5 @@
 import { writeSync } from 'node:fs';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { printable } from '../../model/display.js';
 
 const TOPICS_KEY = 'calltime.warned';
@@ -8,10 +9,9 @@ const TOPICS_KEY = 'calltime.warned';
  * itself: the program may have replaced `console`, and a worker's `process.stderr` waits for a busy main thread.
  */
 export function warnOnce(message: string, topic: string = message): void {
-  const threads: typeof import('node:worker_threads') = require('node:worker_threads');
-  const topics = (threads.getEnvironmentData(TOPICS_KEY) as Set<string> | undefined) ?? new Set<string>();
+  const topics = (getEnvironmentData(TOPICS_KEY) as Set<string> | undefined) ?? new Set<string>();
   if (topics.has(topic)) return;
-  threads.setEnvironmentData(TOPICS_KEY, topics.add(topic));
+  setEnvironmentData(TOPICS_KEY, topics.add(topic));
   try {
     writeSync(2, `calltime: ${printable(message)}\n`);
   } catch {

@@ -1,4 +1,7 @@
+import { linux } from './linux.js';
 import type { Address } from './node-flags.js';
+import { unix } from './unix.js';
+import { windows } from './windows.js';
 
 export interface Listener extends Address {
   /** Whether a thread other than the main one serves it, as with an inspector, where the system can tell. */
@@ -34,9 +37,4 @@ export interface System {
   handledSignals(pid: number): number | undefined;
 }
 
-export const system: System =
-  process.platform === 'linux'
-    ? require('./linux.js').linux
-    : process.platform === 'win32'
-      ? require('./windows.js').windows
-      : require('./unix.js').unix;
+export const system: System = process.platform === 'linux' ? linux : process.platform === 'win32' ? windows : unix;

@@ -1,11 +1,10 @@
-import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
-import { crc32 } from 'node:zlib';
 import { replaceFile } from '../../formats/files.js';
 import { SIZE_BYTES } from '../../model/quantities.js';
 import { copyOf } from '../core/cross-realm.js';
+import { OWN_FILES } from '../core/own-files.js';
 import { warnOnce } from '../core/warn.js';
 import { readBytes } from './read-source.js';
 
@@ -16,16 +15,27 @@ const BLOCK_BYTES = 4096;
 /** An entry, or the temporary file of a writer that was killed. Nothing else is ever deleted. */
 const OUR_FILE = /^\.?[0-9a-f]{40}(\..*\.tmp)?$/;
 
+/** Loaded on first use, as most threads of a sampled program need neither, and kept, as the program may mock them. */
+let createHash: typeof import('node:crypto').createHash | undefined;
+let zlibCrc32: typeof import('node:zlib').crc32 | undefined;
+let buildId: string | undefined;
+
+function crc32(bytes: Uint8Array): number {
+  zlibCrc32 ??= process.getBuiltinModule('node:zlib').crc32;
+  return zlibCrc32(bytes);
+}
+
 export function sha1(...parts: readonly (string | Uint8Array)[]): string {
+  createHash ??= process.getBuiltinModule('node:crypto').createHash;
   const hash = createHash('sha1');
   for (const part of parts) hash.update(part);
   return hash.digest('hex');
 }
 
-/** Changes whenever the code in these folders of ours does, so that no entry outlives the code that made it. */
-export function versionOf(...folders: readonly string[]): string {
-  const files = folders.flatMap((folder) => copyOf(readdirSync(folder)).map((name) => join(folder, name)));
-  return sha1(...files.filter((file) => /(?<!\.d)\.[jt]s$/.test(file)).map((file) => readFileSync(file, 'utf8')));
+/** Changes whenever our code does. It goes into each key, so that no entry outlives the code that made it. */
+export function codeVersion(): string {
+  buildId ??= readFileSync(OWN_FILES.buildId, 'latin1');
+  return buildId;
 }
 
 /**

@@ -1,5 +1,4 @@
-import { OWN_FILES } from '../core/own-files.js';
-import { sha1, userCache, versionOf } from './cache.js';
+import { codeVersion, sha1, userCache } from './cache.js';
 import { headsOf, type Outline } from './outline.js';
 import { parseProgram } from './parse.js';
 import { compare } from './positions.js';
@@ -10,17 +9,14 @@ const MAX_PARSED_LENGTH = 30e6;
 /** About what the syntax tree of dense code takes while it is read. */
 const TREE_BYTES_PER_CHARACTER = 100;
 
-let version: string | undefined;
-
 /**
  * The functions of a JavaScript, JSX or TypeScript text, which `digest` stands for in the cache. Empty if it does not
  * parse, or if there is no room to.
  */
 export function outlineOf(file: string, text: string, digest: string): Outline {
-  version ??= versionOf(OWN_FILES.symbols);
   const dialect = isTypeScript(file) ? file.slice(-1) : 'js';
   try {
-    const [json] = userCache().through(sha1('outline', version, dialect, digest), () => {
+    const [json] = userCache().through(sha1('outline', codeVersion(), dialect, digest), () => {
       if (!hasRoomToParse(text)) throw new RangeError('too large to parse');
       return [Buffer.from(JSON.stringify(parseOutline(file, text)))];
     });

@@ -1,4 +1,6 @@
 import { DamagedError, type Format } from '../format.js';
+import { readPprof } from './read.js';
+import { writePprof } from './write.js';
 
 /** The schema is proto/profile.proto in github.com/google/pprof. */
 export const pprof: Format = {
@@ -8,10 +10,10 @@ export const pprof: Format = {
 
   read(input) {
     if (!isPprof(input.bytes)) return undefined;
-    return (require('./read.js') as typeof import('./read.js')).readPprof(input);
+    return readPprof(input);
   },
 
-  write: (recording) => (require('./write.js') as typeof import('./write.js')).writePprof(recording),
+  write: writePprof,
 };
 
 const VARINT = 0;

@@ -30,7 +30,7 @@ async function close(task: CloserTask): Promise<void> {
   const claim = 'claim' in task ? task.claim : await claimWhenOpen(task);
   if (!claim || !system.listenersOf(task.pid).some(({ port }) => port === claim.inspector.address.port)) return;
   // Loaded only now, because nearly always calltime has closed the inspector itself.
-  const { connect }: typeof import('./connect.js') = require('./connect.js');
+  const { connect } = await import('./connect.js');
   const session = await connect(claim.inspector.url);
   await leaveLease(session, claim).finally(() => session.close());
 }

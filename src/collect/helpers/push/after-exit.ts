@@ -1,8 +1,8 @@
-import { spawn } from 'node:child_process';
 import { codeOf, messageOf } from '../../../model/errors.js';
 import { OWN_FILES } from '../../core/own-files.js';
 import { warnOnce } from '../../core/warn.js';
 import { isPlainNode } from './executable.js';
+import { pushOnce } from './push-once.js';
 
 /** What the sender needs. Not NODE_OPTIONS, which would load the program's preloads, ours among them. */
 const PASSED_ON = /^(CALLTIME_PUSH_\w+|npm_package_name|NODE_EXTRA_CA_CERTS|SSL_CERT_\w+|LD_LIBRARY_PATH|SystemRoot)$/i;
@@ -18,7 +18,6 @@ export async function pushAfterExit(paths: readonly string[], env: NodeJS.Proces
   if (!env.CALLTIME_PUSH_URL || paths.length === 0) return;
   try {
     if (isPlainNode()) return startSender(paths, env);
-    const { pushOnce } = require('./push-once.js') as typeof import('./push-once.js');
     const cause = await pushOnce(paths, env, PACKAGED_LIMIT_MS);
     if (cause) warn(cause);
   } catch (error) {
@@ -27,6 +26,7 @@ export async function pushAfterExit(paths: readonly string[], env: NodeJS.Proces
 }
 
 function startSender(paths: readonly string[], env: NodeJS.ProcessEnv): void {
+  const { spawn } = process.getBuiltinModule('node:child_process');
   spawn(process.execPath, [OWN_FILES.sender, ...paths], {
     env: Object.fromEntries(Object.entries(env).filter(([name]) => PASSED_ON.test(name))),
     // Whoever reads the program's output waits until every writer has closed it.

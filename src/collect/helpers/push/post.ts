@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http';
 import { codeOf } from '../../../model/errors.js';
 import type { PushSettings } from './push-settings.js';
 import type { Upload } from './uploads.js';
@@ -22,7 +21,8 @@ const RETRYABLE_STATUSES: ReadonlySet<number> = new Set([408, 422, 429]);
 export function post(settings: PushSettings, { query, body }: Upload): Promise<Failure | undefined> {
   const url = new URL(settings.url);
   for (const [name, value] of Object.entries({ name: settings.series, ...query })) url.searchParams.set(name, value);
-  const client: typeof import('node:http') = url.protocol === 'https:' ? require('node:https') : require('node:http');
+  const client =
+    url.protocol === 'https:' ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
 
   return new Promise((resolve) => {
     const request = client.request(url, { method: 'POST', agent: false });
@@ -42,7 +42,7 @@ export function post(settings: PushSettings, { query, body }: Upload): Promise<F
 
 function failureOf(status: number): Failure | undefined {
   if (status >= 200 && status < 300) return undefined;
-  const answer = `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
+  const answer = `HTTP ${status} ${process.getBuiltinModule('node:http').STATUS_CODES[status] ?? ''}`.trimEnd();
   const remedy = status >= 300 && status < 400 ? 'give the final address' : REMEDIES[status];
   return {
     cause: remedy ? `${answer}; ${remedy}` : answer,

@@ -3,11 +3,12 @@ import { restAfterSliceMs } from '../../core/sampling.js';
 import { monotonicMs, nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
 import type { CpuClock } from '../../protocol/cpu-poller.js';
+import { startPolledClock } from '../../protocol/cpu-poller.js';
 import type { Access } from '../../protocol/messages.js';
 import { COVERAGE_USERS } from '../../protocol/shared-cells.js';
 import { clipProfile } from '../../v8/clip-profile.js';
 import { ProfileRotation } from '../../v8/profile-rotation.js';
-import type { RemoteCounting } from '../../v8/remote-counting.js';
+import { RemoteCounting } from '../../v8/remote-counting.js';
 import { ignoreClosed, type Session } from '../../v8/session.js';
 import type { Reading } from '../../v8/symbolize.js';
 import type { InspectorSessions } from './inspector-sessions.js';
@@ -149,19 +150,11 @@ export class InspectorCollector implements ThreadCollector {
   async #connect(session: Session): Promise<Connection | undefined> {
     const { sampling, taskFolder, counting: wanted } = this.#access;
     if (this.#isOver) return undefined;
-    const counting =
-      wanted &&
-      new (require('../../v8/remote-counting.js') as typeof import('../../v8/remote-counting.js')).RemoteCounting(
-        session,
-      );
+    const counting = wanted && new RemoteCounting(session);
     await counting?.start(wanted?.isDetailed ?? false);
     const rotation = new ProfileRotation(session, sampling);
     await rotation.start();
-    const cpuClock = taskFolder
-      ? (require('../../protocol/cpu-poller.js') as typeof import('../../protocol/cpu-poller.js')).startPolledClock(
-          taskFolder,
-        )
-      : undefined;
+    const cpuClock = taskFolder ? startPolledClock(taskFolder) : undefined;
     void session.closed.then(() => cpuClock?.stop());
     this.#connection = { session, rotation, counting, cpuClock, startMs: nowMs() };
     return this.#connection;

@@ -1,4 +1,3 @@
-import { Session as NodeSession } from 'node:inspector';
 import { Session } from '../../v8/session.js';
 import { watchThreads } from '../../v8/threads.js';
 
@@ -51,7 +50,7 @@ export class InspectorSessions {
 
   /** Node hands what comes back to this thread's microtasks, so no code of ours runs in an interrupt here either. */
   #connect(): Session {
-    const connection = new NodeSession();
+    const connection = new (process.getBuiltinModule('node:inspector').Session)();
     const session: Session = new Session({
       write(text) {
         const { id, method, params } = JSON.parse(text);

@@ -10,7 +10,9 @@ import { uniqueName } from '../../core/identity.js';
 import { hasCommandEnded, type Settings } from '../../core/settings.js';
 import { nowMs } from '../../core/time.js';
 import { warnOnce } from '../../core/warn.js';
+import { pushAfterExit } from '../push/after-exit.js';
 import type { Pusher } from '../push/pusher.js';
+import { createPusher } from '../push/pusher.js';
 import { boundDisk, isQuickToList } from './disk-bound.js';
 import { JournalFile } from './journal-file.js';
 import type { Sink } from './sink.js';
@@ -37,9 +39,7 @@ export class JournalSink implements Sink {
 
   constructor(settings: Settings) {
     this.#settings = settings;
-    this.#pusher = process.env.CALLTIME_PUSH_URL
-      ? (require('../push/pusher.js') as typeof import('../push/pusher.js')).createPusher()
-      : undefined;
+    this.#pusher = process.env.CALLTIME_PUSH_URL ? createPusher() : undefined;
   }
 
   begin(thread: Thread): void {
@@ -76,8 +76,7 @@ export class JournalSink implements Sink {
     if (isDrawn || isQuickToList(directory)) this.#boundDisk();
     const { paths } = this.#window;
     this.#nextWindow();
-    if (this.#pusher)
-      await (require('../push/after-exit.js') as typeof import('../push/after-exit.js')).pushAfterExit(paths);
+    if (this.#pusher) await pushAfterExit(paths);
   }
 
   #nextWindow(): void {

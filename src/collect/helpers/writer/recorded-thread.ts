@@ -6,7 +6,9 @@ import { nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
 import type { Access, Part, RecordingMessage } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
+import { InspectorCollector } from './inspector-collector.js';
 import type { InspectorSessions } from './inspector-sessions.js';
+import { MemoryCollector } from './memory-collector.js';
 import type { SaveQueue } from './save-queue.js';
 import { type CollectorContext, localCollector, type ThreadCollector } from './thread-collector.js';
 import { ThreadLink } from './thread-link.js';
@@ -174,10 +176,8 @@ export class RecordedThread {
     };
     if (access.kind === 'local') return localCollector(context);
     if (access.kind === 'inspector') {
-      const { InspectorCollector }: typeof import('./inspector-collector.js') = require('./inspector-collector.js');
       return new InspectorCollector(this.#thread.threadId, access, context, sessions);
     }
-    const { MemoryCollector }: typeof import('./memory-collector.js') = require('./memory-collector.js');
     return new MemoryCollector(this.#thread, access, context, () => {
       receivePending();
       return this.#events.splice(0);

@@ -10,6 +10,7 @@ import { monotonicMs } from '../../core/time.js';
 import { deferReading } from '../../protocol/deferred-symbolization.js';
 import type { Measured } from '../../protocol/messages.js';
 import type { Reading } from '../../v8/symbolize.js';
+import { recordingOfReading, resolverFor } from '../../v8/symbolize.js';
 import type { Sink } from './sink.js';
 
 /** How long sources are parsed before this thread sees to the others again. */
@@ -68,10 +69,6 @@ export class SaveQueue {
   }
 
   async #symbolize(reading: Reading, thread: Thread): Promise<Recording> {
-    const {
-      recordingOfReading,
-      resolverFor,
-    }: typeof import('../../v8/symbolize.js') = require('../../v8/symbolize.js');
     const resolver = resolverFor(reading);
     let turnEndMs = 0;
     for (const frame of oneFrameOfEachScript(reading)) {

@@ -1,5 +1,7 @@
 import type { Recording, Thread } from '../../../model/recording.js';
 import type { WriterJob } from '../../protocol/messages.js';
+import { JournalSink } from './journal-sink.js';
+import { TotalsSink } from './totals-sink.js';
 
 /** Where the writer puts recordings. A sink warns of its own faults, and never throws. */
 export interface Sink {
@@ -16,8 +18,7 @@ export interface Sink {
 
 export function createSink({ settings, destination }: WriterJob, warn: (text: string) => void): Sink {
   if (destination.kind === 'journal') {
-    return new (require('./journal-sink.js') as typeof import('./journal-sink.js')).JournalSink(settings);
+    return new JournalSink(settings);
   }
-  const { TotalsSink }: typeof import('./totals-sink.js') = require('./totals-sink.js');
   return new TotalsSink(settings.directory, destination.intervalMs, warn);
 }

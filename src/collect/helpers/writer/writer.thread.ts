@@ -1,9 +1,9 @@
 // The thread that collects from the program's threads, however busy they are, and does all the slow work on the result.
 
-import { join } from 'node:path';
 import { workerData } from 'node:worker_threads';
 import { messageOf } from '../../../model/errors.js';
 import { loadFile } from '../../core/module-loader.js';
+import { OWN_FILES } from '../../core/own-files.js';
 import { warnOnce } from '../../core/warn.js';
 import type { WriterJob } from '../../protocol/messages.js';
 
@@ -15,5 +15,5 @@ process.on('uncaughtException', (error) => {
   process.exit();
 });
 // The program waits for this thread, and our loader takes a quarter less time than Node's.
-const { Writer } = loadFile(join(__dirname, 'writer.js')) as typeof import('./writer.js');
+const { Writer } = loadFile(OWN_FILES.writer) as typeof import('./writer.js');
 new Writer(job).start();

@@ -92,7 +92,7 @@ export class RootAgent extends Agent {
   constructor(settings: Settings, destination: Destination, warn?: (text: string) => void) {
     const { port1, port2 } = new MessageChannel();
     const job: WriterJob = { settings, destination, port: port2, isGone: sharedCells(1) };
-    const thread = startHelperThread('writer', OWN_FILES.writer, { workerData: job, transferList: [port2] });
+    const thread = startHelperThread('writer', OWN_FILES.writerThread, { workerData: job, transferList: [port2] });
     // Only the main thread hears of the process's exit, before which the writer must disconnect.
     super({ destination: destination.kind, isGone: job.isGone, mayConnect: threadId === 0 }, port1);
     // One that has run out of memory cannot say so itself.

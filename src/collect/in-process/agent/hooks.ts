@@ -1,4 +1,6 @@
 import type { Settings } from '../../core/settings.js';
+import { installTypeScript } from '../loaders/index.js';
+import { installProbeHooks } from '../loaders/probe-hooks.js';
 import { followInspectorSessions } from '../patches/inspector-use.js';
 import { registration } from '../patches/registration.js';
 import { runtime, untraced } from '../tracer/runtime.js';
@@ -10,14 +12,13 @@ export function installHooks(settings: Settings): void {
   if (needsProbes && !registration().hasProbeHooks) hookProbes(settings);
   // After the probes, which follow each loader as it is registered.
   if (settings.isLaunched) {
-    const { installTypeScript }: typeof import('../loaders/index.js') = require('../loaders/index.js');
     installTypeScript(needsProbes ? untraced : undefined);
   }
 }
 
 function hookProbes(settings: Settings): void {
   registration().hasProbeHooks = true;
-  (require('../loaders/probe-hooks.js') as typeof import('../loaders/probe-hooks.js')).installProbeHooks(settings);
+  installProbeHooks(settings);
   // Before the program loads, so that what it keeps are the wrappers.
   if (settings.builtins) runtime().wrapBuiltins();
 }

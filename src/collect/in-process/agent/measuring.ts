@@ -1,4 +1,4 @@
-// The ways in which the agent has a thread measured. Each loads only what it needs.
+// The ways in which the agent has a thread measured.
 import { readlinkSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 import { attempt, CalltimeError } from '../../../model/errors.js';
@@ -8,6 +8,8 @@ import { type Settings, samplingOf } from '../../core/settings.js';
 import { nowMs } from '../../core/time.js';
 import type { Access, ThreadCalls } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
+import { inMemoryMaps } from '../../symbols/in-memory.js';
+import { turnOptimizersOff } from '../coverage/counting.js';
 import {
   countCoverageUser,
   HAS_NODE_HEAP_PROFILER,
@@ -18,8 +20,9 @@ import {
 import { registration } from '../patches/registration.js';
 import { reserveSamplerSignal } from '../patches/signals.js';
 import { followSourceMapSupport } from '../patches/source-maps.js';
-import type { Sampler } from '../sampler/sampler.js';
+import { Sampler } from '../sampler/sampler.js';
 import { runtime } from '../tracer/runtime.js';
+import { startCountingCalls } from './select-collector.js';
 
 /** A way that is under way, with those of the writer's calls that apply to it. */
 export type Measuring = { readonly access: Access } & Partial<ThreadCalls> & Pick<ThreadCalls, 'stop'>;
@@ -56,7 +59,7 @@ function startTracing({ clock, builtins, async }: Settings, onEvent: (event: Tra
  * prevents that. Only `console.profile()` can open one, so this thread does it for the writer.
  */
 function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measuring {
-  const { console: inspectorConsole }: typeof import('node:inspector') = require('node:inspector');
+  const { console: inspectorConsole } = process.getBuiltinModule('node:inspector');
   const releaseSignal = reserveSamplerSignal();
   followSourceMapSupport();
   let standby: string | undefined;
@@ -78,7 +81,7 @@ function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measurin
       return true;
     },
     sourceMaps(urls) {
-      return (require('../../symbols/in-memory.js') as typeof import('../../symbols/in-memory.js')).inMemoryMaps(urls);
+      return inMemoryMaps(urls);
     },
     sampleLocally() {
       local ??= startSamplingLocally(access.sampling);
@@ -96,7 +99,6 @@ function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measurin
 
 /** For a `ProfilerManager` on a thread that has no probes. */
 function startCounting(sampling: Sampling): Measuring {
-  const { turnOptimizersOff }: typeof import('../coverage/counting.js') = require('../coverage/counting.js');
   const sampled = startSampling({ kind: 'inspector', sampling, counting: { isDetailed: isMainThread } });
   const turnOptimizersOn = turnOptimizersOff();
   countCoverageUser(1);
@@ -111,9 +113,7 @@ function startCounting(sampling: Sampling): Measuring {
 }
 
 function startSamplingLocally(sampling: Sampling): Measuring {
-  let sampler: Sampler | undefined = new (
-    require('../sampler/sampler.js') as typeof import('../sampler/sampler.js')
-  ).Sampler(sampling);
+  let sampler: Sampler | undefined = new Sampler(sampling);
   function readLocally(isLast: boolean): ReturnType<ThreadCalls['readLocally']> {
     const endMs = nowMs();
     const running = sampler;
@@ -124,7 +124,6 @@ function startSamplingLocally(sampling: Sampling): Measuring {
 }
 
 function startCountingLocally(): Measuring {
-  const { startCountingCalls }: typeof import('./select-collector.js') = require('./select-collector.js');
   const identity = identify();
   let collector: ReturnType<typeof startCountingCalls> | undefined = startCountingCalls({});
   function readLocally(isLast: boolean): ReturnType<ThreadCalls['readLocally']> {

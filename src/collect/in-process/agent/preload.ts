@@ -3,6 +3,7 @@ import { messageOf } from '../../../model/errors.js';
 import { describeThread, identify, isOver, processStartMs } from '../../core/identity.js';
 import { hasCommandEnded, readSettings, type Settings } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
+import { findStackPoller } from '../../protocol/trace/stack-poller.js';
 import { informDescendants, lookAfterChildren } from '../patches/child-processes.js';
 import { atThreadEnd } from '../patches/exit.js';
 import { registration } from '../patches/registration.js';
@@ -75,7 +76,7 @@ function startAgent(settings: Settings): RootAgent | undefined {
 
 function startStackPoller(): void {
   try {
-    (require('../tracer/stack-watch.js') as typeof import('../tracer/stack-watch.js')).findStackPoller();
+    findStackPoller();
   } catch {
     // The tracer tries again, and says what it does instead.
   }

@@ -2,10 +2,10 @@ import { CalltimeError, messageOf } from '../../../model/errors.js';
 import type { Recording } from '../../../model/recording.js';
 import { withNotes } from '../../../model/transforms.js';
 import type { Collector } from '../../core/collector.js';
-import type * as Counter from '../coverage/call-counter.js';
-import type * as InUse from '../coverage/in-use.js';
+import { CallCounter } from '../coverage/call-counter.js';
+import { isCoverageInUse } from '../coverage/in-use.js';
 import { registration } from '../patches/registration.js';
-import type * as Sampling from '../sampler/sampler.js';
+import { Sampler } from '../sampler/sampler.js';
 import { isTracingForAgent } from '../tracer/runtime.js';
 import { startTracer, type TracerOptions } from '../tracer/tracer.js';
 
@@ -29,16 +29,15 @@ export function startProbes(options: TracerOptions, notes: readonly string[] = [
 }
 
 export function startSampling(notes: readonly string[]): Collector {
-  const sampler = needingInspector(() => new (require('../sampler/sampler.js') as typeof Sampling).Sampler(SAMPLING));
+  const sampler = needingInspector(() => new Sampler(SAMPLING));
   return finishing(sampler, (recording) => withNotes(recording, notes));
 }
 
 export function isCoverageFree(): boolean {
-  return !needingInspector(() => (require('../coverage/in-use.js') as typeof InUse).isCoverageInUse());
+  return !needingInspector(() => isCoverageInUse());
 }
 
 export function startCoverage(options: TracerOptions): Collector {
-  const { CallCounter } = require('../coverage/call-counter.js') as typeof Counter;
   const missing = "times are sampled, and callers' counts, primitive calls and builtins are missing";
   const notes = [`without probes, ${missing}; for those, ${HOW_TO_PROBE}`, ...unusedOptions(options, 'without probes')];
   return finishing(new CallCounter(SAMPLING), (recording) => withNotes(recording, notes));

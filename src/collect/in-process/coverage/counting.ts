@@ -1,5 +1,4 @@
 import type { Profiler } from 'node:inspector';
-import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 import { postSync } from '../../v8/post-sync.js';
 import { isCoverageOff } from '../patches/inspector-use.js';
@@ -40,12 +39,13 @@ export class Counting {
 export function turnOptimizersOff(): () => void {
   const turnedOff = isMainThread ? ['turbofan', 'maglev'].filter(turnOff) : [];
   return () => {
-    for (const flag of turnedOff) setFlagsFromString(`--${flag}`);
+    for (const flag of turnedOff) process.getBuiltinModule('node:v8').setFlagsFromString(`--${flag}`);
   };
 }
 
 /** Says whether the flag was on. Flags cannot be read, but the tag is a hash of them. */
 function turnOff(flag: string): boolean {
+  const { cachedDataVersionTag, setFlagsFromString } = process.getBuiltinModule('node:v8');
   const before = cachedDataVersionTag();
   setFlagsFromString(`--no-${flag}`);
   return cachedDataVersionTag() !== before;

@@ -3,6 +3,7 @@ import { dependency } from '../../core/dependencies.js';
 import { OWN_FOLDER } from '../../core/own-files.js';
 import { sha1, userCache } from '../../symbols/cache.js';
 import { mapUrlIn } from '../../symbols/map-url.js';
+import { SourceMap } from '../../symbols/source-map.js';
 import { type Source, stateOfMap } from './prepare.js';
 
 export interface Globs {
@@ -55,7 +56,6 @@ function originalFilesOf({ code, file }: Source): readonly string[] {
   const url = mapUrlIn(code);
   if (!url) return [];
   const [json] = userCache().through(sha1('sources', stateOfMap(code, file), url), () => {
-    const { SourceMap }: typeof import('../../symbols/source-map.js') = require('../../symbols/source-map.js');
     return [Buffer.from(JSON.stringify(SourceMap.load(url, file)?.files ?? []))];
   });
   return JSON.parse(json.toString());

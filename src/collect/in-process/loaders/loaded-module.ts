@@ -1,6 +1,7 @@
 import type { ModuleDescription } from '../../protocol/trace/events.js';
 import { mapUrlIn } from '../../symbols/map-url.js';
 import { Lines, type Position } from '../../symbols/positions.js';
+import { SourceMap } from '../../symbols/source-map.js';
 import type { Prepared } from './prepare.js';
 import { ProbedText } from './probed-text.js';
 
@@ -34,7 +35,6 @@ export class LoadedModule {
   }
 
   #lineFinder(): (offset: number) => number {
-    const { SourceMap }: typeof import('../../symbols/source-map.js') = require('../../symbols/source-map.js');
     const { file, lineOffset = 0 } = this.#prepared;
     const code = this.text.original();
     const lines = new Lines(code);

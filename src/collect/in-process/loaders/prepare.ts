@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
 import { messageOf } from '../../../model/errors.js';
-import { OWN_FILES } from '../../core/own-files.js';
 import type { Instrumented } from '../../instrument/instrument.js';
-import { sha1, userCache, versionOf } from '../../symbols/cache.js';
+import { instrument } from '../../instrument/instrument.js';
+import { codeVersion, sha1, userCache } from '../../symbols/cache.js';
+import { functionTableOf } from '../../symbols/function-table.js';
 import { mapFileOf, mapUrlIn } from '../../symbols/map-url.js';
 import type { Goal } from '../../symbols/parse.js';
 import { compilesAsCommonJs } from './syntax.js';
@@ -48,7 +49,6 @@ const PROBE = new RegExp(`\\$ct_([0-9a-f]{${KEY_LENGTH}})`);
 
 /** The files that have each text, in the order of loading. */
 const filesOfKey = new Map<string, string[]>();
-let version: string | undefined;
 
 /** The key of the module that a text with probes comes from. */
 export function keyIn(text: string): string | undefined {
@@ -78,8 +78,7 @@ export function prepare(source: Source): Prepared | Rejected {
 }
 
 function entryKeyOf({ code, file, goal, lineOffset = 0 }: Source, digest: string): string {
-  version ??= versionOf(OWN_FILES.loaders, OWN_FILES.symbols, OWN_FILES.instrument);
-  const shared = sha1(`probes ${version} ${goal} ${lineOffset} ${digest} ${stateOfMap(code, file)}`);
+  const shared = sha1(`probes ${codeVersion()} ${goal} ${lineOffset} ${digest} ${stateOfMap(code, file)}`);
   const files = filesOfKey.get(shared) ?? [];
   filesOfKey.set(shared, files);
   if (!files.includes(file)) files.push(file);
@@ -101,9 +100,6 @@ export function stateOfMap(code: string, file: string): string {
 
 /** A rejection is kept too, so that a warm run never loads the parser. */
 function makeEntry({ code, file, goal, lineOffset = 0 }: Source, key: string): Buffer[] {
-  const {
-    functionTableOf,
-  }: typeof import('../../symbols/function-table.js') = require('../../symbols/function-table.js');
   const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
   try {
     const { code: probed, insertions, sites } = instrumentAs(goal, code, key);
@@ -123,7 +119,6 @@ function makeEntry({ code, file, goal, lineOffset = 0 }: Source, key: string): B
 
 /** With no goal, the text is CommonJS unless it parses only as a module, as in Node. */
 function instrumentAs(goal: Goal | undefined, code: string, key: string): Instrumented {
-  const { instrument }: typeof import('../../instrument/instrument.js') = require('../../instrument/instrument.js');
   try {
     return instrument(code, { goal: goal ?? 'commonjs', key });
   } catch (error) {

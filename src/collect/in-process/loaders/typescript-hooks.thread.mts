@@ -1,8 +1,7 @@
 // Node loads this file through the program's loaders, so it is an ES module with no imports: they may supply the text
 // of CommonJS, whose `require` then fails on the hooks thread.
 const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);
-const { requirePrivately }: typeof import('../../core/realm.js') = require('../../core/realm.js');
+const { privateAgent }: typeof import('../../core/realm.js') = require('../../core/realm.js');
 
-export const { load, resolve }: typeof import('./typescript-hooks.js') = requirePrivately(
-  require.resolve('./typescript-hooks.js'),
-);
+export const { load, resolve } = privateAgent<{ typeScriptHooks: typeof import('./typescript-hooks.js') }>()
+  .typeScriptHooks;

@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { messageOf } from '../../../model/errors.js';
-import { OWN_FILES } from '../../core/own-files.js';
 import { programGlobal } from '../../core/realm.js';
 import { warnOnce } from '../../core/warn.js';
-import { sha1, userCache, versionOf } from '../../symbols/cache.js';
+import { codeVersion, sha1, userCache } from '../../symbols/cache.js';
 import type { Position } from '../../symbols/positions.js';
 import { withoutBom } from '../../symbols/read-source.js';
 import { stripTypes } from '../../symbols/strip-types.js';
@@ -22,14 +21,12 @@ const IMPORTED_NAMES = /^\s*(?:import|export(?=\s*\{))\s*(?!type\b)([^'";=(]*?)\
 const NAMESPACE_WITH_VALUES =
   /^(?:export )?namespace [\w$.]+ \{\r?\n(?:[ \t].*\r?\n|\r?\n)*?\s+export (?:const|let|var|function|async|class|enum)\b/m;
 
-let version: string | undefined;
-
 /** A TypeScript file as JavaScript with the same lines. `preferCommonJs` is for where an ES module could not import. */
 export function compileTypeScript(file: string, preferCommonJs = false): Compiled {
   const text = withoutBom(readFileSync(file, 'utf8'));
   const declared = { '.mts': 'module', '.cts': 'commonjs' }[extname(file)] ?? packageTypeOf(file);
   const wanted = preferCommonJs ? 'commonjs' : declared;
-  version ??= versionOf(OWN_FILES.loaders, OWN_FILES.symbols) + process.version + process.features.typescript;
+  const version = codeVersion() + process.version + process.features.typescript;
   const [format, code] = userCache().through(sha1('typescript', version, `${wanted} `, text), () => {
     const compiled = compile(text, file, wanted);
     return [Buffer.from(compiled.format), Buffer.from(compiled.code)];

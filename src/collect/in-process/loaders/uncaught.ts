@@ -3,6 +3,7 @@ import { findSourceMap } from 'node:module';
 import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { asProgramFunction } from '../../core/cross-realm.js';
 import { readSource } from '../../symbols/read-source.js';
+import { SourceMap } from '../../symbols/source-map.js';
 import { untraced } from '../tracer/runtime.js';
 import { moduleOfScript } from './registry.js';
 import { lineIn, markAsDecorated, type Place, pointAt } from './source-line.js';
@@ -61,7 +62,6 @@ function headerOf(generated: Place): string {
 }
 
 function originalOf(place: Place): Place | undefined {
-  const { SourceMap }: typeof import('../../symbols/source-map.js') = require('../../symbols/source-map.js');
   const payload = findSourceMap(place.name)?.payload;
   const map = payload && SourceMap.load(payload, fileOfUrl(place.name));
   const original = map?.originalOf(place);

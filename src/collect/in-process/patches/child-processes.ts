@@ -32,7 +32,7 @@ export function lookAfterChildren(settings: Settings): void {
   const followsAll = settings.isLaunched && settings.subprocesses;
   const isHidden = getEnvironmentData(PRELOAD_IS_HIDDEN) === true;
   if (!followsAll && !isHidden) return;
-  const { ChildProcess }: typeof import('node:child_process') = require('node:child_process');
+  const { ChildProcess } = process.getBuiltinModule('node:child_process');
   const variables = { [LAUNCH_VARIABLE]: JSON.stringify(settings), [ANCESTOR_VARIABLE]: String(process.pid) };
 
   /** A Node child gets our variables also where its `env` leaves them out. */

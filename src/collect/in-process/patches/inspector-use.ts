@@ -32,13 +32,13 @@ export function countCoverageUser(by: 1 | -1): void {
 
 /** Whether a `console.profile()` could now reach a session of the program's, or a debugger's. */
 export function hasOtherProfilers(): boolean {
-  const { url }: typeof import('node:inspector') = require('node:inspector');
+  const { url } = process.getBuiltinModule('node:inspector');
   return Boolean(registration().profilingSessions?.size) || url() !== undefined;
 }
 
 /** Notes from now on which of the program's sessions turn on the profiler, or coverage. */
 export function followInspectorSessions(): void {
-  const inspector = attempt((): typeof import('node:inspector') => require('node:inspector'));
+  const inspector = attempt(() => process.getBuiltinModule('node:inspector'));
   if (!inspector || registration().profilingSessions) return;
   const profiling = new Set<object>();
   const covering = new Set<object>();

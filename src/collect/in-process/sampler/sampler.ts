@@ -1,4 +1,5 @@
-import { console as inspectorConsole, Session } from 'node:inspector';
+import type { Session } from 'node:inspector';
+import { urlsIn } from '../../../formats/v8/profile.js';
 import { attempt } from '../../../model/errors.js';
 import type { Measurement, Recording } from '../../../model/recording.js';
 import { merge } from '../../../model/transforms.js';
@@ -11,10 +12,13 @@ import {
   samplerRequests,
 } from '../../core/sampling.js';
 import type { CpuClock } from '../../protocol/cpu-poller.js';
+import { startCpuClock } from '../../protocol/cpu-poller.js';
+import { inMemoryMaps } from '../../symbols/in-memory.js';
 import { postSync } from '../../v8/post-sync.js';
 import type { Slice } from '../../v8/slices.js';
 import type { Reading } from '../../v8/symbolize.js';
-import type { UnloadedScripts } from '../../v8/unloaded.js';
+import { recordingOfReading } from '../../v8/symbolize.js';
+import { UnloadedScripts } from '../../v8/unloaded.js';
 import { HAS_NODE_PROFILER, isCoverageOff } from '../patches/inspector-use.js';
 import { beforeSuddenEnd, reserveSamplerSignal } from '../patches/signals.js';
 
@@ -26,7 +30,7 @@ const STANDBY_TITLE = 'calltime';
 const idleSessions: Session[] = [];
 
 function connectedSession(): Session {
-  const session = new Session();
+  const session = new (process.getBuiltinModule('node:inspector').Session)();
   session.connect();
   return session;
 }
@@ -48,12 +52,10 @@ export class Sampler implements Collector {
     this.#sampling = sampling;
     this.#requests = samplerRequests(sampling);
     if (sampling.mode === 'cpu') {
-      this.#cpuClock = (
-        require('../../protocol/cpu-poller.js') as typeof import('../../protocol/cpu-poller.js')
-      ).startCpuClock();
+      this.#cpuClock = startCpuClock();
     }
     if (sampling.mode === 'alloc') {
-      this.#unloaded = new (require('../../v8/unloaded.js') as typeof import('../../v8/unloaded.js')).UnloadedScripts();
+      this.#unloaded = new UnloadedScripts();
     }
     this.#releases.push(reserveSamplerSignal());
     // The interval is refused only where a `console.profile()` has started this session's sampler already.
@@ -76,6 +78,7 @@ export class Sampler implements Collector {
     // When its last profile stops, V8 forgets where all code lies, and the next start walks the whole heap to
     // find it again. A second profile, open in the meantime, prevents that.
     const needsStandby = this.#sampling.mode !== 'alloc' && !HAS_NODE_PROFILER;
+    const inspectorConsole = process.getBuiltinModule('node:inspector').console;
     if (needsStandby) inspectorConsole.profile(STANDBY_TITLE);
     try {
       const profile = this.#stopProfile();
@@ -121,12 +124,9 @@ export class Sampler implements Collector {
 
 function mapsOf(profile: Slice['profile']): Reading['maps'] {
   if (!process.sourceMapsEnabled) return {};
-  const { urlsIn }: typeof import('../../../formats/v8/profile.js') = require('../../../formats/v8/profile.js');
-  const { inMemoryMaps }: typeof import('../../symbols/in-memory.js') = require('../../symbols/in-memory.js');
   return inMemoryMaps(urlsIn(profile));
 }
 
 function recordingOf(readings: readonly Reading[], thread: ThreadIdentity): Recording {
-  const { recordingOfReading }: typeof import('../../v8/symbolize.js') = require('../../v8/symbolize.js');
   return merge(readings.map((reading) => recordingOfReading(reading, thread)));
 }

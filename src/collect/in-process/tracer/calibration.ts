@@ -6,6 +6,7 @@ import { idOf } from './function-table.js';
 import { reset } from './probes/call-stack.js';
 import { WALL_CLOCK } from './probes/clocks.js';
 import { edgeOf } from './probes/edges.js';
+import { startTiming } from './probes/timing.js';
 import { clockFor, isTracing } from './session.js';
 import type { TracerOptions } from './tracer.js';
 
@@ -15,7 +16,6 @@ const ROUNDS = 5;
 export function calibrate(calls: number, options: TracerOptions): number {
   if (isTracing())
     throw new CalltimeError('cannot calibrate while this thread is being traced; call calibrate() before enable()');
-  const { startTiming }: typeof import('./probes/timing.js') = require('./probes/timing.js');
   const clock = clockFor(options, () => {}) ?? WALL_CLOCK;
   const id = idOf(sourceless('<calibration>'));
   let least = Number.POSITIVE_INFINITY;

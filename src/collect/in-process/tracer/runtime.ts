@@ -1,3 +1,5 @@
+import { loadFile } from '../../core/module-loader.js';
+import { OWN_FILES } from '../../core/own-files.js';
 import type { ModuleDescription } from '../../protocol/trace/events.js';
 import type { ThreadRuntime } from './thread-runtime.js';
 
@@ -19,11 +21,14 @@ function existingRuntime(): ThreadRuntime | undefined {
   return (process as { [RUNTIME]?: ThreadRuntime })[RUNTIME];
 }
 
-/** A thread has one stack, so every copy of calltime on it uses the runtime of the first. It loads on first use. */
+/**
+ * A thread has one stack, so every copy of calltime on it uses the runtime of the first. It loads on first use, since
+ * it sets up the shared memory.
+ */
 export function runtime(): ThreadRuntime {
   const existing = existingRuntime();
   if (existing) return existing;
-  const { threadRuntime }: typeof import('./thread-runtime.js') = require('./thread-runtime.js');
+  const { threadRuntime } = loadFile(OWN_FILES.tracer) as { threadRuntime: ThreadRuntime };
   Object.defineProperty(process, RUNTIME, { value: threadRuntime });
   return threadRuntime;
 }

@@ -17,6 +17,7 @@ import { type Clock, customClock, WALL_CLOCK } from './probes/clocks.js';
 import { cpuClock } from './probes/cpu-clock.js';
 import { calls, links } from './probes/edges.js';
 import { untraced, useShadowStack } from './probes/live-probes.js';
+import { startTiming } from './probes/timing.js';
 import { waitForStackPoller, watchStack } from './stack-watch.js';
 import type { TracerOptions } from './tracer.js';
 
@@ -103,8 +104,7 @@ class Session {
     // No CPU time passes in a wait.
     this.#waitClock = options.timer && clock ? clock : WALL_CLOCK;
     reset();
-    const timing =
-      clock && (require('./probes/timing.js') as typeof import('./probes/timing.js')).startTiming(clock, bias);
+    const timing = clock && startTiming(clock, bias);
     const awaits = options.async ? new AwaitTracker(this.#waitClock, this.#events) : undefined;
     countBuiltins(builtins);
     useShadowStack(timing ?? counting);

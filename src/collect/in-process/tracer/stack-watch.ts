@@ -1,11 +1,10 @@
-import { getEnvironmentData, setEnvironmentData, threadId, type Worker } from 'node:worker_threads';
+import { threadId, type Worker } from 'node:worker_threads';
 import { asProgramFunction } from '../../core/cross-realm.js';
-import { startHelperThread } from '../../core/helper-thread.js';
 import { uniqueName } from '../../core/identity.js';
-import { OWN_FILES } from '../../core/own-files.js';
 import { epochMs } from '../../core/time.js';
 import { sharedCells } from '../../protocol/shared-cells.js';
 import {
+  findStackPoller,
   POLLER_LIMIT_MS,
   READY,
   type StackPoller,
@@ -13,14 +12,11 @@ import {
   sendToPoller,
 } from '../../protocol/trace/stack-poller.js';
 
-const INHERITED_POLLER = 'calltime.stackPoller';
-
 let poller: StackPoller | undefined;
 
-/** Starts the process's stack poller, unless this thread or one that it descends from has. It does not wait for it. */
-export function findStackPoller(): StackPoller {
+function followedPoller(): StackPoller {
   if (poller) return poller;
-  const found = (getEnvironmentData(INHERITED_POLLER) as StackPoller | undefined) ?? startPoller();
+  const found = findStackPoller();
   poller = found;
   // A terminated worker cannot say that it has gone.
   const followWorker = (worker: Worker): void => {
@@ -31,16 +27,9 @@ export function findStackPoller(): StackPoller {
   return found;
 }
 
-function startPoller(): StackPoller {
-  const started = { channel: `calltime stack poller ${threadId}`, control: sharedCells(2) };
-  startHelperThread('stack poller', OWN_FILES.stackPoller, { workerData: started });
-  setEnvironmentData(INHERITED_POLLER, started);
-  return started;
-}
-
 /** Throws if no thread can be started to read stacks. */
 export function waitForStackPoller(): void {
-  const { control } = findStackPoller();
+  const { control } = followedPoller();
   if (Atomics.wait(control, READY, 0, POLLER_LIMIT_MS) === 'timed-out') throw new Error('it did not start');
 }
 
@@ -49,7 +38,7 @@ export function waitForStackPoller(): void {
  */
 export function watchStack(stack: Int32Array, intervalMs: number, isReadElsewhere: boolean): StackWatch {
   const name = `calltime stack of ${threadId} ${uniqueName()}`;
-  const watch = { poller: findStackPoller(), name, replies: sharedCells(1) };
+  const watch = { poller: followedPoller(), name, replies: sharedCells(1) };
   const ownerId = isReadElsewhere ? undefined : threadId;
   sendToPoller(watch.poller, { kind: 'watch', watch, ownerId, stack, intervalMs, sinceMs: epochMs() });
   return watch;

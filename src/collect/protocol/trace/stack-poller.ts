@@ -1,5 +1,14 @@
 // How other threads talk to the stack poller, the thread that reads every traced stack once a millisecond.
-import { BroadcastChannel, receiveMessageOnPort } from 'node:worker_threads';
+import {
+  BroadcastChannel,
+  getEnvironmentData,
+  receiveMessageOnPort,
+  setEnvironmentData,
+  threadId,
+} from 'node:worker_threads';
+import { startHelperThread } from '../../core/helper-thread.js';
+import { OWN_FILES } from '../../core/own-files.js';
+import { sharedCells } from '../shared-cells.js';
 
 export interface StackPoller {
   /** Of the channel that it listens on. */
@@ -69,4 +78,16 @@ export function takeStackReadings({ poller, name, replies }: StackWatch, isLast:
   } finally {
     receiver.close();
   }
+}
+
+const INHERITED_POLLER = 'calltime.stackPoller';
+
+/** Starts the process's stack poller, unless this thread or one that it descends from has. It does not wait for it. */
+export function findStackPoller(): StackPoller {
+  const inherited = getEnvironmentData(INHERITED_POLLER) as StackPoller | undefined;
+  if (inherited) return inherited;
+  const started = { channel: `calltime stack poller ${threadId}`, control: sharedCells(2) };
+  startHelperThread('stack poller', OWN_FILES.stackPoller, { workerData: started });
+  setEnvironmentData(INHERITED_POLLER, started);
+  return started;
 }

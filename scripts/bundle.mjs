@@ -1,0 +1,87 @@
+// Fills dist with the code that ships. Each entry becomes one CommonJS file: a preload must load synchronously, and
+// reading many small files would take most of its start-up.
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { posix, relative, resolve, sep } from 'node:path';
+import { build } from 'esbuild';
+
+const AGENT = 'collect/in-process/agent/index';
+/** Besides every `.thread.ts` and `.process.ts`. */
+const BUNDLED = ['index', 'cli/main', AGENT, 'collect/helpers/writer/writer'];
+
+/** These ship as tsc wrote them, with all that they import, and no bundle gets a copy of them. */
+const SEPARATE = [
+  // Node loads them, and they make the private realm.
+  'register',
+  'collect/in-process/agent/worker-preload',
+  'collect/core/realm',
+  'collect/core/module-loader',
+  'collect/core/private-globals',
+  // It finds the other files from its own place.
+  'collect/core/own-files',
+  // It runs in the program's realm.
+  'model/errors',
+  // Its frames are recognised by its path.
+  'collect/in-process/patches/patch',
+  // The probes run in the program's realm, and a bundle would turn their constants into variables.
+  'collect/in-process/tracer/thread-runtime',
+];
+
+const withSlashes = (path) => path.replaceAll(sep, '/');
+
+export function sourceFiles() {
+  const paths = readdirSync('src', { recursive: true }).map((name) => `src/${withSlashes(name)}`);
+  return paths.filter((path) => /\.m?tsx?$/.test(path)).sort();
+}
+
+export async function bundleEntries() {
+  const named = (ending) => sourceFiles().flatMap((path) => ending.exec(path.slice('src/'.length))?.[1] ?? []);
+  const separate = withTheirImports([
+    ...SEPARATE.map((name) => `${name}.js`),
+    ...named(/(.*\.thread)\.mts$/).map((name) => `${name}.mjs`),
+  ]);
+  for (const file of separate) cpSync(`lib/${file}`, `dist/${file}`);
+
+  for (const entry of [...BUNDLED, ...named(/(.*\.(?:thread|process))\.ts$/)]) {
+    const { metafile } = await build({
+      entryPoints: [`src/${entry}.ts`],
+      outfile: `dist/${entry}.js`,
+      bundle: true,
+      platform: 'node',
+      target: 'node20',
+      packages: 'external',
+      supported: { 'dynamic-import': false },
+      plugins: [leaveSeparate(entry)],
+      metafile: true,
+    });
+    if (entry === AGENT) refuseCopiedState(Object.keys(metafile.inputs), separate);
+  }
+}
+
+/** Paths under lib. */
+function withTheirImports(files) {
+  const found = new Set(files);
+  for (const file of found) {
+    for (const [, specifier] of readFileSync(`lib/${file}`, 'utf8').matchAll(/require\(["'](\.[^"']+)/g)) {
+      found.add(posix.join(file, '..', specifier));
+    }
+  }
+  return found;
+}
+
+function leaveSeparate(entry) {
+  const setup = ({ onResolve }) =>
+    onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
+      const name = withSlashes(relative('src', resolve(resolveDir, path))).replace(/\.js$/, '');
+      if (!SEPARATE.includes(name)) return undefined;
+      return { path: `./${posix.relative(posix.dirname(entry), name)}.js`, external: true };
+    });
+  return { name: 'leave separate', setup };
+}
+
+/** The agent and the separate files run together, so a module that is in both would have its variables twice. */
+function refuseCopiedState(inputs, separate) {
+  const copied = inputs.filter((path) => separate.has(path.replace(/^src\/(.*)\.ts$/, '$1.js')));
+  const STATE = /^(export )?(let |const \w+(: (?!Readonly).*)? = new (Weak)?(Map|Set)\b)/m;
+  const withState = copied.filter((path) => STATE.test(readFileSync(path, 'utf8')));
+  if (withState.length > 0) throw new Error(`These keep state, so add them to SEPARATE: ${withState.join(', ')}`);
+}
