@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import childProcess from 'node:child_process';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -14,7 +14,7 @@ import { ingestServer } from '../support/pyroscope.js';
 import { recordingFromText } from '../support/recordings.js';
 
 vi.mock('../../src/collect/core/warn.js');
-vi.mock('node:child_process', () => ({ spawn: vi.fn(() => ({ on: () => ({ unref() {} }) })) }));
+const spawn = vi.spyOn(childProcess, 'spawn').mockReturnValue({ on: () => ({ unref() {} }) });
 beforeEach(() => void vi.clearAllMocks());
 const warnings = () => vi.mocked(warnOnce).mock.calls.map(([message]) => message);
 

@@ -322,21 +322,26 @@ describe.skipIf(process.platform !== 'linux').each(['sample', 'trace'])('limits 
   const underLimit = (limit: string, args: string[], options: object) =>
     start('bash', ['--norc', '-c', `ulimit ${limit} && exec "$@"`, 'bash', process.execPath, ...args], options);
 
-  /** How many descriptors or threads Node needs by itself, which depends on its version. */
-  async function countOwn(kind: 'fd' | 'task') {
-    const script = `const fs = require('fs'); fs.writeSync(1, String(fs.readdirSync('/proc/self/${kind}').length));`;
-    return Number((await node(['count.js'], { cwd: project({ 'count.js': script }) })).stdout);
-  }
-
   test('the program runs with little address space', () => expectToRunAsAlone('-v 1200000'));
 
-  test('the program runs with few descriptors', async () => expectToRunAsAlone(`-n ${await countOwn('fd')}`));
+  test('the program runs with few descriptors, and keeps all of them', async () => {
+    // The C library opens files under /sys and /proc for a moment, on any thread.
+    const listOpen = `const fs = require('fs');
+      const targetOf = (fd) => { try { return fs.readlinkSync('/proc/self/fd/' + fd); } catch { return '/proc'; } };
+      fs.writeSync(1, fs.readdirSync('/proc/self/fd').filter((fd) => !/^.(sys|proc)/.test(targetOf(fd))).join());`;
+    const options = { cwd: project({ 'app.js': listOpen }), env: { CALLTIME_MODE: mode }, ...HANG_LIMIT };
+    const { stdout } = await node(['app.js'], options);
+    const limit = `-n ${stdout.split(',').length + 4}`;
+    const limited = await underLimit(limit, ['--require', REGISTER, 'app.js'], options).ended;
+    expect(limited).toMatchObject({ code: 0, stderr: expect.stringMatching(/^calltime: .*\(ulimit -n\).*\n$/) });
+    expect(limited.stdout.split(',')).toHaveLength(stdout.split(',').length);
+  });
 
   // The limit counts all threads of a user, and does not bind root. So this needs a user who runs nothing else.
   test.skipIf(process.getuid?.() !== 0).each([0, 1])('the program runs with room for %i more threads', async (room) => {
     const id = 2_000_000 + process.pid;
     const user = { uid: id, gid: id };
-    const threads = await countOwn('task');
+    const threads = Number((await node(['-p', "fs.readdirSync('/proc/self/task').length"])).stdout);
     const worker = await underLimit(`-u ${threads}`, ['-e', "new worker_threads.Worker('', { eval: true })"], user)
       .ended;
     expect(worker.stderr).toContain('EAGAIN');
