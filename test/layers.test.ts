@@ -37,6 +37,10 @@ const COLLECT_MAY_IMPORT = {
     ...SHARED,
     ...['patches', 'tracer', 'sampler', 'coverage', 'loaders'].map((it) => `in-process/${it}`),
   ],
+  'in-process/for-api': [
+    ...SHARED,
+    ...['patches', 'tracer', 'sampler', 'coverage', 'loaders', 'agent'].map((it) => `in-process/${it}`),
+  ],
   'helpers/pollers': SHARED,
   'helpers/push': SHARED,
   'helpers/writer': [...SHARED, 'helpers/push'],

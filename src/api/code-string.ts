@@ -1,13 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { compileFunction, constants, Script } from 'node:vm';
-import { OWN_SCRIPT_PREFIX } from '../collect/core/own-files.js';
-import { privateAgent } from '../collect/core/realm.js';
-import type * as Agent from '../collect/in-process/agent/index.js';
-import { probeCode } from '../collect/in-process/loaders/code.js';
-import { registration } from '../collect/in-process/patches/registration.js';
-import { untraced } from '../collect/in-process/tracer/runtime.js';
-import { callAs } from '../collect/in-process/tracer/tracer.js';
+import { callAs, OWN_SCRIPT_PREFIX, probeCode, untraced } from '../collect/in-process/for-api/index.js';
 import { MODULE } from '../model/functions.js';
 
 export const STRING_FILE = '<string>';
@@ -60,7 +54,7 @@ export class CodeString {
 
   /** Parsing is slow and calls a library, so this comes before the measuring where it can. */
   addProbes(): string {
-    this.#probed ??= untraced(() => probeLoader()(this.#code, STRING_FILE));
+    this.#probed ??= untraced(() => probeCode(this.#code, STRING_FILE));
     return this.#probed;
   }
 
@@ -93,9 +87,4 @@ function lookUp(name: string, read: Read): unknown {
     // It is a keyword, a property, or a name that only some inner scope has.
     return undefined;
   }
-}
-
-/** Beside the preload it must be the preload's, or a second one would take over the correcting of stack traces. */
-function probeLoader(): typeof probeCode {
-  return registration().hasProbeHooks ? privateAgent<typeof Agent>().probeCode : probeCode;
 }

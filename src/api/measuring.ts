@@ -1,18 +1,19 @@
-import type { Collector } from '../collect/core/collector.js';
-import { identify } from '../collect/core/identity.js';
-import { nowMs } from '../collect/core/time.js';
 import {
   COVERAGE_IS_TAKEN,
+  type Collector,
+  calibrate,
   HOW_TO_PROBE,
+  hasProbeHooks,
+  identify,
   isCoverageFree,
+  nowMs,
   startCountingCalls,
   startCoverage,
   startProbes,
   startSampling,
+  type TracerOptions,
   unusedOptions,
-} from '../collect/in-process/agent/select-collector.js';
-import { registration } from '../collect/in-process/patches/registration.js';
-import { calibrate, type TracerOptions } from '../collect/in-process/tracer/tracer.js';
+} from '../collect/in-process/for-api/index.js';
 import type { Recording } from '../model/recording.js';
 import { type CodeString, STRING_FILE } from './code-string.js';
 import type { ProfileOptions } from './profile-options.js';
@@ -53,7 +54,7 @@ function tracerOptions({ clock = 'wall', ...options }: ProfileOptions): TracerOp
 function startCollectors(profileOptions: ProfileOptions, code: CodeString | undefined): Collector[] {
   const options = tracerOptions(profileOptions);
   if (profileOptions.mode === 'sample') return [startSampling(unusedOptions(options, 'when sampling'))];
-  if (!code || registration().hasProbeHooks) return [startCountingCalls(options)];
+  if (!code || hasProbeHooks()) return [startCountingCalls(options)];
 
   code.addProbes();
   if (!code.reachesOut) return [startProbes(options)];

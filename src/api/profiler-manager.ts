@@ -1,8 +1,11 @@
 import { resolve } from 'node:path';
 import workerThreads, { type Worker, type WorkerOptions } from 'node:worker_threads';
-import { privateAgent } from '../collect/core/realm.js';
-import { DEFAULT_SETTINGS } from '../collect/core/settings.js';
-import type * as Agent from '../collect/in-process/agent/index.js';
+import {
+  DEFAULT_SETTINGS,
+  startTaggedProfiles,
+  type TaggedOptions,
+  type TaggedProfiles,
+} from '../collect/in-process/for-api/index.js';
 import { messageOf, UsageError } from '../model/errors.js';
 import { mistakeInOptionNames } from './option-names.js';
 
@@ -35,8 +38,8 @@ const OPTION_NAMES = ['enabled', 'directory', 'dumpIntervalSeconds', 'mode', 'lo
 /** Profiles workers and functions of a running program, each into a pstats file of its own that is kept up to date. */
 export class ProfilerManager {
   /** `undefined` when disabled or stopped. */
-  #options?: Agent.TaggedOptions;
-  #profiles?: Agent.TaggedProfiles;
+  #options?: TaggedOptions;
+  #profiles?: TaggedProfiles;
   #untaggedWorkers = 0;
 
   constructor(options: ProfilerManagerOptions = {}) {
@@ -79,11 +82,10 @@ export class ProfilerManager {
     this.#options = undefined;
   }
 
-  #start(): Agent.TaggedProfiles | undefined {
+  #start(): TaggedProfiles | undefined {
     if (!this.#options || this.#profiles) return this.#profiles;
     try {
-      const { TaggedProfiles } = privateAgent<typeof Agent>();
-      this.#profiles = new TaggedProfiles(this.#options);
+      this.#profiles = startTaggedProfiles(this.#options);
     } catch (error) {
       this.#options.warn(`cannot profile this process: ${messageOf(error)}`);
       this.#options = undefined;
@@ -92,7 +94,7 @@ export class ProfilerManager {
   }
 }
 
-function checked(options: ProfilerManagerOptions): Agent.TaggedOptions {
+function checked(options: ProfilerManagerOptions): TaggedOptions {
   const {
     directory = DEFAULT_SETTINGS.directory,
     dumpIntervalSeconds = DEFAULT_INTERVAL_SECONDS,

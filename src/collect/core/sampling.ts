@@ -45,6 +45,9 @@ export function measurementOf({ mode, rateHz }: Sampling): Measurement {
   return { method: 'sample', clock: mode, ...(mode !== 'alloc' && { intervalMs: 1000 / rateHz }) };
 }
 
+/** A flush with no standby profile walks the heap. The thread is then left alone for this many times as long. */
+export const REST_AFTER_HEAP_WALK = 10;
+
 /**
  * How long to wait after a slice that took `tookMs`, before another is worth its cost. V8 collects all garbage
  * before it hands over allocations, which on a large heap is too slow to do every second.

@@ -47,8 +47,8 @@ export type Access =
     }
   /** It reads the tracer's shared memory. */
   | { readonly kind: 'memory'; readonly source: TraceSource; readonly taskFolder?: string }
-  /** The thread measures itself, and hands that over when it is asked to. */
-  | { readonly kind: 'local' };
+  /** The thread measures itself, and hands that over when it is asked to. `note` says what that lacks. */
+  | { readonly kind: 'local'; readonly note?: string };
 
 /** What the writer can ask of a recorded thread. A thread that is stuck in a loop does not answer. */
 export interface ThreadCalls {

@@ -1,5 +1,5 @@
 import { type CpuProfile, urlsIn } from '../../../formats/v8/profile.js';
-import { restAfterSliceMs } from '../../core/sampling.js';
+import { REST_AFTER_HEAP_WALK, restAfterSliceMs } from '../../core/sampling.js';
 import { monotonicMs, nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
 import type { CpuClock } from '../../protocol/cpu-poller.js';
@@ -15,7 +15,7 @@ import type { InspectorSessions } from './inspector-sessions.js';
 import { LocalFallback } from './local-fallback.js';
 import { SourceMapFetcher } from './source-map-fetcher.js';
 import { StandbyProfile } from './standby-profile.js';
-import { type CollectorContext, REST_AFTER_HEAP_WALK, type ThreadCollector } from './thread-collector.js';
+import type { CollectorContext, ThreadCollector } from './thread-collector.js';
 
 /** A worker that cannot be reached by then, because the main thread is blocked in native code, samples itself. */
 const CONNECT_LIMIT_MS = 400;

@@ -174,7 +174,7 @@ export class RecordedThread {
       save: (part) => this.#save(part),
       addNote: (text) => queue.add(this.#describe(true), undefined, this.#about(text)),
     };
-    if (access.kind === 'local') return localCollector(context);
+    if (access.kind === 'local') return localCollector(access, context);
     if (access.kind === 'inspector') {
       return new InspectorCollector(this.#thread.threadId, access, context, sessions);
     }

@@ -17,8 +17,6 @@ export interface Sink {
 }
 
 export function createSink({ settings, destination }: WriterJob, warn: (text: string) => void): Sink {
-  if (destination.kind === 'journal') {
-    return new JournalSink(settings);
-  }
+  if (destination.kind === 'journal') return new JournalSink(settings);
   return new TotalsSink(settings.directory, destination.intervalMs, warn);
 }

@@ -1,5 +1,6 @@
+import { REST_AFTER_HEAP_WALK } from '../../core/sampling.js';
 import { nowMs } from '../../core/time.js';
-import type { Part } from '../../protocol/messages.js';
+import type { Access, Part } from '../../protocol/messages.js';
 import type { ThreadLink } from './thread-link.js';
 
 /** What a collector works with. */
@@ -9,7 +10,10 @@ export interface CollectorContext {
   addNote(text: string): void;
 }
 
-/** Takes the measurements of one of the program's threads. Its methods are called one at a time, but for `salvage`. */
+/**
+ * Takes the measurements of one of the program's threads. Unlike a `Collector`, it runs on the writer, so each step may
+ * have to wait for that thread, or find it gone. Its methods are called one at a time, but for `salvage`.
+ */
 export interface ThreadCollector {
   /** The thread waits for this before it runs the program. */
   start?(): Promise<void>;
@@ -25,11 +29,12 @@ export interface ThreadCollector {
   release?(): Promise<void>;
 }
 
-/** A flush with no standby profile walks the heap. The thread is then left alone for this many times as long. */
-export const REST_AFTER_HEAP_WALK = 10;
-
 /** For a thread that measures itself. It hands that over only when its event loop turns, or when it waits for us. */
-export function localCollector({ link, save }: CollectorContext): ThreadCollector {
+export function localCollector(
+  { note }: Extract<Access, { kind: 'local' }>,
+  { link, save, addNote }: CollectorContext,
+): ThreadCollector {
+  if (note) addNote(note);
   let pauseMs = 0;
   return {
     async take(isLast) {

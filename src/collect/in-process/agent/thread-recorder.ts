@@ -5,15 +5,15 @@ import { listen } from '../../protocol/listen.js';
 import type { RecordingMessage, ThreadCall } from '../../protocol/messages.js';
 import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
-import { type Measuring, startMeasuring } from './measuring.js';
+import { type OpenAccess, openAccess } from './access.js';
 
-/** A thread's own side of one recording: it starts the measuring, and answers the writer. It never throws. */
+/** A thread's own side of one recording: it opens the writer's access, and answers the writer. It never throws. */
 export class ThreadRecorder {
   /** For while the event loop does not turn. */
   readonly answerCalls: () => void;
   readonly #port: MessagePort;
   readonly #onStop: () => void;
-  #measuring: Measuring | undefined;
+  #opened: OpenAccess | undefined;
 
   constructor(port: MessagePort, onStop: () => void) {
     this.#port = port;
@@ -23,8 +23,8 @@ export class ThreadRecorder {
 
   start(settings: Settings, mayConnect: boolean): void {
     try {
-      this.#measuring = startMeasuring(settings, mayConnect, (event) => this.#send({ kind: 'event', event }));
-      this.#send({ kind: 'start', access: this.#measuring.access, cells: registration().cells });
+      this.#opened = openAccess(settings, mayConnect, (event) => this.#send({ kind: 'event', event }));
+      this.#send({ kind: 'start', access: this.#opened.access, cells: registration().cells });
     } catch (error) {
       this.#fail(error);
     }
@@ -32,7 +32,7 @@ export class ThreadRecorder {
 
   #answer({ id, method, args }: ThreadCall): void {
     try {
-      const call = method === 'stop' ? this.#stop : this.#measuring?.[method];
+      const call = method === 'stop' ? this.#stop : this.#opened?.[method];
       this.#send({ kind: 'reply', id, result: call && Reflect.apply(call, undefined, args) });
     } catch (error) {
       this.#fail(error);
@@ -40,10 +40,10 @@ export class ThreadRecorder {
   }
 
   readonly #stop = (): void => {
-    const measuring = this.#measuring;
-    this.#measuring = undefined;
+    const opened = this.#opened;
+    this.#opened = undefined;
     this.#onStop();
-    measuring?.stop();
+    opened?.stop();
   };
 
   #fail(error: unknown): void {

@@ -29,29 +29,29 @@ export class CallCounter implements Collector {
     this.measurement = { ...this.#sampler.measurement, method: 'coverage' };
   }
 
-  drain(identity: ThreadIdentity): Recording {
-    const recording = this.#recordingOf(this.#sampler.read(), this.#counting.take(), identity);
-    // Naming the functions ran a parser, which is no part of the program.
-    this.#counting.take();
-    this.#sampler.read();
-    return recording;
+  stop(identity: ThreadIdentity): Recording {
+    return recordingOfReading(this.readLast(), identity);
   }
 
-  stop(identity: ThreadIdentity): Recording {
+  read(): Reading {
+    return this.#withCounts(this.#sampler.read(), this.#counting.take());
+  }
+
+  readLast(): Reading {
     try {
       const reading = this.#sampler.readLast();
       const coverage = this.#counting.take();
       this.#counting.stop();
-      return this.#recordingOf(reading, coverage, identity);
+      return this.#withCounts(reading, coverage);
     } finally {
       this.#counting.stop();
       this.#texts.close();
     }
   }
 
-  #recordingOf(reading: Reading, coverage: readonly Profiler.ScriptCoverage[], identity: ThreadIdentity): Recording {
+  #withCounts(reading: Reading, coverage: readonly Profiler.ScriptCoverage[]): Reading {
     const counted = countedFunctions(coverage, (scriptId) => this.#texts.of(scriptId));
     const maps = { ...reading.maps, ...inMemoryMaps(counted.map(({ frame }) => frame.url)) };
-    return recordingOfReading({ ...reading, maps, counted }, identity);
+    return { ...reading, maps, counted };
   }
 }

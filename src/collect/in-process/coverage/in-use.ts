@@ -4,6 +4,9 @@ import { OWN_SCRIPT_PREFIX } from '../../core/own-files.js';
 import { postSync } from '../../v8/post-sync.js';
 import { ownSession } from './session.js';
 
+export const COVERAGE_IS_TAKEN = "V8's call counts are in use, as by a coverage tool";
+export const HOW_TO_PROBE = 'start with CALLTIME_MODE=manual node --require calltime/register';
+
 let tests = 0;
 
 /**

@@ -1,5 +1,5 @@
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
-import { nodeOptions } from './node-features.js';
+import { nodeOptions } from '../../core/command-line.js';
 import { hookTypeScript } from './typescript-hooks.js';
 
 const RUNS_TYPESCRIPT = 'calltime runs TypeScript';

@@ -1,12 +1,8 @@
 import Module from 'node:module';
+import { nodeOptions } from '../../core/command-line.js';
 import { copyOf } from '../../core/cross-realm.js';
 
 const HAS_SYNC_HOOKS = typeof Module.registerHooks === 'function';
-
-/** Node's options, from the command line and from the environment. */
-export function nodeOptions(): string {
-  return `${process.env.NODE_OPTIONS ?? ''} ${copyOf(process.execArgv).join(' ')}`;
-}
 
 export function hasSyncHooks(): boolean {
   return HAS_SYNC_HOOKS;

@@ -1,20 +1,18 @@
 // Who else uses this thread's inspector. V8 has one coverage for each thread, which any session can end, and it sends
 // `console.profile()` to every session whose profiler is on.
 import { attempt } from '../../../model/errors.js';
+import { nodeOptions } from '../../core/command-line.js';
 import { COVERAGE_USERS } from '../../protocol/shared-cells.js';
 import { intercept } from './patch.js';
 import { registration } from './registration.js';
 
-function hasOption(pattern: RegExp): boolean {
-  return pattern.test(`${process.env.NODE_OPTIONS ?? ''} ${process.execArgv.join(' ')}`);
-}
-
-const HAS_NODE_COVERAGE = Boolean(process.env.NODE_V8_COVERAGE) || hasOption(/--experimental[-_]test[-_]coverage\b/);
+const HAS_NODE_COVERAGE =
+  Boolean(process.env.NODE_V8_COVERAGE) || /--experimental[-_]test[-_]coverage\b/.test(nodeOptions());
 
 /** Whether Node has a session of its own with the profiler on. It prints every `console.profile()` on stderr. */
-export const HAS_NODE_PROFILER: boolean = HAS_NODE_COVERAGE || hasOption(/--cpu[-_]prof(\s|$)/);
+export const HAS_NODE_PROFILER: boolean = HAS_NODE_COVERAGE || /--cpu[-_]prof(\s|$)/.test(nodeOptions());
 /** V8 has one sampler of allocations for each thread. */
-export const HAS_NODE_HEAP_PROFILER: boolean = hasOption(/--heap[-_]prof(\s|$)/);
+export const HAS_NODE_HEAP_PROFILER: boolean = /--heap[-_]prof(\s|$)/.test(nodeOptions());
 
 /** As far as Node's options tell, and the sessions since `followInspectorSessions`. */
 export function isCoverageOn(cells: Int32Array = registration().cells): boolean {

@@ -35,7 +35,10 @@ function connectedSession(): Session {
   return session;
 }
 
-/** V8's sampler on the calling thread, running from construction. Any number can run at once. */
+/**
+ * V8's sampler on the calling thread, running from construction. Any number can run at once. It sends the same requests
+ * as `ProfileRotation`, but without promises: `Profile.disable()` and an `exit` listener cannot wait for one.
+ */
 export class Sampler implements Collector {
   readonly measurement: Measurement;
   readonly #sampling: Sampling;
@@ -43,7 +46,7 @@ export class Sampler implements Collector {
   readonly #session = idleSessions.pop() ?? connectedSession();
   readonly #cpuClock?: CpuClock;
   readonly #unloaded?: UnloadedScripts;
-  /** The agent reads just before each pause, so only `drain` and `stop` need these. */
+  /** The agent reads just before each pause, so only `stop` needs these. */
   readonly #beforePauses: Reading[] = [];
   readonly #releases: (() => void)[] = [];
 
@@ -51,12 +54,8 @@ export class Sampler implements Collector {
     this.measurement = measurementOf(sampling);
     this.#sampling = sampling;
     this.#requests = samplerRequests(sampling);
-    if (sampling.mode === 'cpu') {
-      this.#cpuClock = startCpuClock();
-    }
-    if (sampling.mode === 'alloc') {
-      this.#unloaded = new UnloadedScripts();
-    }
+    if (sampling.mode === 'cpu') this.#cpuClock = startCpuClock();
+    if (sampling.mode === 'alloc') this.#unloaded = new UnloadedScripts();
     this.#releases.push(reserveSamplerSignal());
     // The interval is refused only where a `console.profile()` has started this session's sampler already.
     for (const request of this.#requests.prepare) attempt(() => this.#post(request));
@@ -65,15 +64,12 @@ export class Sampler implements Collector {
       this.#releases.push(beforeSuddenEnd(({ losesHandler }) => this.#pause(losesHandler)));
   }
 
-  drain(thread: ThreadIdentity): Recording {
-    return recordingOf([...this.#beforePauses.splice(0), this.read()], thread);
-  }
-
   stop(thread: ThreadIdentity): Recording {
-    return recordingOf([...this.#beforePauses.splice(0), this.readLast()], thread);
+    const readings = [...this.#beforePauses.splice(0), this.readLast()];
+    return merge(readings.map((reading) => recordingOfReading(reading, thread)));
   }
 
-  /** The part of `drain` that only this thread can do. */
+  /** What was sampled since the last call, for the writer to name. */
   read(): Reading {
     // When its last profile stops, V8 forgets where all code lies, and the next start walks the whole heap to
     // find it again. A second profile, open in the meantime, prevents that.
@@ -125,8 +121,4 @@ export class Sampler implements Collector {
 function mapsOf(profile: Slice['profile']): Reading['maps'] {
   if (!process.sourceMapsEnabled) return {};
   return inMemoryMaps(urlsIn(profile));
-}
-
-function recordingOf(readings: readonly Reading[], thread: ThreadIdentity): Recording {
-  return merge(readings.map((reading) => recordingOfReading(reading, thread)));
 }

@@ -1,5 +1,4 @@
 import type { FunctionId } from '../../../model/functions.js';
-import type { Collector } from '../../core/collector.js';
 import { LocalTracer } from './local-tracer.js';
 import type { Timer } from './probes/clocks.js';
 import { runtime } from './runtime.js';
@@ -30,7 +29,7 @@ export interface TracerOptions {
  * Traces this thread's code that has probes. Frames that are on the stack already are not shown. One runs at a time,
  * but for the agent's tracing, which this joins with the agent's options.
  */
-export function startTracer(options: TracerOptions = {}): Collector {
+export function startTracer(options: TracerOptions = {}): LocalTracer {
   return runtime().untraced(() => new LocalTracer(options));
 }
 

@@ -1,18 +1,14 @@
 import { CalltimeError, messageOf } from '../../../model/errors.js';
-import type { Recording } from '../../../model/recording.js';
 import { withNotes } from '../../../model/transforms.js';
 import type { Collector } from '../../core/collector.js';
 import { CallCounter } from '../coverage/call-counter.js';
-import { isCoverageInUse } from '../coverage/in-use.js';
+import { COVERAGE_IS_TAKEN, HOW_TO_PROBE, isCoverageInUse } from '../coverage/in-use.js';
 import { registration } from '../patches/registration.js';
 import { Sampler } from '../sampler/sampler.js';
 import { isTracingForAgent } from '../tracer/runtime.js';
 import { startTracer, type TracerOptions } from '../tracer/tracer.js';
 
-// The ways in which running code can have its own thread measured. Each says in a note what it cannot give.
-
-export const HOW_TO_PROBE = 'start with CALLTIME_MODE=manual node --require calltime/register';
-export const COVERAGE_IS_TAKEN = "V8's call counts are in use, as by a coverage tool";
+// The ways in which a `Profile` has its own thread measured. Each says in a note what it cannot give.
 
 const SAMPLING = { mode: 'wall', rateHz: 1000 } as const;
 
@@ -25,12 +21,12 @@ export function startCountingCalls(options: TracerOptions): Collector {
 }
 
 export function startProbes(options: TracerOptions, notes: readonly string[] = []): Collector {
-  return finishing(startTracer(options), (recording) => withNotes(recording, notes));
+  return noting(startTracer(options), notes);
 }
 
 export function startSampling(notes: readonly string[]): Collector {
   const sampler = needingInspector(() => new Sampler(SAMPLING));
-  return finishing(sampler, (recording) => withNotes(recording, notes));
+  return noting(sampler, notes);
 }
 
 export function isCoverageFree(): boolean {
@@ -40,7 +36,7 @@ export function isCoverageFree(): boolean {
 export function startCoverage(options: TracerOptions): Collector {
   const missing = "times are sampled, and callers' counts, primitive calls and builtins are missing";
   const notes = [`without probes, ${missing}; for those, ${HOW_TO_PROBE}`, ...unusedOptions(options, 'without probes')];
-  return finishing(new CallCounter(SAMPLING), (recording) => withNotes(recording, notes));
+  return noting(new CallCounter(SAMPLING), notes);
 }
 
 /** A note on the options that only a tracer of the caller's own would obey. */
@@ -50,12 +46,8 @@ export function unusedOptions(options: TracerOptions, when: string): string[] {
   return unused.length > 0 ? [`these options have no effect ${when}: ${unused.join(', ')}`] : [];
 }
 
-function finishing(collector: Collector, finish: (recording: Recording) => Recording): Collector {
-  return {
-    measurement: collector.measurement,
-    drain: (identity) => finish(collector.drain(identity)),
-    stop: (identity) => finish(collector.stop(identity)),
-  };
+function noting(collector: Collector, notes: readonly string[]): Collector {
+  return { measurement: collector.measurement, stop: (identity) => withNotes(collector.stop(identity), notes) };
 }
 
 function needingInspector<Result>(start: () => Result): Result {

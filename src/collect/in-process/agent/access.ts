@@ -1,15 +1,17 @@
-// The ways in which the agent has a thread measured.
+// A thread's own side of each way in which the writer gets at its measurements.
 import { readlinkSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 import { attempt, CalltimeError } from '../../../model/errors.js';
-import { identify, uniqueName } from '../../core/identity.js';
+import { uniqueName } from '../../core/identity.js';
 import type { Sampling } from '../../core/sampling.js';
 import { type Settings, samplingOf } from '../../core/settings.js';
 import { nowMs } from '../../core/time.js';
-import type { Access, ThreadCalls } from '../../protocol/messages.js';
+import type { Access, Part, ThreadCalls } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
 import { inMemoryMaps } from '../../symbols/in-memory.js';
+import { CallCounter } from '../coverage/call-counter.js';
 import { turnOptimizersOff } from '../coverage/counting.js';
+import { COVERAGE_IS_TAKEN, HOW_TO_PROBE, isCoverageInUse } from '../coverage/in-use.js';
 import {
   countCoverageUser,
   HAS_NODE_HEAP_PROFILER,
@@ -22,16 +24,11 @@ import { reserveSamplerSignal } from '../patches/signals.js';
 import { followSourceMapSupport } from '../patches/source-maps.js';
 import { Sampler } from '../sampler/sampler.js';
 import { runtime } from '../tracer/runtime.js';
-import { startCountingCalls } from './select-collector.js';
 
-/** A way that is under way, with those of the writer's calls that apply to it. */
-export type Measuring = { readonly access: Access } & Partial<ThreadCalls> & Pick<ThreadCalls, 'stop'>;
+/** The access that a thread has opened, with its answers to those of the writer's calls that apply. */
+export type OpenAccess = { readonly access: Access } & Partial<ThreadCalls> & Pick<ThreadCalls, 'stop'>;
 
-export function startMeasuring(
-  settings: Settings,
-  mayConnect: boolean,
-  publish: (event: TraceEvent) => void,
-): Measuring {
+export function openAccess(settings: Settings, mayConnect: boolean, publish: (event: TraceEvent) => void): OpenAccess {
   if (settings.mode === 'trace' && registration().hasProbeHooks) return startTracing(settings, publish);
   const sampling = samplingOf(settings);
   if (sampling.mode === 'alloc' && HAS_NODE_HEAP_PROFILER) {
@@ -40,14 +37,14 @@ export function startMeasuring(
   // The writer's session would end a tool's coverage as it disconnects, and Node's own session objects to the standby
   // profile.
   const isReachable = mayConnect && !HAS_NODE_PROFILER && !isCoverageOn();
-  if (settings.mode === 'trace') return isReachable ? startCounting(sampling) : startCountingLocally();
+  if (settings.mode === 'trace') return isReachable ? startCounting(sampling) : countLocally(sampling);
   // Without /proc, only a thread itself can tell its CPU time.
   const taskFolder = sampling.mode === 'cpu' ? ownTaskFolder() : undefined;
-  if (!isReachable || (sampling.mode === 'cpu' && !taskFolder)) return startSamplingLocally(sampling);
+  if (!isReachable || (sampling.mode === 'cpu' && !taskFolder)) return localAccess(new Sampler(sampling));
   return startSampling({ kind: 'inspector', sampling, taskFolder });
 }
 
-function startTracing({ clock, builtins, async }: Settings, onEvent: (event: TraceEvent) => void): Measuring {
+function startTracing({ clock, builtins, async }: Settings, onEvent: (event: TraceEvent) => void): OpenAccess {
   const taskFolder = clock === 'cpu' ? ownTaskFolder() : undefined;
   const { source, idleReport, release } = runtime().openTrace({ clock, builtins, async }, { onEvent, isByAgent: true });
   return { access: { kind: 'memory', source, taskFolder }, idleReport, stop: release };
@@ -58,12 +55,12 @@ function startTracing({ clock, builtins, async }: Settings, onEvent: (event: Tra
  * again, and misses loops that were optimized while they ran. A second profile that stays open, the standby profile,
  * prevents that. Only `console.profile()` can open one, so this thread does it for the writer.
  */
-function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measuring {
+function startSampling(access: Extract<Access, { kind: 'inspector' }>): OpenAccess {
   const { console: inspectorConsole } = process.getBuiltinModule('node:inspector');
   const releaseSignal = reserveSamplerSignal();
   followSourceMapSupport();
   let standby: string | undefined;
-  let local: Measuring | undefined;
+  let local: OpenAccess | undefined;
 
   function closeStandby(): void {
     if (standby) inspectorConsole.profileEnd(standby);
@@ -84,7 +81,7 @@ function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measurin
       return inMemoryMaps(urls);
     },
     sampleLocally() {
-      local ??= startSamplingLocally(access.sampling);
+      local ??= localAccess(new Sampler(access.sampling));
     },
     readLocally: (isLast) => local?.readLocally?.(isLast),
     stop() {
@@ -98,7 +95,7 @@ function startSampling(access: Extract<Access, { kind: 'inspector' }>): Measurin
 }
 
 /** For a `ProfilerManager` on a thread that has no probes. */
-function startCounting(sampling: Sampling): Measuring {
+function startCounting(sampling: Sampling): OpenAccess {
   const sampled = startSampling({ kind: 'inspector', sampling, counting: { isDetailed: isMainThread } });
   const turnOptimizersOn = turnOptimizersOff();
   countCoverageUser(1);
@@ -112,27 +109,19 @@ function startCounting(sampling: Sampling): Measuring {
   };
 }
 
-function startSamplingLocally(sampling: Sampling): Measuring {
-  let sampler: Sampler | undefined = new Sampler(sampling);
-  function readLocally(isLast: boolean): ReturnType<ThreadCalls['readLocally']> {
-    const endMs = nowMs();
-    const running = sampler;
-    if (isLast) sampler = undefined;
-    return running && { endMs, measured: { reading: isLast ? running.readLast() : running.read() } };
-  }
-  return { access: { kind: 'local' }, readLocally, stop: () => void readLocally(true) };
+function countLocally(sampling: Sampling): OpenAccess {
+  if (!isCoverageInUse()) return localAccess(new CallCounter(sampling));
+  return localAccess(new Sampler(sampling), `has only samples, since ${COVERAGE_IS_TAKEN}; for calls, ${HOW_TO_PROBE}`);
 }
 
-function startCountingLocally(): Measuring {
-  const identity = identify();
-  let collector: ReturnType<typeof startCountingCalls> | undefined = startCountingCalls({});
-  function readLocally(isLast: boolean): ReturnType<ThreadCalls['readLocally']> {
-    const thread = { ...identity, endMs: nowMs() };
-    const running = collector;
-    if (isLast) collector = undefined;
-    return running && { endMs: thread.endMs, measured: { recording: running[isLast ? 'stop' : 'drain'](thread) } };
+function localAccess(sampler: Sampler | CallCounter, note?: string): OpenAccess {
+  let isOver = false;
+  function readLocally(isLast: boolean): Part | undefined {
+    if (isOver) return undefined;
+    isOver = isLast;
+    return { endMs: nowMs(), measured: { reading: isLast ? sampler.readLast() : sampler.read() } };
   }
-  return { access: { kind: 'local' }, readLocally, stop: () => void readLocally(true) };
+  return { access: { kind: 'local', note }, readLocally, stop: () => void readLocally(true) };
 }
 
 function ownTaskFolder(): string | undefined {
