@@ -1,7 +1,7 @@
 import type { Recording, SampleTable, Thread } from './recording.js';
 
 /** Whether a thread's samples are the bytes that were alive at some moments, which must never be added up. */
-function isHeapThread({ measurement }: Thread): boolean {
+export function isHeapThread({ measurement }: Thread): boolean {
   return measurement.clock === 'heap';
 }
 

@@ -64,3 +64,18 @@ it('writes waiting as a sample type of its own, and idle time as a comment', () 
   ]);
   expect(profile.comment.map(text)).toEqual(['9.00 s of idle time is not in the samples']);
 });
+
+it('keeps labels, and names the bytes of a heap as Go does', () => {
+  const heap = recordingFromText('grow 3', {
+    unit: 'bytes',
+    thread: { measurement: { method: 'sample', clock: 'heap' } },
+  });
+  expect(Profile.decode(unzipped(write('pprof', heap))).stringTable.strings).toContain('inuse_space');
+
+  const plain = recordingFromText('shared 4');
+  const labelSets = [{}, { route: 'GET /a' }, { route: 'GET /b', job: 'x' }];
+  const labelled = { ...plain, labelSets, samples: { ...plain.samples, labels: [1, 2, 1, 1] } };
+  const back = readRecording(write('pprof', labelled), 'x');
+  expect(back.samples.labels.map((labels) => back.labelSets[labels])).toEqual(labelSets.slice(1));
+  expect(back.samples.weight).toEqual([3, 1]);
+});

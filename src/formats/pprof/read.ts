@@ -4,6 +4,7 @@ import { formatCount, plural } from '../../model/display.js';
 import type { FunctionId } from '../../model/functions.js';
 import {
   type FrameIndex,
+  type Labels,
   type Measurement,
   NO_STACK,
   type Recording,
@@ -51,9 +52,10 @@ export function readPprof({ bytes, name: file }: Input): Recording {
     const { threadId, timeMs } = cursor;
     const thread = builder.thread(importedThread({ format: 'pprof', file, measurement, threadId, name, ...span }));
     const count = countColumn === -1 ? 1 : Math.max(signed(sample.value[countColumn]), 0);
-    builder.addSample(thread, timeMs, locations.stackOf(sample), weight, count);
+    const labels = builder.labels(labelsOf(profile, sample));
+    builder.addSample(thread, timeMs, locations.stackOf(sample), weight, count, labels);
     const innermost = locations.innermostLine(sample);
-    if (innermost !== undefined) builder.addLineWeight(thread, timeMs, innermost, weight);
+    if (innermost !== undefined) builder.addLineWeight(thread, timeMs, innermost, weight, labels);
     // The file has no moments, so its samples are laid end to end, as far as its span allows.
     if (unit === 'seconds') cursor.timeMs = Math.min(timeMs + weight * 1000, span.endMs);
   }
@@ -93,6 +95,12 @@ function measurementOf(profile: Profile, type: string, unit: Unit): Measurement 
 function threadNameOf(profile: Profile, sample: Sample): string {
   const label = sample.label.find(({ key }) => stringAt(profile, key) === 'thread');
   return (label && stringAt(profile, label.str)) || 'main';
+}
+
+/** Those that are text, but for the ones that describe a thread. */
+function labelsOf(profile: Profile, sample: Sample): Labels {
+  const entries = sample.label.map(({ key, str }) => [stringAt(profile, key), stringAt(profile, str)]);
+  return Object.fromEntries(entries.filter(([key, text]) => text && !['thread', 'pid', 'tag'].includes(key)));
 }
 
 /** The frames of each location, innermost first, as inlining makes several. */

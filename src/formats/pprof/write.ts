@@ -4,7 +4,8 @@ import { type FunctionInput, type LocationInput, Profile, StringTable } from 'pp
 import { formatWeight } from '../../model/display.js';
 import { withEstimatedStacks } from '../../model/estimated-stacks.js';
 import { ANONYMOUS, type FunctionId, MODULE, NO_FILE } from '../../model/functions.js';
-import type { FrameIndex, FunctionIndex, Recording, StackIndex } from '../../model/recording.js';
+import { isHeapThread } from '../../model/heap-moments.js';
+import type { FrameIndex, FunctionIndex, Labels, Recording, StackIndex } from '../../model/recording.js';
 import { spanOf } from '../../model/span.js';
 import {
   carryingRounder,
@@ -16,10 +17,11 @@ import {
   tracksOf,
 } from '../exported.js';
 
-/** The sum of a track's samples of one stack. */
+/** The sum of a track's samples of one stack and one set of labels. */
 export interface PprofSample {
   readonly track: Track;
   readonly stack: StackIndex;
+  readonly labels: Labels;
   count: number;
   weight: number;
 }
@@ -27,7 +29,7 @@ export interface PprofSample {
 export interface PprofStyle {
   /** pprof's viewers tell functions apart by this alone. */
   readonly nameOf: (id: FunctionId) => string;
-  readonly labelsOf: (track: Track) => Readonly<Record<string, string | undefined>>;
+  readonly labelsOf: (sample: PprofSample) => Readonly<Record<string, string | undefined>>;
   readonly comments: readonly string[];
   readonly startMs: number;
   readonly endMs: number;
@@ -45,7 +47,12 @@ export function writePprof(source: Recording): Buffer {
   const style: PprofStyle = {
     nameOf: ({ name, file, line }) =>
       file !== NO_FILE && (name === ANONYMOUS || name === MODULE) ? `${name} (${basename(file)}:${line})` : name,
-    labelsOf: ({ name, thread }) => ({ thread: name, pid: thread.process.pid?.toString(), tag: thread.tag }),
+    labelsOf: ({ track: { name, thread }, labels }) => ({
+      thread: name,
+      pid: thread.process.pid?.toString(),
+      tag: thread.tag,
+      ...labels,
+    }),
     comments: [...recording.notes, ...idleNotes],
     ...spanOf(recording.threads),
   };
@@ -54,17 +61,18 @@ export function writePprof(source: Recording): Buffer {
 
 /** Idle samples are left out, because pprof would count them as work. */
 export function pprofSamples(recording: Recording): PprofSample[] {
-  const { samples } = recording;
+  const { samples, labelSets } = recording;
   const isIdle = stacksEndingIn(recording, 'idle');
   return tracksOf(recording).flatMap((track) => {
-    const sums = new Map<StackIndex, PprofSample>();
+    const sums = new Map<number, PprofSample>();
     for (const row of track.rows) {
       const stack = samples.stack[row];
       if (isIdle[stack]) continue;
-      const sum = sums.get(stack) ?? { track, stack, count: 0, weight: 0 };
+      const key = stack * labelSets.length + samples.labels[row];
+      const sum = sums.get(key) ?? { track, stack, labels: labelSets[samples.labels[row]], count: 0, weight: 0 };
       sum.count += samples.count[row];
       sum.weight += samples.weight[row];
-      sums.set(stack, sum);
+      sums.set(key, sum);
     }
     return [...sums.values()];
   });
@@ -84,10 +92,10 @@ export function encodePprof(recording: Recording, samples: readonly PprofSample[
   const [round, roundWait] = [carryingRounder(factor), carryingRounder(factor)];
   const hasWaits = samples.some(({ track }) => track.isWaiting);
   const symbols = new Symbols(recording, strings, style);
-  const sample = samples.map(({ track, stack, count, weight }) => ({
+  const sample = samples.map(({ track, stack, count, weight }, index) => ({
     locationId: lineage(recording, stack).map((under) => symbols.locationId(recording.stacks.frame[under])),
     value: track.isWaiting ? [0, roundWait(weight), 0] : [Math.round(count), ...(hasWaits ? [0] : []), round(weight)],
-    label: Object.entries(style.labelsOf(track)).flatMap(([key, text]) =>
+    label: Object.entries(style.labelsOf(samples[index])).flatMap(([key, text]) =>
       text ? [{ key: strings.dedup(key), str: strings.dedup(text) }] : [],
     ),
   }));
@@ -117,7 +125,8 @@ function weightTypeOf({ unit, threads }: Recording): {
   periodType: string;
   factor: number;
 } {
-  if (unit === 'bytes') return { type: 'alloc_space', unit: 'bytes', periodType: 'space', factor: 1 };
+  const space = threads.some(isHeapThread) ? 'inuse_space' : 'alloc_space';
+  if (unit === 'bytes') return { type: space, unit: 'bytes', periodType: 'space', factor: 1 };
   if (unit === 'count') return { type: 'events', unit: 'count', periodType: 'events', factor: 1 };
   const type = threads.length > 0 && threads.every(({ measurement }) => measurement.clock === 'cpu') ? 'cpu' : 'wall';
   return { type, unit: 'nanoseconds', periodType: type, factor: 1e9 };

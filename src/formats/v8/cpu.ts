@@ -1,6 +1,7 @@
 import type { RecordingBuilder } from '../../model/builder.js';
 import { GC } from '../../model/functions.js';
-import { NO_STACK, type StackIndex, type ThreadIndex } from '../../model/recording.js';
+import { PairIndex } from '../../model/pair-index.js';
+import { type LabelsIndex, NO_LABELS, NO_STACK, type StackIndex, type ThreadIndex } from '../../model/recording.js';
 import { DamagedError } from '../format.js';
 import {
   type CpuNode,
@@ -35,9 +36,10 @@ export interface SampleOptions extends StackOptions {
   readonly zeroMs: number;
   /** What a span weighs, if not its length. Spans that weigh `undefined` are left out. */
   readonly weightUs?: (span: number) => number | undefined;
+  readonly labelsOf?: (span: number) => LabelsIndex;
   /** How many microseconds make one of the recording's unit. */
   readonly usPerUnit?: number;
-  /** Samples in a row with one stack become one row, as long as it is shorter than this. */
+  /** Samples in a row with one stack and the same labels become one row, as long as it is shorter than this. */
   readonly joinUs?: number;
 }
 
@@ -90,32 +92,44 @@ export function addCpuSamples(builder: RecordingBuilder, spans: Spans, options: 
     joinUs = 0,
     usPerUnit = US_PER_UNIT.seconds,
     weightUs = (span) => boundsUs[span + 1] - boundsUs[span],
+    labelsOf = () => NO_LABELS,
   } = options;
   const stacks = new V8Stacks(builder, tree, options);
   const stackOf = stackOfEachSpan(builder, stacks, spans);
-  const selfUs = new Float64Array(tree.nodes.length);
+  const selves: { node: number; labels: LabelsIndex; selfUs: number }[] = [];
+  const selfNumbers = new PairIndex();
   for (let span = 0; span < nodes.length; ) {
     const first = span;
+    const labels = labelsOf(first);
     let rowUs = 0;
     let count = 0;
     do {
       const spanUs = stackOf[span] === NO_STACK ? undefined : weightUs(span);
       if (spanUs === undefined) continue;
-      selfUs[nodes[span]] += spanUs;
+      const self = selfNumbers.intern(nodes[span], labels);
+      selves[self] ??= { node: nodes[span], labels, selfUs: 0 };
+      selves[self].selfUs += spanUs;
       rowUs += spanUs;
       count++;
-    } while (stackOf[++span] === stackOf[first] && boundsUs[span + 1] - boundsUs[first] < joinUs);
+    } while (
+      stackOf[++span] === stackOf[first] &&
+      labelsOf(span) === labels &&
+      boundsUs[span + 1] - boundsUs[first] < joinUs
+    );
     if (count === 0) continue;
-    builder.addSample(thread, zeroMs + boundsUs[first] / 1e3, stackOf[first] as StackIndex, rowUs / usPerUnit, count);
+    const timeMs = zeroMs + boundsUs[first] / 1e3;
+    builder.addSample(thread, timeMs, stackOf[first] as StackIndex, rowUs / usPerUnit, count, labels);
   }
 
   // V8 counts ticks by line without their times, so a node's weight is shared out among its lines.
-  for (const [node, { positionTicks = [] }] of tree.nodes.entries()) {
-    if (selfUs[node] === 0) continue;
-    const tickWeight = selfUs[node] / usPerUnit / positionTicks.reduce((sum, { ticks }) => sum + ticks, 0);
+  for (const { node, labels, selfUs } of selves) {
+    if (selfUs === 0) continue;
+    const { positionTicks = [] } = tree.nodes[node];
+    const tickWeight = selfUs / usPerUnit / positionTicks.reduce((sum, { ticks }) => sum + ticks, 0);
     for (const { line, ticks } of positionTicks) {
       const frame = ticks > 0 ? stacks.lineFrameOf(node, line) : undefined;
-      if (frame !== undefined) builder.addLineWeight(thread, zeroMs + boundsUs[0] / 1e3, frame, ticks * tickWeight);
+      if (frame !== undefined)
+        builder.addLineWeight(thread, zeroMs + boundsUs[0] / 1e3, frame, ticks * tickWeight, labels);
     }
   }
 }

@@ -3,7 +3,7 @@ import { encodePprof, type PprofSample, type PprofStyle, pprofSamples } from '..
 import { shortPath } from '../../../model/display.js';
 import { withEstimatedStacks } from '../../../model/estimated-stacks.js';
 import { NO_FILE } from '../../../model/functions.js';
-import type { Recording } from '../../../model/recording.js';
+import type { Labels, Recording } from '../../../model/recording.js';
 import { spanOf } from '../../../model/span.js';
 
 /** One request to `/ingest`. */
@@ -35,7 +35,11 @@ export function uploadsOf(window: Recording): Upload[] {
   const style: Omit<PprofStyle, 'startMs'> = {
     nameOf: ({ file, name, line }) => (file === NO_FILE ? name : `${shortPath(file, process?.cwd)}:${name}:${line}`),
     // Each value of a label makes a series of its own, so there is none for pids or workers' numbers.
-    labelsOf: ({ thread }) => ({ thread: thread.threadId === 0 ? 'main' : 'worker', tag: thread.tag }),
+    labelsOf: ({ track: { thread }, labels }) => ({
+      thread: thread.threadId === 0 ? 'main' : 'worker',
+      tag: thread.tag,
+      ...withPlainKeys(labels),
+    }),
     comments: [],
     endMs,
   };
@@ -51,4 +55,10 @@ export function uploadsOf(window: Recording): Upload[] {
     else parts.push(samples.slice(0, samples.length >> 1), samples.slice(samples.length >> 1));
   }
   return uploads;
+}
+
+/** Pyroscope refuses a profile for one key that is not a plain name, and keeps those that begin with `__` for itself. */
+function withPlainKeys(labels: Labels): Labels {
+  const plain = (key: string): string => key.replace(/\W/g, '_').replace(/^(?![a-z])/i, 'label_');
+  return Object.fromEntries(Object.entries(labels).map(([key, value]) => [plain(key), value]));
 }
