@@ -20,7 +20,9 @@ export function printerWith({
   if (typeof stream?.write !== 'function') throw new UsageError('stream must have a write method');
   const orders = [sort].flat().map(sortOrderOf);
   return (recording) =>
-    void stream.write(tableAsText(foldInternalFrames(recording), { sort: orders, limit, cwd: process.cwd() }));
+    void stream.write(
+      tableAsText(foldInternalFrames(recording), { sort: orders, limit, cwd: process.cwd(), standardNames: true }),
+    );
 }
 
 /** Gives the function that writes a recording there: in the format that the ending names, else as pstats. */

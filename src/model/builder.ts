@@ -7,6 +7,7 @@ import {
   type FrameIndex,
   type FrameTable,
   type FunctionIndex,
+  type ImportTable,
   type Labels,
   type LabelsIndex,
   type LineTable,
@@ -21,6 +22,7 @@ import {
   type ThreadIndex,
   type TimedTable,
   type TotalsTable,
+  type TurnTable,
   type Unit,
   type WaitTable,
 } from './recording.js';
@@ -53,6 +55,8 @@ export class RecordingBuilder {
   readonly #lines: Growing<LineTable> = { ...timedColumns(), frame: [], weight: [] };
   readonly #waits: Growing<WaitTable> = { ...timedColumns(), stack: [], awaited: [], count: [], seconds: [] };
   readonly #requests: Growing<RequestTable> = { ...timedColumns(), key: [], count: [], seconds: [] };
+  readonly #turns: Growing<TurnTable> = { ...timedColumns(), seconds: [] };
+  readonly #imports: Growing<ImportTable> = { importer: [], module: [] };
   readonly #sourceDigests = new Map<string, string>();
   readonly #notes = new Set<string>();
 
@@ -61,6 +65,7 @@ export class RecordingBuilder {
   readonly #labelsIndexes = new Map<string, LabelsIndex>([[keyOfLabels({}), NO_LABELS]]);
   readonly #frameIndexes = new PairIndex();
   readonly #stackIndexes = new PairIndex();
+  readonly #importIndexes = new PairIndex();
 
   constructor(unit: Unit) {
     this.#unit = unit;
@@ -175,6 +180,15 @@ export class RecordingBuilder {
     addRow(this.#requests, row);
   }
 
+  addTurn(thread: ThreadIndex, startMs: number, endMs: number): void {
+    addRow(this.#turns, { thread, timeMs: startMs, labels: NO_LABELS, seconds: (endMs - startMs) / 1000 });
+  }
+
+  addImport(importer: FunctionIndex, module: FunctionIndex): void {
+    const isNew = this.#importIndexes.intern(importer, module) === this.#imports.module.length;
+    if (isNew) addRow(this.#imports, { importer, module });
+  }
+
   addSourceDigest(file: string, digest: string): void {
     this.#sourceDigests.set(file, digest);
   }
@@ -198,6 +212,8 @@ export class RecordingBuilder {
       lines: this.#lines,
       waits: this.#waits,
       requests: this.#requests,
+      turns: this.#turns,
+      imports: this.#imports,
       sourceDigests: this.#sourceDigests,
       notes: [...this.#notes],
     };

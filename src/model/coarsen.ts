@@ -7,18 +7,31 @@ const FEWEST_SLICES = 256;
 
 /**
  * Brings a long recording down towards `maxSamples` rows, by cutting its time into slices and adding up the samples
- * of one stack and one set of labels within each. Every sum stays exact; only moments become less precise.
+ * of one stack and one set of labels within each. Every sum stays exact; only moments become less precise. No slice reaches
+ * across one of `cutsMs`, so the time between two of those can still be selected.
  */
-export function coarsen(recording: Recording, maxSamples: number): Recording {
+export function coarsen(recording: Recording, maxSamples: number, cutsMs: readonly number[] = []): Recording {
   const { startMs, endMs } = spanOf(recording.threads);
+  const cuts = Float64Array.from(cutsMs).sort();
   let { samples } = recording;
   for (let slices = MOST_SLICES; slices >= FEWEST_SLICES && samples.stack.length > maxSamples; slices /= 4) {
-    samples = sumBySlice(samples, startMs, (endMs - startMs) / slices || 1);
+    const sliceMs = (endMs - startMs) / slices || 1;
+    samples = sumBySlice(samples, (timeMs) => Math.floor((timeMs - startMs) / sliceMs) + countUpTo(cuts, timeMs));
   }
   return { ...recording, samples };
 }
 
-function sumBySlice(samples: SampleTable, startMs: number, sliceMs: number): SampleTable {
+function countUpTo(sorted: Float64Array, limit: number): number {
+  let [count, most] = [0, sorted.length];
+  while (count < most) {
+    const middle = (count + most) >>> 1;
+    if (sorted[middle] <= limit) count = middle + 1;
+    else most = middle;
+  }
+  return count;
+}
+
+function sumBySlice(samples: SampleTable, sliceAt: (timeMs: number) => number): SampleTable {
   const thread: ThreadIndex[] = [];
   const stack: StackIndex[] = [];
   const timeMs: number[] = [];
@@ -30,7 +43,7 @@ function sumBySlice(samples: SampleTable, startMs: number, sliceMs: number): Sam
   const labelled = new PairIndex();
   const rows = new PairIndex();
   for (let from = 0; from < samples.stack.length; from++) {
-    const moment = moments.intern(samples.thread[from], Math.floor((samples.timeMs[from] - startMs) / sliceMs));
+    const moment = moments.intern(samples.thread[from], sliceAt(samples.timeMs[from]));
     firstMs[moment] ??= samples.timeMs[from];
     const row = rows.intern(labelled.intern(moment, samples.labels[from]), samples.stack[from]);
     if (row === stack.length) {

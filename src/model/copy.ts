@@ -29,7 +29,7 @@ type CopyRow = (row: number, thread: ThreadIndex, timeMs: number, labels: Labels
 
 /** Adds a recording to a builder of the same unit. */
 export function copyInto(builder: RecordingBuilder, recording: Recording, changes: Changes = {}): void {
-  const { frames, stacks, samples, earlierHeap, totals, edges, lines, waits, requests } = recording;
+  const { frames, stacks, samples, earlierHeap, totals, edges, lines, waits, requests, turns, imports } = recording;
   const functionOf = recording.functions.map((id) => builder.func(changes.func?.(id) ?? id));
   const frameOf: FrameIndex[] = frames.func.map((func, frame) =>
     builder.frame(functionOf[func], frames.line[frame], frames.suspended[frame]),
@@ -40,10 +40,8 @@ export function copyInto(builder: RecordingBuilder, recording: Recording, change
     const kept = changes.keepsTopFrame?.(stack) ?? true;
     stackOf[stack] = kept ? builder.stack(parent, frameOf[stacks.frame[stack]]) : parent;
   }
-  const threadOf = recording.threads.map((thread) => {
-    const changed = changes.thread ? changes.thread(thread) : thread;
-    return changed && builder.thread(changed);
-  });
+  const threads = recording.threads.map((thread) => (changes.thread ? changes.thread(thread) : thread));
+  const threadOf = threads.map((thread) => thread && builder.thread(thread));
   const labelsOf = recording.labelSets.map((labels) =>
     (changes.keepsLabels?.(labels) ?? true) ? builder.labels(labels) : undefined,
   );
@@ -84,6 +82,17 @@ export function copyInto(builder: RecordingBuilder, recording: Recording, change
     const figures = { key: requests.key[row], count: requests.count[row], seconds: requests.seconds[row] };
     builder.addRequestRow({ thread, timeMs, labels, ...figures });
   });
+  // A turn is kept whole if any of it lies in the time that is left of its thread.
+  for (const [row, startMs] of turns.timeMs.entries()) {
+    const [thread, index] = [threads[turns.thread[row]], threadOf[turns.thread[row]]];
+    const endMs = startMs + turns.seconds[row] * 1000;
+    if (thread === undefined || index === undefined) continue;
+    if (!changes.keepsMoment || (startMs < thread.endMs && endMs > thread.startMs))
+      builder.addTurn(index, startMs, endMs);
+  }
+  for (const [row, module] of imports.module.entries()) {
+    builder.addImport(functionOf[imports.importer[row]], functionOf[module]);
+  }
   for (const [file, digest] of recording.sourceDigests) builder.addSourceDigest(file, digest);
   for (const note of recording.notes) builder.addNote(note);
 }

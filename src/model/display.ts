@@ -1,4 +1,5 @@
 import { type FunctionId, NO_FILE } from './functions.js';
+import { pathInPackages } from './packages.js';
 import type { Unit } from './recording.js';
 
 /** Writes control characters out as escapes, so that text from a profile cannot move a cursor or break a line. */
@@ -16,10 +17,20 @@ export function shortPath(file: string, folder: string | undefined): string {
   return /^[\\/]./.test(rest) ? rest.slice(1) : file;
 }
 
+/** A path for people to read: a dependency is `package/file.js`, without the folders above it. */
+export function shownPath(file: string, folder: string | undefined): string {
+  return pathInPackages(file) ?? shortPath(file, folder);
+}
+
+/** A function's name for people to read: its description, if it has one. */
+export function nameOf({ name, description }: FunctionId): string {
+  return description ?? name;
+}
+
 /** `src/lexer.js:12`, or nothing for a function with no source. */
-export function locationOf({ file, line }: FunctionId, folder?: string): string {
+export function locationOf({ file, line }: FunctionId, folder?: string, pathOf: typeof shownPath = shownPath): string {
   if (file === NO_FILE) return '';
-  return line > 0 ? `${shortPath(file, folder)}:${line}` : shortPath(file, folder);
+  return line > 0 ? `${pathOf(file, folder)}:${line}` : pathOf(file, folder);
 }
 
 /** `12,345` in every locale. `toLocaleString` would load ICU data, which takes longer than most reports. */
@@ -50,6 +61,16 @@ export function formatWeight(weight: number, unit: Unit): string {
   const [size, suffix] = scales.find(([size]) => Math.abs(weight) >= size * 0.9995) ?? scales[scales.length - 1];
   const scaled = weight / size;
   return `${suffix === 'B' || Math.abs(scaled) >= 99.95 ? formatCount(scaled) : scaled.toPrecision(3)} ${suffix}`;
+}
+
+/** A smaller moment counts from an arbitrary zero, not from the epoch. */
+const EARLIEST_DATE_MS = Date.UTC(2001, 0);
+
+/** `2030-01-31 14:05:09.250` in local time, which `--since` takes. Empty for a moment that is no date. */
+export function formatDate(timeMs: number): string {
+  const local = new Date(timeMs - new Date(timeMs).getTimezoneOffset() * 60_000);
+  const isDate = timeMs > EARLIEST_DATE_MS && !Number.isNaN(local.getTime());
+  return isDate ? local.toISOString().slice(0, -1).replace('T', ' ') : '';
 }
 
 export function formatShare(part: number, whole: number): string {

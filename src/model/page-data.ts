@@ -3,6 +3,7 @@ import type { Change, WeightChange } from './diff/noise.js';
 import type { DiffTree } from './diff-tree.js';
 import { type FunctionId, NO_FILE } from './functions.js';
 import type { FunctionIndex, Recording, Unit } from './recording.js';
+import type { Stall } from './stalls/stalls.js';
 
 /** The ids of the elements that hold a page's data, each gzipped and in base64. Only `page` is read at the start. */
 export type BlockName = 'page' | 'sources' | 'graphviz';
@@ -15,8 +16,21 @@ export interface ProfilePageData {
   /** Paths are shown relative to it. */
   readonly folder: string;
   readonly recording: Omit<Recording, 'sourceDigests'>;
+  /** Found before the samples were added up. */
+  readonly stalls: PageStalls;
   /** How the call graph is pruned until the reader says otherwise. Roots and leaves are indexes of functions. */
   readonly graph: Omit<CallGraphOptions, 'root' | 'leaf'> & { readonly [End in 'root' | 'leaf']?: readonly number[] };
+}
+
+export interface PageStalls {
+  readonly minMs: number;
+  readonly count: number;
+  readonly caveat?: string;
+  /** In order of time, with indexes of threads and functions. */
+  readonly longest: readonly (Omit<Stall, 'thread' | 'stack'> & {
+    readonly thread: number;
+    readonly stack: number[];
+  })[];
 }
 
 export interface DiffPageData {

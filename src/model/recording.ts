@@ -42,6 +42,8 @@ export interface Recording {
   readonly lines: LineTable;
   readonly waits: WaitTable;
   readonly requests: RequestTable;
+  readonly turns: TurnTable;
+  readonly imports: ImportTable;
   /** The SHA-1, in hex, of each source file as it was when it ran, where that is known. */
   readonly sourceDigests: ReadonlyMap<string, string>;
   /** What a reader must be told, one line each: a lost thread, code that was not traced. */
@@ -126,6 +128,23 @@ export interface RequestTable extends TimedTable {
   readonly seconds: readonly number[];
 }
 
+/** The shortest turn of the event loop that calltime's collectors record. */
+export const MIN_TURN_MS = 50;
+
+/**
+ * The long turns of the event loop, each from its start. One that was still running at a flush has a row from then and
+ * a longer one later, so rows that overlap are one turn. They have no labels: their samples do.
+ */
+export interface TurnTable extends TimedTable {
+  readonly seconds: readonly number[];
+}
+
+/** The static imports of ES modules, which no stack shows, in the order of the source. Both are `<module>` functions. */
+export interface ImportTable {
+  readonly importer: readonly FunctionIndex[];
+  readonly module: readonly FunctionIndex[];
+}
+
 export interface Process {
   /** Unique across hosts and reused pids. */
   readonly id: string;
@@ -167,6 +186,8 @@ export interface Measurement {
   readonly clock: Clock;
   /** The time between samples that was asked for. */
   readonly intervalMs?: number;
+  /** Where the event loop was watched: every turn of this length or more is in `turns`. */
+  readonly minTurnMs?: number;
 }
 
 /**

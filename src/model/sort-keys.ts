@@ -27,7 +27,7 @@ function order(keys: string[], title: string, compare: SortOrder['compare']): So
 
 const BY_FILE = order(['filename', 'module'], 'file name', (a, b) => compareText(a.func.file, b.func.file));
 const BY_LINE = order(['line'], 'line number', (a, b) => a.func.line - b.func.line);
-const BY_NAME = order(['name'], 'function name', (a, b) => compareText(a.func.name, b.func.name));
+export const BY_NAME = order(['name'], 'function name', (a, b) => compareText(a.func.name, b.func.name));
 export const BY_CALLS = order(['calls', 'ncalls'], 'call count', (a, b) => b.calls - a.calls);
 export const BY_SELF = order(['time', 'tottime'], 'internal time', (a, b) => b.self - a.self);
 export const BY_TOTAL = order(['cumulative', 'cumtime'], 'cumulative time', (a, b) => b.total - a.total);

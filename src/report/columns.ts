@@ -2,6 +2,7 @@ import { formatShare, formatWeight } from '../model/display.js';
 import { threeDecimals, wholeNumber } from '../model/python-text.js';
 import type { Recording, Unit } from '../model/recording.js';
 import { countsCalls, countsSamples, type Figures, type StatsTable } from '../model/stats-table.js';
+import { ROW_COLUMNS } from './function-label.js';
 import { paintByShare, type Style } from './style.js';
 
 type Row = Figures & { readonly wait?: number };
@@ -19,6 +20,10 @@ export const WEIGHT_TITLES: Readonly<Record<Unit, readonly [self: string, total:
   count: ['self', 'total'],
 };
 
+export function weightAsText(weight: number, unit: Unit): string {
+  return unit === 'seconds' ? threeDecimals(weight) : formatWeight(weight, unit);
+}
+
 /** `43/3` for 43 calls of which 3 are primitive. */
 export function callsAsText({ calls, primitiveCalls }: Pick<Figures, 'calls' | 'primitiveCalls'>): string {
   return calls === primitiveCalls ? wholeNumber(calls) : `${wholeNumber(calls)}/${wholeNumber(primitiveCalls)}`;
@@ -27,7 +32,7 @@ export function callsAsText({ calls, primitiveCalls }: Pick<Figures, 'calls' | '
 /** cProfile's columns for counted calls, and shares where any thread was only sampled. */
 export function columnsOf({ threads }: Recording, table: StatsTable): Column[] {
   const { unit, total: whole } = table;
-  const weight = (value: number): string => (unit === 'seconds' ? threeDecimals(value) : formatWeight(value, unit));
+  const weight = (value: number): string => weightAsText(value, unit);
   const perCall = (value: number, calls: number): string => (calls === 0 ? '' : weight(value / calls));
   const heat = (row: Row): number => row.self / whole;
   const self: Column = { title: WEIGHT_TITLES[unit][0], text: (row) => weight(row.self), heat };
@@ -54,8 +59,8 @@ export function columnsOf({ threads }: Recording, table: StatsTable): Column[] {
 
 export interface Line {
   readonly figures: Row;
-  /** Already printable, and painted. */
-  readonly label: string;
+  /** Printable and painted, given the columns that are left for it. */
+  label(room: number): string;
 }
 
 /** The titles, then one text for each line. Columns are as wide as cProfile's, or wider to stay aligned. */
@@ -65,12 +70,13 @@ export function layOut(columns: readonly Column[], labelTitle: string, lines: re
     cells.reduce((width, row) => Math.max(width, row[at].length + 1), at === 0 ? 9 : 8),
   );
   const titles = columns.map(({ title }, at) => title.padStart(widths[at]));
+  const room = ROW_COLUMNS - titles.join(' ').length - 1;
   const texts = lines.map(({ figures, label }, row) => {
     const painted = columns.map(({ heat }, at) => {
       const cell = cells[row][at].padStart(widths[at]);
       return heat ? paintByShare(style, cell, heat(figures)) : cell;
     });
-    return `${painted.join(' ')} ${label}`;
+    return `${painted.join(' ')} ${label(room)}`;
   });
   return [style.bold(`${titles.join(' ')} ${labelTitle}`), ...texts];
 }

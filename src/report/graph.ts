@@ -1,5 +1,5 @@
 import { type Bridge, type CallGraph, type CallGraphOptions, callGraph } from '../model/call-graph.js';
-import { formatCount, formatShare, formatWeight, locationOf, plural, printable } from '../model/display.js';
+import { formatCount, formatShare, formatWeight, locationOf, nameOf, plural, printable } from '../model/display.js';
 import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
 import { type EdgeStats, type Figures, type FunctionStats, type StatsTable, statsTable } from '../model/stats-table.js';
@@ -77,13 +77,13 @@ function nodeAttributes(row: FunctionStats, drawing: Drawing): string {
   const nameSize = Math.round(12 + 12 * Math.sqrt(fractionOf(row.self, mostSelf)));
   return attributes({
     label: textLines('center', [
-      { text: clipEnd(row.func.name, 44), size: nameSize, color: INK, isBold: true },
-      { text: clipStart(location.replace(/^.*node_modules[\\/]/, ''), 36), size: 9, color: QUIET_INK },
+      { text: clipEnd(nameOf(row.func), 44), size: nameSize, color: INK, isBold: true },
+      { text: clipStart(location, 36), size: 9, color: QUIET_INK },
       { text: figure('total', row.total), size: 10, color: INK },
       { text: figure('self', row.self), size: 10, color: INK },
       { text: countOf(row), size: 10, color: INK },
     ]),
-    tooltip: clipEnd(`${row.func.name} ${location}`.trimEnd(), 1000),
+    tooltip: clipEnd(`${nameOf(row.func)} ${location}`.trimEnd(), 1000),
     fillcolor: fillColor(fraction),
     color: strokeColor(fraction),
   });
@@ -92,7 +92,7 @@ function nodeAttributes(row: FunctionStats, drawing: Drawing): string {
 function edgeAttributes(edge: EdgeStats, table: StatsTable): string {
   const share = edge.total > 0 || edge.callee.total === 0 ? formatShare(edge.total, table.total) : '';
   const calls = edge.calls > 0 ? `${formatCount(edge.calls)}×` : '';
-  const tooltip = `${clipEnd(edge.caller.func.name, 80)} → ${clipEnd(edge.callee.func.name, 80)}`;
+  const tooltip = `${clipEnd(nameOf(edge.caller.func), 80)} → ${clipEnd(nameOf(edge.callee.func), 80)}`;
   return attributes({
     label: { html: [share, calls].flatMap((text) => (text ? [htmlText(`  ${text}`)] : [])).join('<br/>') || ' ' },
     tooltip,

@@ -18,7 +18,7 @@ export function totalInWords(total: number, unit: Unit): string {
   return unit === 'bytes' ? ` of ${formatWeight(total, unit)}` : ` with a weight of ${formatWeight(total, unit)}`;
 }
 
-function summaryOf({ threads }: Recording, table: StatsTable): string {
+export function summaryOf({ threads }: Recording, table: StatsTable): string {
   const counts: string[] = [];
   if (threads.some(countsCalls)) counts.push(callsInWords(table.calls, table.primitiveCalls));
   if (threads.some(countsSamples) || counts.length === 0)

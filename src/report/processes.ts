@@ -1,10 +1,10 @@
 import { formatWeight, plural, printable } from '../model/display.js';
 import { describeMeasurement } from '../model/measurement.js';
+import { outline } from '../model/outline.js';
 import { countProcesses, type ProcessNode, processTree, type ThreadNode } from '../model/process-tree.js';
 import type { Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
 import { fact, noteLines } from './heading.js';
-import { outline } from './outline.js';
 import { type Style, styleOf } from './style.js';
 
 const TIMELINE_CELLS = 20;

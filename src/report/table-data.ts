@@ -1,6 +1,8 @@
 import { printable } from '../model/display.js';
+import { findingAsText, findingsOf } from '../model/findings.js';
 import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
+import { findStalls } from '../model/stalls/stalls.js';
 import {
   countsCalls,
   countsSamples,
@@ -10,6 +12,9 @@ import {
   statsTable,
 } from '../model/stats-table.js';
 import { WEIGHT_TITLES } from './columns.js';
+import { type GroupRow, groupTable } from './groups.js';
+import { importEntries } from './imports.js';
+import { stallEntries } from './stalls.js';
 import { firstRows, matches, sortedRows, type TableOptions } from './table-options.js';
 
 // The table for other programs: whole paths, unrounded figures, and only the kinds of count that were measured.
@@ -46,6 +51,10 @@ export function tableAsJson(recording: Recording, options: TableOptions = {}): s
     line: func.line,
     ...Object.fromEntries(fields.map(([name, figure]) => [name, figures[figure]])),
   });
+  const groups = groupEntries(recording, options);
+  const findings = findingsOf({ recording, table, stalls: findStalls(recording, options.minStall).stalls }).map(
+    (finding) => ({ rule: finding.rule, text: findingAsText(finding, options.cwd, String) }),
+  );
   const report = {
     unit: table.unit,
     measuredBy: describeMeasurement(recording.threads),
@@ -54,6 +63,10 @@ export function tableAsJson(recording: Recording, options: TableOptions = {}): s
     total: table.total,
     idle: table.idle,
     notes: recording.notes,
+    ...(findings.length > 0 && { findings }),
+    ...(groups && { groups }),
+    ...(options.stalls && { stalls: stallEntries(recording, options) }),
+    ...(options.imports && { imports: importEntries(recording, options) }),
     functions: rows.map((row) => ({
       ...entry(row, row),
       ...(waits && { waittime: row.wait }),
@@ -65,6 +78,13 @@ export function tableAsJson(recording: Recording, options: TableOptions = {}): s
 }
 
 export function tableAsCsv(recording: Recording, options: TableOptions = {}): string {
+  const groups = groupEntries(recording, options);
+  if (groups) {
+    const titles = [...new Set(['name', ...WEIGHT_TITLES[recording.unit], ...groups.flatMap(Object.keys)])];
+    const cellOf = (value: string | number = ''): string | number =>
+      typeof value === 'string' ? csvText(value) : value;
+    return csvLines([titles, ...groups.map((group) => titles.map((title) => cellOf(group[title])))]);
+  }
   const { rows, waits } = tableOf(recording, options);
   const fields = fieldsOf(recording);
   const titles = ['name', 'file', 'line', ...fields.map(([name]) => name), ...(waits ? ['waittime'] : [])];
@@ -75,7 +95,25 @@ export function tableAsCsv(recording: Recording, options: TableOptions = {}): st
     ...fields.map(([, figure]) => row[figure]),
     ...(waits ? [row.wait] : []),
   ]);
-  return [titles, ...records].map((cells) => `${cells.join(',')}\n`).join('');
+  return csvLines([titles, ...records]);
+}
+
+type GroupEntry = Readonly<Record<string, string | number | undefined>>;
+
+function groupEntries(recording: Recording, options: TableOptions): GroupEntry[] | undefined {
+  const groups = groupTable(recording, options);
+  const [selfTitle, totalTitle] = WEIGHT_TITLES[recording.unit];
+  const entryOf = ({ name, self, total, data }: GroupRow): GroupEntry => ({
+    name,
+    [selfTitle]: self,
+    [totalTitle]: total,
+    ...data,
+  });
+  return groups && firstRows(groups.rows, options.limit ?? 0).map(entryOf);
+}
+
+function csvLines(records: readonly (readonly (string | number)[])[]): string {
+  return records.map((cells) => `${cells.join(',')}\n`).join('');
 }
 
 /** A spreadsheet runs a cell that starts like a formula, quoted or not, unless an apostrophe comes first. */

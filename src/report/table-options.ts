@@ -1,3 +1,4 @@
+import { nameOf } from '../model/display.js';
 import type { Recording } from '../model/recording.js';
 import { BY_CALLS, BY_SAMPLES, BY_SELF, BY_TOTAL, inTurn, type SortOrder } from '../model/sort-keys.js';
 import { shownName } from '../model/standard-name.js';
@@ -13,8 +14,16 @@ export interface TableOptions {
   readonly callers?: RegExp | boolean;
   readonly callees?: RegExp | boolean;
   readonly tree?: boolean;
-  /** Show the tree's small branches, recursion and library frames too. */
+  /** Fold nothing in the trees and the stalls' stacks. Where none of those is asked for, show the call tree. */
   readonly unfold?: boolean;
+  /** What a row stands for, if not a function: one of `GROUPING_NAMES`. */
+  readonly by?: string;
+  readonly stalls?: boolean;
+  /** In milliseconds. */
+  readonly minStall?: number;
+  readonly imports?: boolean;
+  /** Name functions as pstats does, also in a table of samples. */
+  readonly standardNames?: boolean;
   readonly color?: boolean;
   /** Paths under this folder are shown relative to it. */
   readonly cwd?: string;
@@ -39,13 +48,18 @@ export function sortedRows(recording: Recording, table: StatsTable, options: Tab
   return options.reverse ? rows.reverse() : rows;
 }
 
-/** A pattern is tried on the name as shown, and on the bare name, so that `^parse$` works. */
+/** A pattern is tried on `file:line(name)`, on the description, and on the bare name, so that `^parse$` works. */
 export function matches(
   { func }: Pick<FunctionStats, 'func'>,
   pattern: RegExp | boolean | undefined,
   cwd?: string,
 ): boolean {
-  return typeof pattern !== 'object' || pattern.test(shownName(func, cwd)) || pattern.test(func.name);
+  if (typeof pattern !== 'object') return true;
+  return pattern.test(shownName(func, cwd)) || pattern.test(func.name) || pattern.test(nameOf(func));
+}
+
+export function wantsTree({ tree, unfold, stalls, imports }: TableOptions): boolean {
+  return Boolean(tree || (unfold && !stalls && !imports));
 }
 
 export function firstRows<Row>(rows: readonly Row[], limit: number): readonly Row[] {

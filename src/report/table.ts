@@ -3,11 +3,23 @@ import { withEstimatedStacks } from '../model/estimated-stacks.js';
 import { type FunctionId, kindOf, NO_FILE } from '../model/functions.js';
 import type { Recording } from '../model/recording.js';
 import { shownName } from '../model/standard-name.js';
-import { type EdgeStats, type FunctionStats, statsTable } from '../model/stats-table.js';
-import { type Column, columnsOf, type Line, layOut } from './columns.js';
+import { countsCalls, type EdgeStats, type FunctionStats, type StatsTable, statsTable } from '../model/stats-table.js';
+import { columnsOf, type Line, layOut } from './columns.js';
+import { functionLabel } from './function-label.js';
+import { groupingNamed, groupLines, groupTable } from './groups.js';
 import { fact, headingLines } from './heading.js';
+import { importLines } from './imports.js';
+import { stallLines } from './stalls.js';
 import { type Style, styleOf } from './style.js';
-import { DEFAULT_LIMIT, firstRows, matches, ordersOf, sortedRows, type TableOptions } from './table-options.js';
+import {
+  DEFAULT_LIMIT,
+  firstRows,
+  matches,
+  ordersOf,
+  sortedRows,
+  type TableOptions,
+  wantsTree,
+} from './table-options.js';
 import { treeLines } from './tree.js';
 
 const SIDES = {
@@ -17,22 +29,43 @@ const SIDES = {
 
 type Side = keyof typeof SIDES;
 
-/** The report that the commands print: the table of functions, or else the callers, callees and tree asked for. */
+/** How the rows name their functions. */
+interface Naming {
+  readonly title: string;
+  label(func: FunctionId, room: number): string;
+}
+
+/** The report that the commands print: the table of functions, or else the groups and listings asked for. */
 export function tableAsText(recording: Recording, options: TableOptions = {}): string {
   const table = statsTable(recording);
   const style = styleOf(options.color);
-  const withStacks = options.tree ? withEstimatedStacks(recording) : recording;
+  const needsStacks = wantsTree(options) || options.imports || groupingNamed(options.by);
+  const withStacks = needsStacks ? withEstimatedStacks(recording) : recording;
   const heading = headingLines(withStacks, table, style);
-  if (table.rows.length === 0 && !options.tree) return asText([heading, ['   No function was seen running.']]);
+  if (table.rows.length === 0 && !needsStacks && !options.stalls) {
+    return asText([heading, ['   No function was seen running.']]);
+  }
 
-  const columns = columnsOf(recording, table);
-  const rows = sortedRows(recording, table, options);
-  const sides = (['callers', 'callees'] as const).filter((side) => options[side]);
-  const parts = sides.map((side) => neighbourLines(rows, side, columns, options));
-  if (sides.length === 0 && !options.tree) parts.push(functionLines(rows, columns, options));
-  if (parts.length > 0) heading.push(fact(style, 'Ordered by', orderInWords(recording, options)));
-  if (options.tree) parts.push(treeLines(withStacks, options));
+  const groups = groupTable(withStacks, options);
+  const parts = listings(withStacks, table, options);
+  const isPlain = !groups && (parts.length === 0 || options.by !== undefined);
+  if (isPlain) parts.unshift(functionLines(recording, table, options));
+  if (groups) parts.unshift(groupLines(groups, options));
+  if (isPlain || options.callers || options.callees) {
+    heading.push(fact(style, 'Ordered by', orderInWords(recording, options)));
+  }
   return asText([heading, ...parts]);
+}
+
+/** The lines of each listing that the options ask for. */
+export function listings(recording: Recording, table: StatsTable, options: TableOptions): string[][] {
+  const sides = (['callers', 'callees'] as const).filter((side) => options[side]);
+  return [
+    ...sides.map((side) => neighbourLines(recording, table, side, options)),
+    ...(wantsTree(options) ? [treeLines(withEstimatedStacks(recording), options)] : []),
+    ...(options.imports ? [importLines(recording, options)] : []),
+    ...(options.stalls ? [stallLines(recording, options)] : []),
+  ];
 }
 
 function orderInWords(recording: Recording, options: TableOptions): string {
@@ -46,34 +79,30 @@ function asText(paragraphs: readonly (readonly string[])[]): string {
   return paragraphs.map((lines) => `${lines.join('\n')}\n`).join('\n');
 }
 
-function functionLines(rows: readonly FunctionStats[], columns: readonly Column[], options: TableOptions): string[] {
-  const style = styleOf(options.color);
-  return limited(rows, [options.filter], options, (shown) => {
-    const lines = shown.map((row) => ({ figures: row, label: labelOf(row.func, style, options.cwd) }));
-    return layOut(columns, 'filename:lineno(function)', lines, style);
+function functionLines(recording: Recording, table: StatsTable, options: TableOptions): string[] {
+  const { title, label } = namingOf(recording, options);
+  return limited(sortedRows(recording, table, options), [options.filter], options, (shown) => {
+    const lines = shown.map((row): Line => ({ figures: row, label: (room) => label(row.func, room) }));
+    return layOut(columnsOf(recording, table), title, lines, styleOf(options.color));
   });
 }
 
 /** Each function, and under it the figures of its calls from each caller or to each callee, largest first. */
-function neighbourLines(
-  rows: readonly FunctionStats[],
-  side: Side,
-  columns: readonly Column[],
-  options: TableOptions,
-): string[] {
+function neighbourLines(recording: Recording, table: StatsTable, side: Side, options: TableOptions): string[] {
   const style = styleOf(options.color);
   const { title, arrow, other } = SIDES[side];
+  const { label } = namingOf(recording, options);
   const edgeLine = (edge: EdgeStats): Line => ({
     figures: edge,
-    label: `  ${style.cyan(arrow)} ${labelOf(edge[other].func, style, options.cwd)}`,
+    label: (room) => `  ${style.cyan(arrow)} ${label(edge[other].func, room - arrow.length - 3)}`,
   });
-  const matching = rows.filter((row) => matches(row, options[side], options.cwd));
+  const matching = sortedRows(recording, table, options).filter((row) => matches(row, options[side], options.cwd));
   return limited(matching, [options.filter, options[side]], options, (shown) => {
-    const lines = shown.flatMap((row) => [
-      { figures: row, label: labelOf(row.func, style, options.cwd) },
+    const lines = shown.flatMap((row): Line[] => [
+      { figures: row, label: (room) => label(row.func, room) },
       ...row[side].toSorted((a, b) => b.total - a.total || b.calls - a.calls).map(edgeLine),
     ]);
-    const [titles, ...texts] = layOut(columns, title, lines, style);
+    const [titles, ...texts] = layOut(columnsOf(recording, table), title, lines, style);
     return [titles, ...texts.flatMap((text, at) => (at > 0 && 'func' in lines[at].figures ? ['', text] : text))];
   });
 }
@@ -93,8 +122,16 @@ function limited(
   return [...draw(shown), '', styleOf(color).dim(`   ${shown.length} of ${all}; -l 0 shows all`)];
 }
 
+/** A table of counted calls is cProfile's. One of samples is for reading, and puts the function first. */
+function namingOf({ threads }: Recording, { color, cwd, standardNames }: TableOptions): Naming {
+  const style = styleOf(color);
+  return standardNames || threads.some(countsCalls)
+    ? { title: 'filename:lineno(function)', label: (func) => standardLabel(func, style, cwd) }
+    : { title: 'function', label: (func, room) => functionLabel(func, room, style, cwd) };
+}
+
 /** The standard name, with the user's own functions standing out. */
-function labelOf(func: FunctionId, style: Style, cwd: string | undefined): string {
+function standardLabel(func: FunctionId, style: Style, cwd: string | undefined): string {
   const text = printable(shownName(func, cwd));
   if (func.file === NO_FILE) return style.cyan(text);
   const name = printable(func.name);

@@ -1,26 +1,25 @@
 import { type CallTree, callTree, NO_NODE } from '../model/call-tree.js';
-import { formatShare, formatWeight, locationOf, plural, printable } from '../model/display.js';
-import { type FunctionId, kindOf } from '../model/functions.js';
+import { locationOf, plural, printable } from '../model/display.js';
+import { AWAIT, type FunctionId, kindOf } from '../model/functions.js';
 import type { Recording } from '../model/recording.js';
 import { sumUpwards } from '../model/walk.js';
-import { outline } from './outline.js';
-import { paintByShare, type Style, styleOf } from './style.js';
+import { clipPath, functionLabel } from './function-label.js';
+import { type Style, styleOf } from './style.js';
 import { matches, type TableOptions } from './table-options.js';
+import { shownBranches, type TreeRow, treeRowLines } from './tree-rows.js';
 
-/** A branch with less than this share of the whole is folded. */
-const SMALL_SHARE = 0.01;
 /** A library function that itself takes this share stays in sight. */
 const HOT_SHARE = 0.05;
 
 interface Node {
-  /** None for the row that stands for small branches. */
+  /** None for the root. */
   readonly func?: FunctionId;
   /** For `<await>`, where its parent waits. */
   readonly awaitsAt?: FunctionId;
   readonly children: Map<number, Node>;
   self: number;
   total: number;
-  /** How many functions or branches it stands for, besides itself. */
+  /** How many functions it stands for, besides itself. */
   folded: number;
 }
 
@@ -29,16 +28,13 @@ export function treeLines(recording: Recording, options: TableOptions): string[]
   const style = styleOf(options.color);
   const root = foldedTree(recording, callTree(recording), options);
   if (root.children.size === 0) return [`   No stack ${options.filter ? 'matches the filter' : 'was seen'}.`];
-  const smallest = options.unfold ? 0 : root.total * SMALL_SHARE;
-  const weight = (value: number): string => (value > 0 ? formatWeight(value, recording.unit) : '').padStart(9);
-  const lines = outline(shownChildren(root, smallest), (node) => shownChildren(node, smallest)).map(
-    ({ node, guide }) => {
-      const self = paintByShare(style, weight(node.self), node.self / root.total);
-      const share = formatShare(node.total, root.total).padStart(9);
-      return `${share} ${weight(node.total)} ${self}  ${style.dim(guide)}${labelOf(node, style, options.cwd)}`;
-    },
-  );
-  return [style.bold('   total%     total      self  call tree'), ...lines];
+  const childrenOf = ({ children }: Node): Node[] => [...children.values()];
+  const branches = shownBranches(childrenOf(root), childrenOf, {
+    whole: options.unfold ? 0 : root.total,
+    rowOf: (node) => rowOf(node, style, options.cwd),
+    style,
+  });
+  return treeRowLines(branches, { title: 'call tree', whole: root.total, unit: recording.unit, style });
 }
 
 function foldedTree({ functions }: Recording, tree: CallTree, options: TableOptions): Node {
@@ -105,20 +101,15 @@ function folding(functions: readonly FunctionId[], tree: CallTree): (node: numbe
     isUnderOwn[at] && isLibrary(at) && isLibrary(tree.parent[at]) && selfOf[tree.func[at]] < whole * HOT_SHARE;
 }
 
-function shownChildren(node: Node, smallest: number): Node[] {
-  const children = [...node.children.values()].sort((a, b) => b.total - a.total);
-  const large = children.filter(({ total }) => total >= smallest);
-  const small = children.slice(large.length);
-  const total = small.reduce((sum, child) => sum + child.total, 0);
-  return total >= smallest && small.length > 0 ? [...large, { ...nothing(), total, folded: small.length }] : large;
-}
-
-function labelOf({ func, awaitsAt, folded }: Node, style: Style, cwd: string | undefined): string {
-  if (!func) return style.dim(`… ${plural(folded, 'small branch', 'small branches')}`);
-  const kind = kindOf(func);
-  const name = printable(func.name);
-  const inside = folded > 0 ? `  [${plural(folded, 'library function')} folded]` : '';
-  const place = printable(locationOf(awaitsAt ?? func, cwd));
-  const painted = kind === 'own' ? style.bold(name) : kind === 'await' ? style.cyan(name) : name;
-  return painted + style.dim((place && `  ${place}`) + inside);
+function rowOf({ func, awaitsAt, folded, self, total }: Node, style: Style, cwd: string | undefined): TreeRow {
+  const place = awaitsAt ? printable(locationOf(awaitsAt, cwd)) : '';
+  return {
+    self,
+    total,
+    remark: folded > 0 ? [`${plural(folded, 'library function')} folded`, `+${folded}`] : undefined,
+    label(room) {
+      const label = func ? functionLabel(func, room, style, cwd) : '';
+      return label + style.dim(place && `  ${clipPath(place, room - AWAIT.name.length - 2)}`);
+    },
+  };
 }

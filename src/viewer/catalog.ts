@@ -1,4 +1,4 @@
-import { locationOf, printable } from '../model/display.js';
+import { locationOf, nameOf, printable, shortPath } from '../model/display.js';
 import { type FunctionId, type FunctionKind, kindOf } from '../model/functions.js';
 import type { FunctionIndex } from '../model/recording.js';
 
@@ -15,7 +15,7 @@ export class Catalog {
     this.functions = functions;
     this.folder = folder;
     this.kinds = functions.map(kindOf);
-    this.names = functions.map(({ name }) => printable(name));
+    this.names = functions.map((func) => printable(nameOf(func)));
     this.locations = functions.map((func) => printable(locationOf(func, folder)));
     this.#indexes = new Map(functions.map((func, index) => [func, index as FunctionIndex]));
   }
@@ -37,11 +37,15 @@ export class Catalog {
   search(query: string): readonly boolean[] | undefined {
     if (query.trim() === '') return undefined;
     const pattern = patternOf(query.trim());
-    return this.names.map((name, func) => pattern.test(name) || pattern.test(this.locations[func]));
+    return this.functions.map((func, index) =>
+      [this.names[index], func.name, this.locations[index], locationOf(func, this.folder, shortPath)].some((text) =>
+        pattern.test(text),
+      ),
+    );
   }
 }
 
-function patternOf(query: string): RegExp {
+export function patternOf(query: string): RegExp {
   try {
     if (/^\/.+\/$/.test(query)) return new RegExp(query.slice(1, -1), 'i');
   } catch {

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { needsEstimatedStacks } from '../model/estimated-stacks.js';
+import { isModule } from '../model/import-tree.js';
 import { hasSourceFile, type ProfilePageData } from '../model/page-data.js';
 import type { FunctionIndex, Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
@@ -10,11 +11,14 @@ import { functionFacts } from './figures.js';
 import { FlameView } from './flame/flame-view.js';
 import { GraphView } from './graph/graph-view.js';
 import { HeatmapView } from './heatmap/heatmap-view.js';
+import { ImportsView } from './imports-view.js';
 import { PageContext, useNewPage } from './page.js';
 import { ScopePicker } from './scope-picker.js';
 import { SelectionBar } from './selection-bar.js';
 import { Shell } from './shell.js';
 import { inRange, inScope, parseRange, Slice } from './slice.js';
+import { stallsDuring, stallsIn } from './stalls.js';
+import { StallsView } from './stalls-view.js';
 import { SummaryView } from './summary-view.js';
 import { TableView } from './table-view.js';
 import { Timeline } from './timeline.js';
@@ -34,6 +38,9 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
     () => new Slice(inRange(scoped, whole, timed ? parseRange(state.range) : undefined)),
     [scoped, state.range],
   );
+  const allStalls = useMemo(() => stallsIn(whole, data.stalls), []);
+  const stalls = useMemo(() => stallsDuring(allStalls, scoped), [scoped]);
+  const hasImports = useMemo(() => whole.functions.filter(isModule).length > 1, []);
 
   const tabs = [
     { id: 'summary', label: 'Summary', badge: whole.notes.length },
@@ -41,6 +48,8 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
     { id: 'table', label: 'Table' },
     { id: 'graph', label: 'Call graph' },
     { id: 'heatmap', label: 'Heatmap' },
+    ...(allStalls.length > 0 ? [{ id: 'stalls', label: 'Stalls', badge: stalls.length }] : []),
+    ...(hasImports ? [{ id: 'imports', label: 'Imports' }] : []),
   ];
   const view = tabs.some(({ id }) => id === state.view) ? state.view : opening;
   const row = slice.rowOf(selected);
@@ -56,13 +65,15 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
         picker={whole.threads.length > 1 && <ScopePicker recording={whole} />}
         ranking={ranking}
       >
-        {timed && <Timeline whole={whole} scoped={scoped} />}
+        {timed && <Timeline whole={whole} scoped={scoped} stalls={stalls} />}
         <main>
-          {view === 'summary' && <SummaryView slice={slice} whole={whole} />}
+          {view === 'summary' && <SummaryView slice={slice} whole={whole} stalls={stalls} />}
           {view === 'flame' && <FlameView slice={slice} zeroMs={timed ? spanOf(whole.threads).startMs : undefined} />}
           {view === 'table' && <TableView slice={slice} />}
           {view === 'graph' && <GraphView slice={slice} defaults={data.graph} />}
           {view === 'heatmap' && <HeatmapView slice={slice} />}
+          {view === 'stalls' && <StallsView stalls={stalls} found={data.stalls} whole={whole} />}
+          {view === 'imports' && <ImportsView slice={slice} />}
         </main>
         <SelectionBar facts={row ? functionFacts(row, slice) : []}>
           {row && view !== 'table' && (

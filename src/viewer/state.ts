@@ -11,6 +11,8 @@ const KEYS = [
   'waits',
   'widths',
   'sort',
+  'by',
+  'modules',
   'focus',
   'threshold',
   'file',

@@ -1,27 +1,28 @@
 import type { JSX } from 'preact';
-import { formatCount, formatShare, formatWeight, plural, printable } from '../model/display.js';
+import { formatCount, formatDate, formatShare, formatWeight, plural, printable } from '../model/display.js';
 import type { FunctionKind } from '../model/functions.js';
 import { describeMeasurement } from '../model/measurement.js';
 import { countProcesses } from '../model/process-tree.js';
 import type { Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
+import type { Stall } from '../model/stalls/stalls.js';
 import { KIND_ORDER, KINDS, markColor } from './colors.js';
 import { formatCalls } from './figures.js';
+import { Findings } from './findings.js';
 import { selecting, usePage } from './page.js';
 import { ProcessChart } from './process-chart.js';
 import { type Slice, threadsInScope } from './slice.js';
 import { type Fact, Facts, FunctionLabel, Meter, Notice, Swatch } from './ui/parts.js';
 
 const HOTTEST = 10;
-/** A smaller moment counts from an arbitrary zero, not from the epoch. */
-const EARLIEST_DATE_MS = Date.UTC(2001, 0);
 
 interface Props {
   readonly slice: Slice;
   readonly whole: Recording;
+  readonly stalls: readonly Stall[];
 }
 
-export function SummaryView({ slice, whole }: Props): JSX.Element {
+export function SummaryView({ slice, whole, stalls }: Props): JSX.Element {
   const { state } = usePage();
   return (
     <div class="summary" tabIndex={-1} data-main>
@@ -29,6 +30,7 @@ export function SummaryView({ slice, whole }: Props): JSX.Element {
         {whole.notes.map((note) => (
           <Notice key={note}>{printable(note)}</Notice>
         ))}
+        <Findings slice={slice} stalls={stalls} />
         <Breakdown slice={slice} />
         <div class="summary-columns">
           <Hottest slice={slice} />
@@ -55,7 +57,7 @@ function recordingFacts(whole: Recording, scope: string): Fact[] {
     [threads[0]?.importedFrom ? 'File' : 'Command', first?.command],
     ['Folder', first?.cwd],
     ['Runtime', distinct(threads.map(({ process }) => process.runtime))],
-    ['Started', startMs > EARLIEST_DATE_MS && new Date(startMs).toLocaleString()],
+    ['Started', formatDate(startMs) && new Date(startMs).toLocaleString()],
     ['Duration', endMs > startMs && formatWeight((endMs - startMs) / 1000, 'seconds')],
     ['Measured by', describeMeasurement(threads)],
     ['Covers', `${plural(threads.length, 'thread')} in ${plural(processes, 'process', 'processes')}`],

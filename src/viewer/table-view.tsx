@@ -1,15 +1,40 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { formatShare, formatWeight } from '../model/display.js';
+import { PLACE_GROUPINGS } from '../model/groups.js';
 import { countsSamples, type FunctionStats } from '../model/stats-table.js';
 import { formatCalls, formatSamples, WAITS_OVERLAP } from './figures.js';
 import { type Column, FunctionTable, widthFor } from './function-table.js';
+import { GroupTable } from './group-table.js';
 import { Neighbours } from './neighbours.js';
 import { usePage } from './page.js';
 import type { Slice } from './slice.js';
-import { Meter, Notice } from './ui/parts.js';
+import { Choice, Meter, Notice } from './ui/parts.js';
 
 export function TableView({ slice }: { readonly slice: Slice }): JSX.Element {
+  const { state, update } = usePage();
+  const place = PLACE_GROUPINGS.find((grouping) => grouping === state.by);
+  return (
+    <>
+      <div class="toolbar">
+        <Choice
+          label="A row for each"
+          value={state.by}
+          options={[
+            ['', 'Functions'],
+            ['line', 'Lines'],
+            ['file', 'Files'],
+            ['package', 'Packages'],
+          ]}
+          onChange={(by) => update({ by })}
+        />
+      </div>
+      {place ? <GroupTable slice={slice} by={place} /> : <Functions slice={slice} />}
+    </>
+  );
+}
+
+function Functions({ slice }: { readonly slice: Slice }): JSX.Element {
   const { catalog, update } = usePage();
   const columns = useMemo(() => columnsOf(slice), [slice]);
   return (

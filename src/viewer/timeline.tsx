@@ -3,9 +3,11 @@ import { useRef, useState } from 'preact/hooks';
 import { formatWeight } from '../model/display.js';
 import type { Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
+import type { Stall } from '../model/stalls/stalls.js';
 import { ActivityChart } from './activity-chart.js';
 import { usePage } from './page.js';
 import { parseRange, type Range, rangeAsText } from './slice.js';
+import { StallMarks } from './stall-marks.js';
 import { formatMoment, percent, TimeAxis } from './ui/axis.js';
 import { clamp } from './ui/canvas.js';
 import { followDrag, handleKeys } from './ui/input.js';
@@ -14,10 +16,11 @@ interface Props {
   readonly whole: Recording;
   /** The picked threads, over all their time. */
   readonly scoped: Recording;
+  readonly stalls: readonly Stall[];
 }
 
 /** The strip of activity over time, on which a range is selected. */
-export function Timeline({ whole, scoped }: Props): JSX.Element {
+export function Timeline({ whole, scoped, stalls }: Props): JSX.Element {
   const { state, update } = usePage();
   const track = useRef<HTMLDivElement>(null);
   const [dragged, setDragged] = useState<Range>();
@@ -65,6 +68,7 @@ export function Timeline({ whole, scoped }: Props): JSX.Element {
 
   return (
     <section class="timeline" aria-label="Activity over time">
+      {stalls.length > 0 && <StallMarks stalls={stalls} whole={whole} />}
       <div class="track" ref={track} title="Drag to select a range of time" onPointerDown={(event) => startDrag(event)}>
         <ActivityChart recording={scoped} {...span} />
         <div class="shade" style={{ left: '0', width: percent(ends[0], durationMs) }} />

@@ -30,7 +30,7 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     const { stdout, code } = await calltime(args, { cwd: target.cwd });
 
     expect(code).toBe(0);
-    expect(stdout).toMatch(/\(function\)\n.*app\.js:3\(Job\.spin\)\n/);
+    expect(stdout).toMatch(/ function\n.* Job\.spin {2}.*app\.js:3\n/);
     expect(readFileSync(join(target.cwd, 'out.json'), 'utf8')).toContain('Job.spin');
     await until(() => target.ports().length === 0);
     expect(target.child.exitCode).toBeNull();

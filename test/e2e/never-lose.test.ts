@@ -377,7 +377,7 @@ describe.each([
     const args = [join(copy, 'dist/cli/main.js'), command, 'app.js'];
     const { stdout, stderr } = await node(args, { cwd, env: { NODE_OPTIONS: '--require ./theirs.js' } });
     expect(stderr).toBe('');
-    expect(stdout).toMatch(/^theirs\ntheirs\n.*\(spin\)/s);
+    expect(stdout).toMatch(/^theirs\ntheirs\n.*\bspin\b/s);
     const pictures = await node(args.toSpliced(2, 0, '--live', '-o', 'a.svg', '-o', 'a.html'), { cwd });
     expect(pictures).toMatchObject({ code: 0, stderr: expect.stringMatching(/wrote a\.svg\n.*wrote a\.html\n$/) });
   });

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { RecordingBuilder } from '../../src/model/builder.js';
 import { copyInto } from '../../src/model/copy.js';
-import { widthOf } from '../../src/report/live/cells.js';
+import { widthOf } from '../../src/report/cells.js';
 import { LiveView } from '../../src/report/live/view.js';
 import { dedent, functionFromText, recordingFromText } from '../support/recordings.js';
 

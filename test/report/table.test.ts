@@ -57,9 +57,9 @@ describe('the table', () => {
          Note: a worker was lost
          Ordered by: internal time
 
-        samples    self%  tottime   total%  cumtime filename:lineno(function)
-            5/6    62.5%    5.000    75.0%    6.000 app.js:1(parse)
-            2/8    25.0%    2.000   100.0%    8.000 app.js:1(main)
+        samples    self%  tottime   total%  cumtime function
+            5/6    62.5%    5.000    75.0%    6.000 parse  app.js:1
+            2/8    25.0%    2.000   100.0%    8.000 main  app.js:1
             1/1    12.5%    1.000    12.5%    1.000 <GC>`),
     );
   });
@@ -71,7 +71,7 @@ describe('the table', () => {
   });
 
   test('of allocations is in bytes', () => {
-    expect(text(recordingFromText('grow 1500', { unit: 'bytes' }))).toMatch(/of 1.50 kB.*self bytes.*1.50 kB app/s);
+    expect(text(recordingFromText('grow 1500', { unit: 'bytes' }))).toMatch(/of 1.50 kB.*self bytes.*1.50 kB grow/s);
   });
 
   test('has waittime where there is any', () => {
@@ -124,9 +124,9 @@ describe('the tree', () => {
       dedent(`
         total%     total      self  call tree
         100.0%     200 s            main  app.js:1
-         77.0%     154 s    4.00 s  ├─ api  node_modules/lib/x.js:1  [2 library functions folded]
+         77.0%     154 s    4.00 s  ├─ api  lib/x.js:1  [2 library functions folded]
          50.0%     100 s     100 s  │  ├─ callback  app.js:1
-         25.0%    50.0 s    50.0 s  │  └─ hot  node_modules/lib/x.js:1
+         25.0%    50.0 s    50.0 s  │  └─ hot  lib/x.js:1
          22.0%    44.0 s    44.0 s  ├─ walk  app.js:1
           1.0%    2.00 s            └─ … 2 small branches`),
     );
@@ -183,5 +183,5 @@ test('a hostile name stays text', () => {
 
 test('where no calls were counted, sorting by them goes by samples, and says so', () => {
   const text = tableAsText(sampled, { sort: [sortOrderOf('calls')] });
-  expect(text).toMatch(/Ordered by: sample count.*\(parse\).*\(main\).*<GC>/s);
+  expect(text).toMatch(/Ordered by: sample count.*parse.*main.*<GC>/s);
 });

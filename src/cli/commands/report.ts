@@ -26,7 +26,9 @@ Examples:
   calltime report a.calltime b.pstats profiles/    one table for all
   calltime report a.calltime --callers parse       who called parse?
   calltime report a.cpuprofile -o a.html           convert
-  calltime report --processes profiles/            why is start-up slow?`;
+  calltime report profiles/ --stalls               when did the event loop stall?
+  calltime report a.calltime --imports             which module makes start-up slow?
+  calltime report --processes profiles/            which process does?`;
 
 export function define(command: Command): void {
   command
@@ -86,9 +88,9 @@ function read(paths: readonly string[], options: ReportOptions, { read: readFirs
 
 /** The finest detail that the outputs show. The less that is, the faster a merge can be. */
 function needOf(options: ReportOptions): 'functions' | 'edges' | 'threads' {
-  const { processes, split, open, callers, callees, tree, format, output = ['.txt'] } = options;
+  const { processes, split, open, callers, callees, tree, unfold, by, imports, format, output = ['.txt'] } = options;
   const allEndIn = (endings: RegExp): boolean => (format ? [`.${format}`] : output).every((path) => endings.test(path));
   if (processes || split || open || !allEndIn(/(?<!\.speedscope|\.gecko)\.(txt|csv|json|pstats|prof)$/i))
     return 'threads';
-  return callers || callees || tree || !allEndIn(/\.(txt|csv)$/i) ? 'edges' : 'functions';
+  return callers || callees || tree || unfold || by || imports || !allEndIn(/\.(txt|csv)$/i) ? 'edges' : 'functions';
 }

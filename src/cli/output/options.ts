@@ -2,8 +2,10 @@ import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { attempt, messageOf } from '../../model/errors.js';
 import { type SortOrder, sortOrderOf } from '../../model/sort-keys.js';
+import { DEFAULT_MIN_STALL_MS } from '../../model/stalls/stalls.js';
+import { GROUPING_NAMES, groupingNamed } from '../../report/groups.js';
 import type { TableOptions } from '../../report/table-options.js';
-import { parseCount, parsePercent, parseRegExp, refuse, repeated } from '../values.js';
+import { expected, parseCount, parseDurationMs, parsePercent, parseRegExp, refuse, repeated } from '../values.js';
 import { type Moment, parseMoment } from './moments.js';
 import { SPLITS, type Split } from './split.js';
 
@@ -34,7 +36,7 @@ export interface OutputOptions extends Omit<TableOptions, 'color' | 'cwd'> {
 }
 
 const ENDINGS =
-  '.html .svg .dot .txt .json .csv .calltime .pstats .cpuprofile .pprof .speedscope.json .folded .gecko.json .callgrind';
+  '.html .svg .dot .txt .md .json .csv .calltime .pstats .cpuprofile .pprof .speedscope.json .folded .gecko.json .callgrind';
 
 /**
  * The flags of every command that reports on a recording. Only `report` gives `--callers` and `--callees` a
@@ -61,7 +63,15 @@ export function addOutputOptions(command: Command): void {
     .addOption(edges('--callers', 'who called each function'))
     .addOption(edges('--callees', 'what each function called'))
     .option('--tree', 'a call tree, with small branches and library frames folded')
-    .addOption(new Option('--unfold', 'the tree, with nothing folded').implies({ tree: true }))
+    .option('--unfold', 'the tree, with nothing folded; so too with --imports and --stalls')
+    .option('--by <GROUP>', `a row for each ${GROUPING_NAMES.join(', ')}`, parseGrouping)
+    .option('--imports', 'the tree of modules, with what each cost to load')
+    .option('--stalls', 'each time that one turn of the event loop ran long, and the stack that held it')
+    .addOption(
+      new Option('--min-stall <DURATION>', `how long that is (default: ${DEFAULT_MIN_STALL_MS}ms)`)
+        .argParser(parseMinStall)
+        .implies({ stalls: true }),
+    )
 
     .optionsGroup('Selecting:')
     .option('--pid <PID>', 'only this process (repeats)', repeated(parseCount))
@@ -90,6 +100,15 @@ export function addOutputOptions(command: Command): void {
 /** In `report --callers c++.folded`, the optional pattern is really the file. */
 function parsePatternOrFile(text: string): RegExp | true {
   return existsSync(text) ? (attempt(() => new RegExp(text)) ?? true) : parseRegExp(text);
+}
+
+function parseGrouping(text: string): string {
+  return text === 'function' || groupingNamed(text) ? text : expected(`one of ${GROUPING_NAMES.join(', ')}`);
+}
+
+/** A bare number is seconds elsewhere, and `--min-stall 100` would then find nothing without a word. */
+function parseMinStall(text: string): number {
+  return /[a-z]$/i.test(text) ? parseDurationMs(text) : expected('a duration with its unit, such as 100ms or 2s');
 }
 
 function parseSortKey(text: string): SortOrder {

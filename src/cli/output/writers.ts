@@ -4,6 +4,7 @@ import { UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
 import { graphDot, graphSvg } from '../../report/graph.js';
 import { htmlPage } from '../../report/html-page.js';
+import { reportAsMarkdown } from '../../report/markdown.js';
 import { tableAsText } from '../../report/table.js';
 import { tableAsCsv, tableAsJson } from '../../report/table-data.js';
 import type { OutputOptions } from './options.js';
@@ -25,6 +26,7 @@ export interface Writer {
 /** By the ending that asks for each. */
 const REPORTS: Readonly<Record<string, Writer['write']>> = {
   txt: tableAsText,
+  md: reportAsMarkdown,
   json: tableAsJson,
   csv: tableAsCsv,
   html: htmlPage,

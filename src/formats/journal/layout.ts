@@ -20,10 +20,22 @@ const LAYOUT: { readonly [Table in TableName]: Record<keyof Recording[Table], Co
   lines: { ...TIMED, frame: 'frames', weight: 'number' },
   waits: { ...TIMED, stack: 'stacks', awaited: 'texts', count: 'number', seconds: 'number' },
   requests: { ...TIMED, key: 'texts', count: 'number', seconds: 'number' },
+  turns: { ...TIMED, seconds: 'number' },
+  imports: { importer: 'functions', module: 'functions' },
 };
 
 export type TableName =
-  'frames' | 'stacks' | 'samples' | 'earlierHeap' | 'totals' | 'edges' | 'lines' | 'waits' | 'requests';
+  | 'frames'
+  | 'stacks'
+  | 'samples'
+  | 'earlierHeap'
+  | 'totals'
+  | 'edges'
+  | 'lines'
+  | 'waits'
+  | 'requests'
+  | 'turns'
+  | 'imports';
 
 export interface Column {
   readonly table: TableName;

@@ -10,13 +10,13 @@ const SAMPLES_PER_CHUNK = 4_000_000;
 
 /** Cuts a long recording into parts that stay well within the size limit of a chunk. */
 export function splitForChunks(recording: Recording): Recording[] {
-  const { totals, edges, lines, waits, requests } = new RecordingBuilder(recording.unit).build();
+  const { totals, edges, lines, waits, requests, turns, imports } = new RecordingBuilder(recording.unit).build();
   const { samples, earlierHeap } = recording;
   const parts = Math.ceil(Math.max(samples.stack.length, earlierHeap.stack.length) / SAMPLES_PER_CHUNK);
   if (parts <= 1) return [recording];
   return Array.from({ length: parts }, (_, part) => ({
     ...recording,
-    ...(part > 0 && { totals, edges, lines, waits, requests }),
+    ...(part > 0 && { totals, edges, lines, waits, requests, turns, imports }),
     samples: sliceSamples(samples, part * SAMPLES_PER_CHUNK),
     earlierHeap: sliceSamples(earlierHeap, part * SAMPLES_PER_CHUNK),
   }));

@@ -1,4 +1,4 @@
-import { formatCount, formatWeight, locationOf } from '../display.js';
+import { formatCount, formatWeight, locationOf, shortPath } from '../display.js';
 import type { FunctionId } from '../functions.js';
 import type { Unit } from '../recording.js';
 import type { FunctionDiff, ProfileDiff } from './diff.js';
@@ -36,8 +36,8 @@ export function changeInWords(change: JudgedChange, unit: Unit): string {
 /** Where a function is, relative to the folder that either program ran in, else to `cwd`. */
 export function placeOf(func: FunctionId, diff: ProfileDiff, cwd?: string): string {
   const folders = [diff.after.threads[0]?.process.cwd, diff.before.threads[0]?.process.cwd, cwd];
-  const whole = locationOf(func);
-  return folders.map((folder) => locationOf(func, folder)).find((place) => place !== whole) ?? whole;
+  const whole = locationOf(func, undefined, shortPath);
+  return folders.map((folder) => locationOf(func, folder, shortPath)).find((place) => place !== whole) ?? whole;
 }
 
 /** `--max-calls-increase 10%` */

@@ -1,7 +1,7 @@
 import type { ProfileDiff } from '../../model/diff/diff.js';
 import type { Gate } from '../../model/diff/gates.js';
 import { failuresInWords, flagOf, type Label, placeOf } from '../../model/diff/words.js';
-import { printable } from '../../model/display.js';
+import { code, tableLine } from '../markdown-text.js';
 import { type DiffReportOptions, type DiffTable, diffTable, statusMark } from './rows.js';
 
 /** For a pull request, in GitHub's Markdown. */
@@ -28,31 +28,20 @@ function verdict(gate: Gate, failures: readonly string[]): string {
 }
 
 function tableLines({ titles, rows }: DiffTable, label: Label): string[] {
-  // A table is cut into cells before its code spans are read, so a bar needs its backslash even there.
-  const line = (cells: readonly string[]): string =>
-    `| ${cells.map((cell) => cell.replace(/\\*\|/g, (bar) => `${bar.slice(0, -1).repeat(2)}\\|`)).join(' | ')} |`;
   return [
-    line(['function', ...titles.flatMap((title) => [title, 'change'])]),
-    line(['---', ...titles.flatMap(() => ['---:', '---:'])]),
+    tableLine(['function', ...titles.flatMap((title) => [title, 'change'])]),
+    tableLine(['---', ...titles.flatMap(() => ['---:', '---:'])]),
     ...rows.map(({ row, cells }) => {
       const mark = statusMark(row);
       const figures = cells.flatMap(({ value, change, trend }) => [
         value,
         trend > 0 ? `**${change}**` : withoutStrike(change),
       ]);
-      return line([label(row.func) + (mark && ` (${mark})`), ...figures]);
+      return tableLine([label(row.func) + (mark && ` (${mark})`), ...figures]);
     }),
   ];
 }
 
 function withoutStrike(text: string): string {
   return text.replaceAll('~', '\\~');
-}
-
-/** Text from a profile goes in a code span, where it can be neither a link, HTML nor a mention. */
-function code(text: string): string {
-  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
-  const fence = '`'.repeat(longest + 1);
-  const space = longest > 0 ? ' ' : '';
-  return `${fence}${space}${printable(text)}${space}${fence}`;
 }

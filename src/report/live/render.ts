@@ -1,5 +1,5 @@
-import { formatCount, formatShare, formatWeight, locationOf, plural } from '../../model/display.js';
-import { fitToWidth } from './cells.js';
+import { formatCount, formatShare, formatWeight, locationOf, nameOf, plural } from '../../model/display.js';
+import { fitToWidth } from '../cells.js';
 import { KEY_HELP, KEY_HINTS } from './keys.js';
 import type { LiveState, SortColumn } from './state.js';
 import { type Row, type Sums, type Tally, TREND_SECONDS } from './tally.js';
@@ -156,7 +156,7 @@ class Layout {
   row({ func, self, total, calls }: Sums, trend = ''): string {
     const { busy, unit } = this.#tally;
     const weights = [self, total].flatMap((weight) => [formatShare(weight, busy), formatWeight(weight, unit)]);
-    return this.#join([...weights, shortCount(calls)], trend, func.name, locationOf(func, this.#scene.cwd));
+    return this.#join([...weights, shortCount(calls)], trend, nameOf(func), locationOf(func, this.#scene.cwd));
   }
 
   #join(figures: readonly string[], trend: string, name: string, location: string): string {

@@ -1,4 +1,4 @@
-import { locationOf } from '../../model/display.js';
+import { nameOf } from '../../model/display.js';
 import type { Recording, Thread } from '../../model/recording.js';
 import { selectThreads } from '../../model/transforms.js';
 import { type Row, type Sums, Tally } from './tally.js';
@@ -7,7 +7,7 @@ const ORDERS = {
   self: (a: Sums, b: Sums): number => b.self - a.self,
   total: (a: Sums, b: Sums): number => b.total - a.total,
   calls: (a: Sums, b: Sums): number => b.calls - a.calls,
-  function: (a: Sums, b: Sums): number => a.func.name.localeCompare(b.func.name),
+  function: (a: Sums, b: Sums): number => nameOf(a.func).localeCompare(nameOf(b.func)),
 };
 
 export type SortColumn = keyof typeof ORDERS;
@@ -50,7 +50,7 @@ export class LiveState {
   rows(): Row[] {
     const wanted = this.filter.toLowerCase();
     return [...this.tally.rows.values()]
-      .filter(({ func }) => `${func.name} ${locationOf(func)}`.toLowerCase().includes(wanted))
+      .filter(({ func }) => `${nameOf(func)} ${func.file}:${func.line}`.toLowerCase().includes(wanted))
       .sort((a, b) => ORDERS[this.sort](a, b) || ORDERS.total(a, b));
   }
 

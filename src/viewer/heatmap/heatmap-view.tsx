@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import { formatShare, printable, shortPath } from '../../model/display.js';
+import { formatShare, printable, shownPath } from '../../model/display.js';
 import type { Absence, SourceFile, SourceFiles } from '../../model/page-data.js';
 import { readPackedBlock } from '../blocks.js';
 import { weightAndShare } from '../figures.js';
@@ -30,7 +30,7 @@ export function HeatmapView({ slice }: { readonly slice: Slice }): JSX.Element {
     () => files.filter(({ functions }) => functions.some(({ func }) => matches?.[catalog.indexOf(func)] ?? true)),
     [files, matches],
   );
-  const nameOf = ({ file }: FileHeat): string => printable(shortPath(file, catalog.folder));
+  const nameOf = ({ file }: FileHeat): string => printable(shownPath(file, catalog.folder));
   const open: FileHeat | undefined =
     files.find((heat) => nameOf(heat) === state.file) ??
     files.find(({ file }) => file === slice.rowOf(selected)?.func.file) ??
