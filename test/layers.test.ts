@@ -30,12 +30,13 @@ const COLLECT_MAY_IMPORT = {
   protocol: ANYWHERE,
   'in-process/patches': SHARED,
   'in-process/tracer': SHARED,
+  'in-process/labels': [...SHARED, 'in-process/patches'],
   'in-process/sampler': [...SHARED, 'in-process/patches'],
   'in-process/coverage': [...SHARED, 'in-process/patches', 'in-process/sampler'],
   'in-process/loaders': [...SHARED, 'in-process/patches', 'in-process/tracer'],
   'in-process/agent': [
     ...SHARED,
-    ...['patches', 'tracer', 'sampler', 'coverage', 'loaders'].map((it) => `in-process/${it}`),
+    ...['patches', 'tracer', 'labels', 'sampler', 'coverage', 'loaders'].map((it) => `in-process/${it}`),
   ],
   'in-process/for-api': [
     ...SHARED,

@@ -1,3 +1,4 @@
+import { formatCount } from './display.js';
 import type { FunctionId } from './functions.js';
 import { labelGroups } from './label-groups.js';
 import { labelValue, ROUTE } from './labels.js';
@@ -15,6 +16,16 @@ export interface AwaitSite {
   seconds: number;
   /** `count` over the route's requests, if any of them ended. */
   perRequest: number | undefined;
+}
+
+/** Waits that began before a chosen range of time add seconds to it, and no count. */
+export function meanOf({ count, seconds }: Pick<AwaitSite, 'count' | 'seconds'>): number | undefined {
+  return count > 0 ? seconds / count : undefined;
+}
+
+/** `300`, `2.5` or `0.01` times for each request. */
+export function formatRatio(ratio: number): string {
+  return ratio >= 100 ? formatCount(ratio) : String(Number(ratio.toPrecision(ratio >= 1 ? 3 : 2)));
 }
 
 /** Longest in all first. */

@@ -16,6 +16,8 @@ export interface CallTree {
   readonly awaitLine: readonly number[];
   readonly self: readonly number[];
   readonly total: readonly number[];
+  /** By stack, or `NO_NODE` for one that has no weight. */
+  readonly nodeOfStack: Int32Array;
 }
 
 export interface CallTreeOptions {
@@ -47,14 +49,14 @@ export function callTree(recording: Recording, { waits = true }: CallTreeOptions
   }
 
   const reached = sumUpwards(weights.slice(), stacks.parent);
-  const nodeOf = new Int32Array(weights.length);
+  const nodeOf = new Int32Array(weights.length).fill(NO_NODE);
   for (let stack = 0 as StackIndex; stack < weights.length; stack++) {
     if (reached[stack] === 0) continue;
     const parent = stacks.parent[stack];
     nodeOf[stack] = child(parent === NO_STACK ? NO_NODE : (nodeOf[parent] as NodeIndex), stack);
     self[nodeOf[stack]] += weights[stack];
   }
-  return { ...tree, self, total: sumUpwards(self.slice(), tree.parent) };
+  return { ...tree, self, total: sumUpwards(self.slice(), tree.parent), nodeOfStack: nodeOf };
 }
 
 function weightOfEachStack(recording: Recording, kinds: FunctionKind[], waits: boolean): Float64Array {

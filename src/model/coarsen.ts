@@ -1,9 +1,12 @@
+import { spreadOver } from './heap-growth.js';
+import { heapMoments, pickRows } from './heap-moments.js';
 import { PairIndex } from './pair-index.js';
 import type { LabelsIndex, Recording, SampleTable, StackIndex, ThreadIndex } from './recording.js';
 import { spanOf } from './span.js';
 
 const MOST_SLICES = 4096;
 const FEWEST_SLICES = 256;
+const FEWEST_HEAP_MOMENTS = 20;
 
 /**
  * Brings a long recording down towards `maxSamples` rows, by cutting its time into slices and adding up the samples
@@ -18,7 +21,22 @@ export function coarsen(recording: Recording, maxSamples: number, cutsMs: readon
     const sliceMs = (endMs - startMs) / slices || 1;
     samples = sumBySlice(samples, (timeMs) => Math.floor((timeMs - startMs) / sliceMs) + countUpTo(cuts, timeMs));
   }
-  return { ...recording, samples };
+  return { ...recording, samples, earlierHeap: thinnedHeap(recording, maxSamples) };
+}
+
+/** A heap's moments cannot be added up, so some are left out instead. */
+function thinnedHeap(recording: Recording, maxRows: number): SampleTable {
+  const { earlierHeap } = recording;
+  const share = maxRows / earlierHeap.stack.length;
+  if (share >= 1) return earlierHeap;
+  const kept = heapMoments(recording).map(
+    (moments) => new Set(spreadOver(moments, Math.max(FEWEST_HEAP_MOMENTS, Math.floor(share * moments.length)))),
+  );
+  const { thread, timeMs } = earlierHeap;
+  return pickRows(
+    earlierHeap,
+    [...thread.keys()].filter((row) => kept[thread[row]].has(timeMs[row])),
+  );
 }
 
 function countUpTo(sorted: Float64Array, limit: number): number {

@@ -5,6 +5,15 @@ export function isHeapThread({ measurement }: Thread): boolean {
   return measurement.clock === 'heap';
 }
 
+/** For each thread, the moments at which its heap was seen, in order. */
+export function heapMoments({ threads, earlierHeap, samples }: Recording): number[][] {
+  const momentsOf = threads.map(() => new Set<number>());
+  for (const { thread, timeMs } of [earlierHeap, samples]) {
+    for (const [row, index] of thread.entries()) if (isHeapThread(threads[index])) momentsOf[index].add(timeMs[row]);
+  }
+  return momentsOf.map((moments) => [...moments].sort((a, b) => a - b));
+}
+
 /** Moves all but the last moment of each heap thread out of the samples. */
 export function splitHeapMoments(
   threads: readonly Thread[],
@@ -22,7 +31,7 @@ export function splitHeapMoments(
   return { samples: pickRows(samples, last), earlierHeap: pickRows(samples, earlier) };
 }
 
-function pickRows(table: SampleTable, rows: readonly number[]): SampleTable {
+export function pickRows(table: SampleTable, rows: readonly number[]): SampleTable {
   const pick = <Cell>(column: readonly Cell[]): Cell[] => rows.map((row) => column[row]);
   const { thread, timeMs, labels, stack, weight, count } = table;
   return {

@@ -31,6 +31,11 @@ export const BY_NAME = order(['name'], 'function name', (a, b) => compareText(a.
 export const BY_CALLS = order(['calls', 'ncalls'], 'call count', (a, b) => b.calls - a.calls);
 export const BY_SELF = order(['time', 'tottime'], 'internal time', (a, b) => b.self - a.self);
 export const BY_TOTAL = order(['cumulative', 'cumtime'], 'cumulative time', (a, b) => b.total - a.total);
+export const BY_ELAPSED = order(
+  [],
+  'cumulative time plus wait time',
+  (a, b) => b.total + (b.wait ?? 0) - a.total - (a.wait ?? 0),
+);
 export const BY_SAMPLES = order(
   ['samples', 'nsamples'],
   'sample count',

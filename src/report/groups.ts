@@ -5,7 +5,9 @@ import type { Recording } from '../model/recording.js';
 import { BY_NAME, BY_SELF, BY_TOTAL } from '../model/sort-keys.js';
 import { clip, widthOf } from './cells.js';
 import { WEIGHT_TITLES, weightAsText } from './columns.js';
-import { clipPath, ROW_COLUMNS } from './function-label.js';
+import { type FigureRow, figureLines } from './figure-table.js';
+import { clipPath } from './function-label.js';
+import { labelKeyOf, labelTable } from './label-table.js';
 import { styleOf } from './style.js';
 import { DEFAULT_LIMIT, firstRows, type TableOptions } from './table-options.js';
 
@@ -35,10 +37,12 @@ export interface GroupRow {
 type Grouping = (recording: Recording, options: TableOptions) => GroupTable;
 
 /** What `--by` takes. */
-export const GROUPING_NAMES: readonly string[] = ['function', ...PLACE_GROUPINGS];
+export const GROUPING_NAMES: readonly string[] = ['function', ...PLACE_GROUPINGS, 'route', 'label:KEY'];
 
 /** `undefined` for `function`, which is the plain table, and for a name that `--by` does not take. */
 export function groupingNamed(name: string | undefined): Grouping | undefined {
+  const key = labelKeyOf(name ?? '');
+  if (key !== undefined) return (recording) => labelTable(recording, key);
   const place = PLACE_GROUPINGS.find((grouping) => grouping === name);
   return place && ((recording, { cwd }) => placeTable(recording, place, cwd));
 }
@@ -59,19 +63,17 @@ export function groupLines({ title, columns, rows }: GroupTable, options: TableO
   if (rows.length === 0) return [`   No ${printable(title)} ${options.filter ? 'matches the filter' : 'was seen'}.`];
   const style = styleOf(options.color);
   const shown = firstRows(rows, options.limit ?? DEFAULT_LIMIT);
-  const widths = columns.map((column, at) =>
-    shown.reduce((width, { cells }) => Math.max(width, cells[at].length + 1), Math.max(column.length + 1, 8)),
-  );
-  const figures = (cells: readonly string[]): string => cells.map((cell, at) => cell.padStart(widths[at])).join(' ');
-  const room = ROW_COLUMNS - figures(columns).length - 2;
-  const lines = shown.map(({ cells, label, remark }) => {
-    const shownLabel = clipPath(printable(label), remark ? Math.ceil(room * 0.6) : room);
-    const after = remark ? `  ${clip(printable(remark), room - widthOf(shownLabel) - 2)}` : '';
-    return `${figures(cells)}  ${shownLabel}${style.dim(after)}`;
-  });
+  const rowOf = ({ cells, label, remark }: GroupRow): FigureRow => [
+    cells,
+    (room) => {
+      const shownLabel = clipPath(printable(label), remark ? Math.ceil(room * 0.6) : room);
+      const after = remark ? `  ${clip(printable(remark), room - widthOf(shownLabel) - 2)}` : '';
+      return shownLabel + style.dim(after);
+    },
+  ];
   const more = `   ${shown.length} of ${formatCount(rows.length)} rows; -l 0 shows all`;
   const footer = shown.length < rows.length ? ['', style.dim(more)] : [];
-  return [style.bold(`${figures(columns)}  ${printable(title)}`), ...lines, ...footer];
+  return [...figureLines([columns, () => printable(title)], shown.map(rowOf), style), ...footer];
 }
 
 function placeTable(recording: Recording, by: PlaceGrouping, cwd: string | undefined): GroupTable {

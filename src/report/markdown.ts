@@ -8,7 +8,7 @@ import { columnsOf } from './columns.js';
 import { groupTable } from './groups.js';
 import { summaryOf } from './heading.js';
 import { code, codeBlock, tableLine } from './markdown-text.js';
-import { listings } from './table.js';
+import { listings, sideTables } from './table.js';
 import { DEFAULT_LIMIT, firstRows, sortedRows, type TableOptions } from './table-options.js';
 
 interface Cells {
@@ -30,6 +30,7 @@ export function reportAsMarkdown(recording: Recording, options: TableOptions = {
     `${summaryOf(recording, table)}${measuredBy}.`,
     notes.map((note) => `- **Note:** ${code(note)}`).join('\n'),
     ...tableBlocks(groupCells(recording, options) ?? functionCells(recording, table, options), options),
+    ...(options.by ? [] : sideTables(recording, { ...options, color: false })).map(codeBlock),
     ...listings(recording, table, { ...options, color: false }).map(codeBlock),
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;

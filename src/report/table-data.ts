@@ -11,8 +11,10 @@ import {
   type StatsTable,
   statsTable,
 } from '../model/stats-table.js';
+import { awaitsAsData } from './awaits.js';
 import { WEIGHT_TITLES } from './columns.js';
 import { type GroupRow, groupTable } from './groups.js';
+import { heapAsData } from './heap.js';
 import { importEntries } from './imports.js';
 import { stallEntries } from './stalls.js';
 import { firstRows, matches, sortedRows, type TableOptions } from './table-options.js';
@@ -67,6 +69,8 @@ export function tableAsJson(recording: Recording, options: TableOptions = {}): s
     ...(groups && { groups }),
     ...(options.stalls && { stalls: stallEntries(recording, options) }),
     ...(options.imports && { imports: importEntries(recording, options) }),
+    ...awaitsAsData(recording, options),
+    ...heapAsData(recording, options),
     functions: rows.map((row) => ({
       ...entry(row, row),
       ...(waits && { waittime: row.wait }),

@@ -1,14 +1,18 @@
 import { formatCount, printable } from '../model/display.js';
 import { withEstimatedStacks } from '../model/estimated-stacks.js';
 import { type FunctionId, kindOf, NO_FILE } from '../model/functions.js';
+import { labelValue, ROUTE } from '../model/labels.js';
 import type { Recording } from '../model/recording.js';
 import { shownName } from '../model/standard-name.js';
 import { countsCalls, type EdgeStats, type FunctionStats, type StatsTable, statsTable } from '../model/stats-table.js';
+import { awaitLines } from './awaits.js';
 import { columnsOf, type Line, layOut } from './columns.js';
 import { functionLabel } from './function-label.js';
 import { groupingNamed, groupLines, groupTable } from './groups.js';
 import { fact, headingLines } from './heading.js';
+import { heapLines } from './heap.js';
 import { importLines } from './imports.js';
+import { labelTable } from './label-table.js';
 import { stallLines } from './stalls.js';
 import { type Style, styleOf } from './style.js';
 import {
@@ -49,7 +53,7 @@ export function tableAsText(recording: Recording, options: TableOptions = {}): s
   const groups = groupTable(withStacks, options);
   const parts = listings(withStacks, table, options);
   const isPlain = !groups && (parts.length === 0 || options.by !== undefined);
-  if (isPlain) parts.unshift(functionLines(recording, table, options));
+  if (isPlain) parts.unshift(functionLines(recording, table, options), ...sideTables(recording, options));
   if (groups) parts.unshift(groupLines(groups, options));
   if (isPlain || options.callers || options.callees) {
     heading.push(fact(style, 'Ordered by', orderInWords(recording, options)));
@@ -66,6 +70,13 @@ export function listings(recording: Recording, table: StatsTable, options: Table
     ...(options.imports ? [importLines(recording, options)] : []),
     ...(options.stalls ? [stallLines(recording, options)] : []),
   ];
+}
+
+/** What follows the table of functions, where the recording has routes, awaits or a heap over time. */
+export function sideTables(recording: Recording, options: TableOptions): string[][] {
+  const hasRoutes = recording.labelSets.some((labels) => labelValue(labels, ROUTE) !== undefined);
+  const routes = hasRoutes && !options.filter ? groupLines(labelTable(recording, ROUTE), options) : [];
+  return [routes, awaitLines(recording, options), heapLines(recording, options)].filter((lines) => lines.length > 0);
 }
 
 function orderInWords(recording: Recording, options: TableOptions): string {

@@ -1,5 +1,6 @@
+import { meanOf } from '../model/await-sites.js';
 import { type CallTree, callTree, NO_NODE } from '../model/call-tree.js';
-import { locationOf, plural, printable } from '../model/display.js';
+import { formatCount, formatWeight, locationOf, plural, printable } from '../model/display.js';
 import { AWAIT, type FunctionId, kindOf } from '../model/functions.js';
 import type { Recording } from '../model/recording.js';
 import { sumUpwards } from '../model/walk.js';
@@ -16,6 +17,7 @@ interface Node {
   readonly func?: FunctionId;
   /** For `<await>`, where its parent waits. */
   readonly awaitsAt?: FunctionId;
+  waits?: { awaited: string; count: number; seconds: number };
   readonly children: Map<number, Node>;
   self: number;
   total: number;
@@ -37,7 +39,7 @@ export function treeLines(recording: Recording, options: TableOptions): string[]
   return treeRowLines(branches, { title: 'call tree', whole: root.total, unit: recording.unit, style });
 }
 
-function foldedTree({ functions }: Recording, tree: CallTree, options: TableOptions): Node {
+function foldedTree({ functions, waits }: Recording, tree: CallTree, options: TableOptions): Node {
   const root = nothing();
   const self = selfThatMatches(functions, tree, options);
   const total = sumUpwards(self.slice(), tree.parent);
@@ -64,6 +66,13 @@ function foldedTree({ functions }: Recording, tree: CallTree, options: TableOpti
       shownAs[at].total += total[at];
     }
     shownAs[at].self += self[at];
+  }
+  for (const [row, stack] of waits.stack.entries()) {
+    const node: Node | undefined = shownAs[tree.nodeOfStack[stack]];
+    if (!node?.awaitsAt) continue;
+    node.waits ??= { awaited: waits.awaited[row], count: 0, seconds: 0 };
+    node.waits.count += waits.count[row];
+    node.waits.seconds += waits.seconds[row];
   }
   return root;
 }
@@ -101,15 +110,22 @@ function folding(functions: readonly FunctionId[], tree: CallTree): (node: numbe
     isUnderOwn[at] && isLibrary(at) && isLibrary(tree.parent[at]) && selfOf[tree.func[at]] < whole * HOT_SHARE;
 }
 
-function rowOf({ func, awaitsAt, folded, self, total }: Node, style: Style, cwd: string | undefined): TreeRow {
+function rowOf({ func, awaitsAt, waits, folded, self, total }: Node, style: Style, cwd: string | undefined): TreeRow {
   const place = awaitsAt ? printable(locationOf(awaitsAt, cwd)) : '';
   return {
     self,
     total,
-    remark: folded > 0 ? [`${plural(folded, 'library function')} folded`, `+${folded}`] : undefined,
+    remark: folded > 0 ? [`${plural(folded, 'library function')} folded`, `+${folded}`] : waits && waitsInWords(waits),
     label(room) {
       const label = func ? functionLabel(func, room, style, cwd) : '';
       return label + style.dim(place && `  ${clipPath(place, room - AWAIT.name.length - 2)}`);
     },
   };
+}
+
+function waitsInWords(waits: NonNullable<Node['waits']>): TreeRow['remark'] {
+  const mean = meanOf(waits);
+  if (mean === undefined) return undefined;
+  const figures = `${formatCount(waits.count)} × ${formatWeight(mean, 'seconds')}`;
+  return [waits.awaited ? `${printable(waits.awaited)}: ${figures}` : figures, figures];
 }

@@ -9,6 +9,7 @@ import './styles/shell.css';
 import './styles/lists.css';
 import './styles/graphs.css';
 import './styles/summary.css';
+import './styles/server-tables.css';
 import './styles/heatmap.css';
 import './styles/diff.css';
 

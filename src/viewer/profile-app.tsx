@@ -4,6 +4,7 @@ import { needsEstimatedStacks } from '../model/estimated-stacks.js';
 import { isModule } from '../model/import-tree.js';
 import { hasSourceFile, type ProfilePageData } from '../model/page-data.js';
 import type { FunctionIndex, Recording } from '../model/recording.js';
+import { labelsIn } from '../model/select-labels.js';
 import { spanOf } from '../model/span.js';
 import { hasTimeAxis } from './activity.js';
 import { Catalog } from './catalog.js';
@@ -12,11 +13,12 @@ import { FlameView } from './flame/flame-view.js';
 import { GraphView } from './graph/graph-view.js';
 import { HeatmapView } from './heatmap/heatmap-view.js';
 import { ImportsView } from './imports-view.js';
+import { LabelPicker, labelAsText } from './label-picker.js';
 import { PageContext, useNewPage } from './page.js';
 import { ScopePicker } from './scope-picker.js';
 import { SelectionBar } from './selection-bar.js';
 import { Shell } from './shell.js';
-import { inRange, inScope, parseRange, Slice } from './slice.js';
+import { inRange, inScope, parseRange, Slice, withLabel } from './slice.js';
 import { stallsDuring, stallsIn } from './stalls.js';
 import { StallsView } from './stalls-view.js';
 import { SummaryView } from './summary-view.js';
@@ -34,9 +36,12 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
   const page = useNewPage(catalog, whole.unit);
   const { state, selected } = page;
   const scoped = useMemo(() => inScope(whole, state.scope), [state.scope]);
+  const labels = useMemo(() => labelsIn(whole), []);
+  const label = labels.find((known) => labelAsText(known) === state.label);
+  const labelled = useMemo(() => withLabel(scoped, label), [scoped, label]);
   const slice = useMemo(
-    () => new Slice(inRange(scoped, whole, timed ? parseRange(state.range) : undefined)),
-    [scoped, state.range],
+    () => new Slice(inRange(scoped, whole, timed ? parseRange(state.range) : undefined), label),
+    [scoped, state.range, label],
   );
   const allStalls = useMemo(() => stallsIn(whole, data.stalls), []);
   const stalls = useMemo(() => stallsDuring(allStalls, scoped), [scoped]);
@@ -62,10 +67,15 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
         title={data.title}
         tabs={tabs}
         view={view}
-        picker={whole.threads.length > 1 && <ScopePicker recording={whole} />}
+        picker={
+          <>
+            {labels.length > 0 && <LabelPicker labels={labels} />}
+            {whole.threads.length > 1 && <ScopePicker recording={whole} />}
+          </>
+        }
         ranking={ranking}
       >
-        {timed && <Timeline whole={whole} scoped={scoped} stalls={stalls} />}
+        {timed && <Timeline whole={whole} scoped={labelled} stalls={stalls} />}
         <main>
           {view === 'summary' && <SummaryView slice={slice} whole={whole} stalls={stalls} />}
           {view === 'flame' && <FlameView slice={slice} zeroMs={timed ? spanOf(whole.threads).startMs : undefined} />}

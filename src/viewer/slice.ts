@@ -1,4 +1,5 @@
 import type { Recording, Thread } from '../model/recording.js';
+import { type Label, selectLabels } from '../model/select-labels.js';
 import { spanOf } from '../model/span.js';
 import { countsCalls, type FunctionStats, type StatsTable, statsTable } from '../model/stats-table.js';
 import { selectThreads, selectTime } from '../model/transforms.js';
@@ -6,17 +7,20 @@ import { selectThreads, selectTime } from '../model/transforms.js';
 /** Milliseconds from the start of the recording. */
 export type Range = readonly [fromMs: number, toMs: number];
 
-/** The part of the recording that the picker and the time range leave. Every view shows this. */
+/** The part of the recording that the pickers and the time range leave. Every view shows this. */
 export class Slice {
   readonly recording: Recording;
+  /** The same threads and time, before a label was picked. */
+  readonly withAllLabels: Recording;
   /** Whether calls were counted. */
   readonly counted: boolean;
   #table: StatsTable | undefined;
   #rows: ReadonlyMap<unknown, FunctionStats> | undefined;
 
-  constructor(recording: Recording) {
-    this.recording = recording;
-    this.counted = recording.threads.some(countsCalls);
+  constructor(recording: Recording, label?: Label) {
+    this.withAllLabels = recording;
+    this.recording = withLabel(recording, label);
+    this.counted = this.recording.threads.some(countsCalls);
   }
 
   /** Worked out when first needed, which is after the flame graph is drawn. */
@@ -43,6 +47,10 @@ export function threadsInScope(threads: readonly Thread[], scope: string): reado
 export function inScope(recording: Recording, scope: string): Recording {
   const ids = new Set(threadsInScope(recording.threads, scope).map(({ id }) => id));
   return ids.size === recording.threads.length ? recording : selectThreads(recording, ({ id }) => ids.has(id));
+}
+
+export function withLabel(recording: Recording, label: Label | undefined): Recording {
+  return label ? selectLabels(recording, [label]) : recording;
 }
 
 export function inRange(scoped: Recording, whole: Recording, range: Range | undefined): Recording {

@@ -5,6 +5,7 @@ const KEYS = [
   'fn',
   'search',
   'scope',
+  'label',
   'range',
   'zoom',
   'order',

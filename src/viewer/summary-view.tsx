@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { formatCount, formatDate, formatShare, formatWeight, plural, printable } from '../model/display.js';
 import type { FunctionKind } from '../model/functions.js';
+import { isHeapThread } from '../model/heap-moments.js';
 import { describeMeasurement } from '../model/measurement.js';
 import { countProcesses } from '../model/process-tree.js';
 import type { Recording } from '../model/recording.js';
@@ -11,6 +12,7 @@ import { formatCalls } from './figures.js';
 import { Findings } from './findings.js';
 import { selecting, usePage } from './page.js';
 import { ProcessChart } from './process-chart.js';
+import { ServerTables } from './server-tables.js';
 import { type Slice, threadsInScope } from './slice.js';
 import { type Fact, Facts, FunctionLabel, Meter, Notice, Swatch } from './ui/parts.js';
 
@@ -32,6 +34,7 @@ export function SummaryView({ slice, whole, stalls }: Props): JSX.Element {
         ))}
         <Findings slice={slice} stalls={stalls} />
         <Breakdown slice={slice} />
+        <ServerTables slice={slice} />
         <div class="summary-columns">
           <Hottest slice={slice} />
           <section aria-label="Recording">
@@ -87,7 +90,8 @@ function Breakdown({ slice: { table, counted, recording } }: { readonly slice: S
   );
 
   const hasIdle = table.idle > 0 || seesIdle;
-  const facts: Fact[] = [[TOTAL_LABELS[unit], figure(table.total, hasIdle ? formatShare(table.total, all) : '')]];
+  const title = recording.threads.some(isHeapThread) ? 'Alive' : TOTAL_LABELS[unit];
+  const facts: Fact[] = [[title, figure(table.total, hasIdle ? formatShare(table.total, all) : '')]];
   if (hasIdle) facts.push(['Idle', figure(table.idle, formatShare(table.idle, all))]);
   if (weightOf('gc') > 0)
     facts.push(['GC', figure(weightOf('gc'), `${formatShare(weightOf('gc'), table.total)} of busy`)]);

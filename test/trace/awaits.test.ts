@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { awaitSites, meanOf } from '../../src/model/await-sites.js';
 import { callTree } from '../../src/model/call-tree.js';
 import { dedent, statsByName, treeAsText } from '../support/recordings.js';
 import { trace } from './support.js';
@@ -86,4 +87,28 @@ test('a wait that never ends is booked up to now', async () => {
     stuck(); stuck()
     return sleep(4)`);
   expect(rows.stuck.wait).toBe(8);
+});
+
+test('each await has its count, and the name of what it awaits', async () => {
+  const { recording } = await traceAwaits(`
+    const pool = { query: sleep, table: () => pool, async *rows() { yield await sleep(1) } }
+    class Users { #pool = pool; async find() { await this.#pool?.['table']('secret').query(2) } }
+    async function list(depth) {
+      for (let i = 0; i < 150; i++) await pool.query(4)
+      if (depth > 0) return await (0, list)(depth - 1)
+      await new Promise((resolve) => resolve(new Users().find()))
+      for await (const _ of pool.rows());
+      await 0
+    }
+    return list(1)`);
+  const sites = awaitSites(recording).map((site) => `${site.line} ${site.awaited}: ${site.count} of ${meanOf(site)}`);
+  expect(sites.sort()).toEqual([
+    '1 sleep: 1 of 1',
+    '2 this.#pool[]().query: 1 of 2',
+    '4 pool.query: 300 of 4',
+    '5 list: 1 of 603',
+    '6 new Promise: 1 of 2',
+    '7 pool.rows: 2 of 0.5',
+    '8 : 1 of 0',
+  ]);
 });

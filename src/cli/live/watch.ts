@@ -5,7 +5,7 @@ import { LiveState } from '../../report/live/state.js';
 import { LiveView, type Surroundings } from '../../report/live/view.js';
 import { clearStatus, holdNotices, showStatus } from '../notice.js';
 import type { OutputOptions } from '../output/options.js';
-import { forDisplay, selectByThread } from '../output/shape.js';
+import { forDisplay, selectPart } from '../output/shape.js';
 import { Terminal } from './terminal.js';
 
 export interface Subject {
@@ -59,7 +59,7 @@ export function startWatching(options: OutputOptions, subject: Subject): Watcher
   const timer = setInterval(display.draw, display.everyMs).unref();
   return {
     isFullScreen: terminal !== undefined,
-    add: (slice) => display.add(options.live ? forDisplay(selectByThread(slice, options), options) : slice),
+    add: (slice) => display.add(options.live ? forDisplay(selectPart(slice, options), options) : slice),
     stop,
   };
 }

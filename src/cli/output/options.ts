@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { attempt, messageOf } from '../../model/errors.js';
+import type { Label } from '../../model/select-labels.js';
 import { type SortOrder, sortOrderOf } from '../../model/sort-keys.js';
 import { DEFAULT_MIN_STALL_MS } from '../../model/stalls/stalls.js';
 import { GROUPING_NAMES, groupingNamed } from '../../report/groups.js';
@@ -19,6 +20,7 @@ export interface OutputOptions extends Omit<TableOptions, 'color' | 'cwd'> {
   readonly pid?: readonly number[];
   readonly thread?: readonly string[];
   readonly tag?: readonly string[];
+  readonly label?: readonly Label[];
   readonly since?: Moment;
   readonly until?: Moment;
   readonly native?: boolean;
@@ -77,6 +79,11 @@ export function addOutputOptions(command: Command): void {
     .option('--pid <PID>', 'only this process (repeats)', repeated(parseCount))
     .option('--thread <ID>', "only threads with this id or name: 0 is 'main' (repeats)", repeated(String))
     .option('--tag <TAG>', 'only threads with this tag (repeats)', repeated(String))
+    .option(
+      '--label <KEY=VALUE>',
+      "only the work with this label, such as 'route=GET /orders/:id' (repeats)",
+      repeated(parseLabel),
+    )
     .option('--since <TIME>', '30s after the start, -5m before the end, 14:05, or a date and time', parseMoment)
     .option('--until <TIME>', 'as --since', parseMoment)
     .option('--native', "show native frames and Node's internals, instead of folding them into their caller")
@@ -109,6 +116,11 @@ function parseGrouping(text: string): string {
 /** A bare number is seconds elsewhere, and `--min-stall 100` would then find nothing without a word. */
 function parseMinStall(text: string): number {
   return /[a-z]$/i.test(text) ? parseDurationMs(text) : expected('a duration with its unit, such as 100ms or 2s');
+}
+
+function parseLabel(text: string): Label {
+  const at = text.indexOf('=');
+  return at > 0 ? [text.slice(0, at), text.slice(at + 1)] : expected("KEY=VALUE, such as 'route=GET /orders/:id'");
 }
 
 function parseSortKey(text: string): SortOrder {

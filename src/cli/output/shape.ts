@@ -1,18 +1,21 @@
-import { plural } from '../../model/display.js';
+import { plural, printable } from '../../model/display.js';
 import { CalltimeError } from '../../model/errors.js';
 import { foldInternalFrames } from '../../model/fold-internal-frames.js';
 import type { Recording, Thread } from '../../model/recording.js';
+import { labelsIn, selectLabels } from '../../model/select-labels.js';
 import { spanOf } from '../../model/span.js';
 import { stripDirs } from '../../model/strip-dirs.js';
 import { selectThreads, selectTime, withNotes } from '../../model/transforms.js';
 import type { OutputOptions } from './options.js';
 
-/** The threads and the time that the flags pick. Picking nothing is an error that says what there is. */
+/** The threads, labels and time that the flags pick. Picking nothing is an error that says what there is. */
 export function select(recording: Recording, options: OutputOptions): Recording {
-  const picked = selectByThread(recording, options);
+  const picked = selectPart(recording, options);
   if (picked.threads.length === 0 && recording.threads.length > 0) {
     throw new CalltimeError(`no thread matches; choose from ${choicesIn(recording.threads)}`);
   }
+  if (options.label && labelsIn(picked).length === 0)
+    throw new CalltimeError(`no sample has that label; ${labelChoicesIn(recording)}`);
   const { since, until } = options;
   if (!since && !until) return picked;
 
@@ -30,7 +33,13 @@ export function select(recording: Recording, options: OutputOptions): Recording 
   throw new CalltimeError(`nothing lies between --since and --until; the recording covers ${seconds} s${from}`);
 }
 
-export function selectByThread(recording: Recording, { pid, thread, tag }: OutputOptions): Recording {
+/** The same but for time, and without errors, since a slice of a running recording may well have none of it. */
+export function selectPart(recording: Recording, options: OutputOptions): Recording {
+  const picked = selectByThread(recording, options);
+  return options.label ? selectLabels(picked, options.label) : picked;
+}
+
+function selectByThread(recording: Recording, { pid, thread, tag }: OutputOptions): Recording {
   if (!pid && !thread && !tag) return recording;
   const allows = (wanted: readonly unknown[] | undefined, ...values: unknown[]): boolean =>
     !wanted || values.some((value) => wanted.includes(value));
@@ -57,4 +66,10 @@ function choicesIn(threads: readonly Thread[]): string {
     ...list('--thread', (thread) => thread.threadId),
     ...list('--tag', (thread) => thread.tag),
   ].join('; ');
+}
+
+function labelChoicesIn(recording: Recording): string {
+  const labels = labelsIn(recording).map(([key, value]) => printable(`'${key}=${value}'`));
+  if (labels.length === 0) return 'record with --requests, or call withLabels';
+  return `choose from ${labels.slice(0, 8).join(', ')}${labels.length > 8 ? ', ...' : ''}`;
 }

@@ -1,4 +1,5 @@
 import type { ESTree } from 'meriyah';
+import { awaitedName } from './awaited-name.js';
 import type { Edits } from './edits.js';
 import { FRAME, openProbe, probe, WAKE } from './probe-text.js';
 import { endOf, type Node, startOf, type Visitor } from './syntax.js';
@@ -78,14 +79,15 @@ export class Suspensions {
   #awaited(operand: Node, name: 'wait' | 'iterate', owner: Node): void {
     const outer = this.#enclosing;
     this.#enclosing = startOf(owner) + 1;
-    this.#wrap(operand, openProbe(name, FRAME, `${FRAME}.at=${this.#enclosing}`));
+    const awaited = awaitedName(operand);
+    this.#wrap(operand, openProbe(name, FRAME, `${FRAME}.at=${this.#enclosing}`), awaited && `,"${awaited}"`);
     this.#enclosing = outer;
     this.#count++;
   }
 
-  #wrap(operand: Node, opening: string): void {
+  #wrap(operand: Node, opening: string, moreArguments = ''): void {
     this.#edits.insert(startOf(operand), ` ${opening}(`);
     this.#visitor.visit(operand);
-    this.#edits.insert(endOf(operand), '))');
+    this.#edits.insert(endOf(operand), `)${moreArguments})`);
   }
 }

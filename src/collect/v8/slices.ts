@@ -10,12 +10,14 @@ import { measurementOf, type Sampling, unitOf } from '../core/sampling.js';
 import type { CpuReading } from '../os/cpu-log.js';
 import { cpuWeightsUs } from './cpu-weights.js';
 import { withPoolWaitsIdle } from './pool-waits.js';
+import { addRequests, type SliceLabels } from './slice-labels.js';
 
 /** What one thread's sampler gathered between a start and a stop. It is plain data. */
 export interface Slice {
   readonly profile: CpuProfile | HeapProfile;
   /** In `cpu` mode. */
   readonly cpuReadings?: readonly CpuReading[];
+  readonly labels?: SliceLabels;
 }
 
 const CPU_CUT_DEPTH = 254;
@@ -24,7 +26,7 @@ const JOIN_US = 20_000;
 
 /** `thread.endMs` must be the moment at which the slice was taken. */
 export function recordingOfSlice(
-  { profile, cpuReadings = [] }: Slice,
+  { profile, cpuReadings = [], labels }: Slice,
   sampling: Sampling,
   identity: ThreadIdentity,
   resolver?: PositionResolver,
@@ -32,8 +34,10 @@ export function recordingOfSlice(
   const builder = new RecordingBuilder(unitOf(sampling.mode));
   const thread = builder.thread({ ...identity, measurement: measurementOf(sampling) });
   const shared = { thread, resolver, isOwnUrl, isRelayUrl };
+  const timeMs = Math.max(identity.startMs, identity.endMs - 1);
+  addRequests(builder, thread, timeMs, labels?.requests ?? []);
+  for (const note of labels?.notes ?? []) builder.addNote(note);
   if ('head' in profile) {
-    const timeMs = Math.max(identity.startMs, identity.endMs - 1);
     addAllocations(builder, heapTree(profile), profile.samples, { ...shared, cutDepth: HEAP_CUT_DEPTH, timeMs });
     return builder.build();
   }
@@ -41,10 +45,13 @@ export function recordingOfSlice(
   const { tree, nodes, boundsUs } = spans;
   const cpuUs = sampling.mode === 'cpu' ? cpuWeightsUs(spans, cpuReadings) : undefined;
   const isLeftOut = tree.nodes.map(({ callFrame }) => sampling.mode !== 'wall' && callFrame.functionName === IDLE_NAME);
+  const labelIndexes = labels?.sets.map((set) => builder.labels(set)) ?? [];
   addCpuSamples(builder, spans, {
     ...shared,
     cutDepth: CPU_CUT_DEPTH,
     joinUs: JOIN_US,
+    // A span ends at its sample.
+    labelsOf: labels && ((span) => labelIndexes[labels.ofSample[span + 1]]),
     zeroMs: Math.max(identity.endMs - profile.endTime / 1e3, identity.startMs - boundsUs[0] / 1e3),
     weightUs: (span) => (isLeftOut[nodes[span]] ? undefined : (cpuUs?.[span] ?? boundsUs[span + 1] - boundsUs[span])),
   });

@@ -1,6 +1,7 @@
 import { type FunctionId, GC, keyOf } from '../../model/functions.js';
+import { isHeapThread } from '../../model/heap-moments.js';
 import type { Recording, Thread, Unit } from '../../model/recording.js';
-import { type EdgeStats, type Figures, statsTable } from '../../model/stats-table.js';
+import { type EdgeStats, type Figures, type StatsTable, statsTable } from '../../model/stats-table.js';
 
 export const TREND_SECONDS = 8;
 
@@ -29,12 +30,15 @@ export class Tally {
   #samples = 0;
   #coveredMs = 0;
   #latestMs = 0;
+  /** By thread id. The next moment of a heap takes the place of the last. */
+  readonly #lastHeaps = new Map<string, StatsTable>();
 
   /** `slice` holds `thread` alone. */
   add(slice: Recording, thread: Thread): void {
     const table = statsTable(slice);
     const startMs = slice.samples.timeMs[0] ?? thread.endMs;
     this.unit = slice.unit;
+    if (isHeapThread(thread) && slice.samples.stack.length > 0) this.#replaceHeap(thread.id, table);
     this.busy += table.total;
     this.idle += table.idle;
     this.calls += table.calls;
@@ -48,6 +52,18 @@ export class Tally {
       addEdges(row.callers, stats.callers, 'caller');
       addEdges(row.callees, stats.callees, 'callee');
       spread(row.recent, stats.self, startMs / 1000, thread.endMs / 1000);
+    }
+  }
+
+  #replaceHeap(threadId: string, next: StatsTable): void {
+    const last = this.#lastHeaps.get(threadId);
+    this.#lastHeaps.set(threadId, next);
+    this.busy -= last?.total ?? 0;
+    for (const stats of last?.rows ?? []) {
+      const row = this.rows.get(keyOf(stats.func)) as Row;
+      addFigures(row, stats, -1);
+      addEdges(row.callers, stats.callers, 'caller', -1);
+      addEdges(row.callees, stats.callees, 'callee', -1);
     }
   }
 
@@ -74,14 +90,14 @@ function entry<More>(entries: Map<string, Sums & More>, func: FunctionId, more: 
   return found;
 }
 
-function addFigures(sums: Sums, { self, total, calls }: Figures): void {
-  sums.self += self;
-  sums.total += total;
-  sums.calls += calls;
+function addFigures(sums: Sums, { self, total, calls }: Figures, sign = 1): void {
+  sums.self += sign * self;
+  sums.total += sign * total;
+  sums.calls += sign * calls;
 }
 
-function addEdges(sums: Map<string, Sums>, edges: readonly EdgeStats[], end: 'caller' | 'callee'): void {
-  for (const edge of edges) addFigures(entry(sums, edge[end].func, {}), edge);
+function addEdges(sums: Map<string, Sums>, edges: readonly EdgeStats[], end: 'caller' | 'callee', sign = 1): void {
+  for (const edge of edges) addFigures(entry(sums, edge[end].func, {}), edge, sign);
 }
 
 /** Slices do not begin on whole seconds, so a weight is shared among the seconds that its slice overlaps. */

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { awaitSites } from '../../model/await-sites.js';
 import { callTree } from '../../model/call-tree.js';
 import { formatWeight } from '../../model/display.js';
 import { needsEstimatedStacks, withEstimatedStacks } from '../../model/estimated-stacks.js';
@@ -7,6 +8,7 @@ import { frameColor, KIND_ORDER, KINDS } from '../colors.js';
 import { functionFacts, STACKS_ESTIMATED, WAITS_OVERLAP, weightAndShare } from '../figures.js';
 import { threadInWords } from '../lanes.js';
 import { usePage } from '../page.js';
+import { waitFacts } from '../server-tables.js';
 import type { Slice } from '../slice.js';
 import { Choice, Empty, type Fact, Facts, Notice, Swatch } from '../ui/parts.js';
 import { FlameBar } from './flame-bar.js';
@@ -38,6 +40,7 @@ export function FlameView({ slice, zeroMs }: Props): JSX.Element {
     [source, inTimeOrder, inverted],
   );
   const kinds = useMemo(() => new Set(source.func.map((func) => catalog.kinds[func])), [source]);
+  const sites = useMemo(() => awaitSites(slice.recording), [slice]);
   const look = useMemo((): FlameLook => {
     const colors: string[] = [];
     return {
@@ -56,6 +59,8 @@ export function FlameView({ slice, zeroMs }: Props): JSX.Element {
     const here: Fact[] = [[inverted && node.depth === 1 ? 'Self' : 'Total', share(node.total)]];
     if (node.self !== undefined) here.unshift(['Self', share(node.self)]);
     if (node.place && timed) here.push(['Starts at', `${((node.place.timeMs - zeroMs) / 1000).toFixed(3)} s`]);
+    const waiter = node.line > 0 && !inverted && node.parent && catalog.functions[node.parent.func];
+    const waits = sites.filter(({ func, line }) => func === waiter && line === node.line);
     const row = slice.rowOf(node.func);
     const overall = row ? functionFacts(row, slice) : [];
     const isAllOfIt = here.every(([label, value]) => overall.some((fact) => fact[0] === label && fact[1] === value));
@@ -63,6 +68,12 @@ export function FlameView({ slice, zeroMs }: Props): JSX.Element {
       <>
         <span class="faint">{catalog.locations[node.func]}</span>
         <Facts facts={isAllOfIt ? overall : here} />
+        {waits.length > 0 && (
+          <>
+            <h3>At this line, in all stacks</h3>
+            <Facts facts={waitFacts(waits)} />
+          </>
+        )}
         {row && !isAllOfIt && (
           <>
             <h3>In all stacks{kinds.has('await') && ', while running'}</h3>

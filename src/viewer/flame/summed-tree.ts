@@ -5,7 +5,7 @@ import { sumUpwards } from '../../model/walk.js';
 import { type Branch, deepest, FlameNode, type FlameTree, markDownwards, NO_FUNCTION, stepOf } from './node.js';
 
 /** A top-down call tree. In a comparison, `other` is each node's self weight on the side that is not drawn. */
-export interface SourceTree extends Omit<CallTree, 'total'> {
+export interface SourceTree extends Omit<CallTree, 'total' | 'nodeOfStack'> {
   readonly other?: readonly number[];
 }
 

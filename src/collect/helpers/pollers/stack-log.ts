@@ -1,6 +1,6 @@
 import { PairIndex } from '../../../model/pair-index.js';
-import { BOTTOM, CHAIN, DEPTH, OUTSIDE, OWN_WORK, STACK_WORDS } from '../../protocol/trace/stack-layout.js';
-import { NO_NODE, type StackReadings } from '../../protocol/trace/stack-poller.js';
+import { BOTTOM, CHAIN, DEPTH, LABELS, OUTSIDE, OWN_WORK, STACK_WORDS } from '../../protocol/trace/stack-layout.js';
+import { NO_NODE, SAMPLE_STEP, type StackReadings } from '../../protocol/trace/stack-poller.js';
 
 /** Past this, a reading joins the last sample of its stack: memory then follows distinct stacks, not time. */
 const MAX_ORDERED_SAMPLES = 2 ** 16;
@@ -14,7 +14,8 @@ export class StackLog {
   readonly #parents: number[] = [];
   readonly #frames: number[] = [];
   readonly #samples: number[] = [];
-  readonly #lastSampleOf = new Map<number, number>();
+  readonly #labelledNodes = new PairIndex();
+  readonly #lastSampleOf: number[] = [];
   /** When the stack was last read. */
   lastMs: number;
 
@@ -28,6 +29,7 @@ export class StackLog {
     const stack = this.#stack;
     const depth = Math.min(Atomics.load(stack, DEPTH), STACK_WORDS - BOTTOM - 1);
     const chain = stack[CHAIN];
+    const labels = stack[LABELS];
     // The thread runs on meanwhile, and the top changes soonest.
     for (let at = depth; at > 0; at--) copy[at] = stack[BOTTOM + at];
 
@@ -38,7 +40,7 @@ export class StackLog {
       if (copy[at] === OWN_WORK) return;
       if (copy[at] !== OUTSIDE) node = this.#child(node, copy[at]);
     }
-    this.#record(node, startMs, this.lastMs - startMs);
+    this.#record(node, labels, startMs, this.lastMs - startMs);
   }
 
   readings(): StackReadings {
@@ -58,15 +60,19 @@ export class StackLog {
     return node;
   }
 
-  #record(node: number, startMs: number, lengthMs: number): void {
+  #record(node: number, labels: number, startMs: number, lengthMs: number): void {
     const samples = this.#samples;
-    const last = this.#lastSampleOf.get(node);
-    if (last !== undefined && (last === samples.length - 4 || samples.length >= 4 * MAX_ORDERED_SAMPLES)) {
+    const kind = this.#labelledNodes.intern(node, labels);
+    const last: number | undefined = this.#lastSampleOf[kind];
+    if (
+      last !== undefined &&
+      (last === samples.length - SAMPLE_STEP || samples.length >= SAMPLE_STEP * MAX_ORDERED_SAMPLES)
+    ) {
       samples[last + 2] += lengthMs;
       samples[last + 3]++;
     } else {
-      this.#lastSampleOf.set(node, samples.length);
-      samples.push(node, startMs, lengthMs, 1);
+      this.#lastSampleOf[kind] = samples.length;
+      samples.push(node, startMs, lengthMs, 1, labels);
     }
   }
 }

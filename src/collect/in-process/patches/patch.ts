@@ -21,6 +21,22 @@ export function unpatched(value: unknown): unknown {
   return originals.get(value as object);
 }
 
+/** Calls `after` when an object with this prototype first gets the property, which is then as ordinary as any. */
+export function watchFirstAssignment<Owner extends object>(
+  prototype: Owner,
+  name: string,
+  after: (object: Owner) => void,
+): void {
+  if (name in prototype) return;
+  Reflect.defineProperty(prototype, name, {
+    configurable: true,
+    set(this: Owner, value: unknown) {
+      Reflect.defineProperty(this, name, { value, configurable: true, enumerable: true, writable: true });
+      after(this);
+    },
+  });
+}
+
 /** Calls `before` ahead of each call of a method, and what that returns afterwards. */
 export function intercept(
   owner: object,

@@ -1,5 +1,6 @@
 import { attempt } from '../../../model/errors.js';
 import { PairIndex } from '../../../model/pair-index.js';
+import type { WaitCellDescription } from '../../protocol/trace/events.js';
 import type { EventLog } from './event-log.js';
 import { lineOf } from './function-table.js';
 import { untraced } from './probes/live-probes.js';
@@ -22,6 +23,8 @@ export interface Step {
 }
 
 const MAX_STEPS = 2 ** 17;
+/** Past this, waits are booked without their labels, which leaves a cell for each chain. */
+const MAX_LABELLED_CELLS = 2 ** 16;
 const MAX_NAMED_JOINS = 3;
 
 /** All distinct chains. Recursion folds back to its first round, so an endless one takes no more room than that. */
@@ -32,7 +35,9 @@ export class Chains {
   readonly #stepNumbers = new PairIndex();
   readonly #steps: Step[] = [];
   readonly #joins = new Set<Chain>();
+  readonly #cells = new PairIndex();
   #count = 1;
+  #cellCount = 0;
 
   constructor(events: EventLog) {
     this.#events = events;
@@ -44,6 +49,22 @@ export class Chains {
     const number = this.#stepNumbers.intern(parent.number, this.#places.intern(id, at));
     this.#steps[number] ??= untraced(() => this.#newStep(parent, id, at));
     return this.#steps[number];
+  }
+
+  /** The cell of shared memory for the waits of a chain under some labels. */
+  cellOf(chain: Chain, wantedLabels: number, awaited: string): number {
+    const labels = this.#cellCount < MAX_LABELLED_CELLS ? wantedLabels : 0;
+    const cell = this.#cells.intern(chain.number, labels);
+    if (cell >= this.#cellCount) untraced(() => this.#addCell({ cell, chain: chain.number, labels, awaited }));
+    return cell;
+  }
+
+  #addCell(description: WaitCellDescription): void {
+    this.#events.add({ kind: 'wait cell', ...description });
+    this.#cellCount = description.cell + 1;
+    if (this.#cellCount !== MAX_LABELLED_CELLS || description.labels === 0) return;
+    const text = `later waits lack their labels: there were over ${MAX_LABELLED_CELLS} pairs of a chain and labels`;
+    this.#events.add({ kind: 'note', text });
   }
 
   /** Has the report name the first few awaits that had several calls running under them at once. */

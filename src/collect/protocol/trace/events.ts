@@ -19,12 +19,22 @@ export interface ChainDescription {
   readonly line: number;
 }
 
+/** Which waits a cell of `WaitMemory` holds. */
+export interface WaitCellDescription {
+  readonly cell: number;
+  readonly chain: number;
+  /** A code of labels/memory.ts. */
+  readonly labels: number;
+  readonly awaited: string;
+}
+
 /** What explains the numbers in shared memory. A traced thread publishes each before it writes such a number. */
 export type TraceEvent =
   | { readonly kind: 'module'; readonly firstId: number; readonly module: ModuleDescription }
   /** A row that has no probes of its own, such as a built-in function. */
   | { readonly kind: 'function'; readonly id: number; readonly func: FunctionId }
   | ({ readonly kind: 'chain' } & ChainDescription)
+  | ({ readonly kind: 'wait cell' } & WaitCellDescription)
   /** The chain's `await` had several calls running under it at once. */
   | { readonly kind: 'join'; readonly chain: number }
   | { readonly kind: 'note'; readonly text: string };

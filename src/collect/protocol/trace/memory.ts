@@ -35,19 +35,24 @@ export interface TimingMemory {
   readonly secondsPerTick: number;
 }
 
-export const MAX_CHAINS = 2 ** 18;
-/** In `spans`, at `SPAN_STEP * chain` plus each of these: the waits that no callee explains, and all waits. */
+/** A cell holds the waits at one chain's `await`, under one set of labels. */
+export const MAX_WAIT_CELLS = 2 ** 18;
+export const SPAN_STEP = 7;
+/** In `spans`, at `SPAN_STEP * cell` plus each of these. First, the waits that no callee explains. */
 export const INNERMOST_WAITS = 0;
-export const ALL_WAITS = 2;
-export const SPAN_STEP = 4;
+/** Each wait is in one of these two, by whether its function is waiting further down too. */
+export const OUTERMOST_WAITS = 2;
+export const RECURSIVE_WAITS = 4;
+/** Not a time: a count. */
+export const WAITS_BEGUN = 6;
 
 /**
- * The time spent at each chain's `await`, as two figures: a sum of ticks, and how many waits are open. A start takes
+ * The time spent in each cell's waits, as two figures: a sum of ticks, and how many waits are open. A start takes
  * the time off the sum and an end adds it, so waits may overlap, or never end, with no record of each.
  */
 export interface WaitMemory {
   readonly spans: Float64Array;
-  /** By chain: odd while its figures are being changed. */
+  /** By cell: odd while its figures are being changed. */
   readonly versions: Int32Array;
   readonly secondsPerTick: number;
 }

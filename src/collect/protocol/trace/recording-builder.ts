@@ -2,30 +2,37 @@ import { RecordingBuilder } from '../../../model/builder.js';
 import { AWAIT, IDLE, RUNTIME } from '../../../model/functions.js';
 import {
   type FunctionIndex,
+  type LabelsIndex,
+  NO_LABELS,
   NO_STACK,
   type StackIndex,
   type Thread,
   type ThreadIndex,
 } from '../../../model/recording.js';
+import { addRequests } from '../../v8/slice-labels.js';
+import type { LabelReader } from '../labels/reader.js';
 import type { EdgeGain } from './edge-reader.js';
 import type { ChainDescription } from './events.js';
 import type { EmptyStretches, Stretch } from './idle-time.js';
 import { OUTSIDE } from './stack-layout.js';
-import { NO_NODE, type StackReadings } from './stack-poller.js';
+import { NO_NODE, SAMPLE_STEP, type StackReadings } from './stack-poller.js';
 import type { TraceSymbols } from './symbols.js';
 import type { WaitGain } from './wait-reader.js';
 
 /** Builds the recording of one flush from what was read of a traced thread. */
 export class TraceRecordingBuilder extends RecordingBuilder {
   readonly #symbols: TraceSymbols;
+  readonly #labelReader: LabelReader | undefined;
   readonly #thread: ThreadIndex;
   readonly #startMs: number;
   readonly #functions = new Map<number, FunctionIndex>();
+  readonly #labelsOfCode = new Map([[0, NO_LABELS]]);
   readonly #chainStacks = new Map<number, StackIndex>();
 
-  constructor(symbols: TraceSymbols, thread: Thread, startMs: number) {
+  constructor(symbols: TraceSymbols, labelReader: LabelReader | undefined, thread: Thread, startMs: number) {
     super('seconds');
     this.#symbols = symbols;
+    this.#labelReader = labelReader;
     this.#thread = this.thread(thread);
     this.#startMs = startMs;
     for (const note of symbols.notes) this.addNote(note);
@@ -48,13 +55,25 @@ export class TraceRecordingBuilder extends RecordingBuilder {
   }
 
   addWaits(gains: readonly WaitGain[]): void {
-    for (const { chain, innermost, all } of gains) {
-      const id = this.#symbols.chains[chain]?.id;
-      if (id === undefined) continue;
-      if (innermost > 0) this.addSample(this.#thread, this.#startMs, this.#stackOfChain(chain), innermost, 0);
-      const totals = { calls: 0, primitiveCalls: 0, wait: all };
-      if (all > 0) this.addTotals(this.#thread, this.#startMs, this.#functionOf(id), totals);
+    const [thread, timeMs] = [this.#thread, this.#startMs];
+    for (const { cell, innermost, outermost, recursive, count } of gains) {
+      const described = this.#symbols.waitCells[cell];
+      const id = described && this.#symbols.chains[described.chain]?.id;
+      if (!described || id === undefined) continue;
+      const stack = this.#stackOfChain(described.chain);
+      const labels = this.#labelsOf(described.labels);
+      if (innermost > 0) this.addSample(thread, timeMs, stack, innermost, 0, labels);
+      const totals = { calls: 0, primitiveCalls: 0, wait: outermost, labels };
+      if (outermost > 0) this.addTotals(thread, timeMs, this.#functionOf(id), totals);
+      const { awaited } = described;
+      this.addWaitRow({ thread, timeMs, labels, stack, awaited, count, seconds: outermost + recursive });
     }
+  }
+
+  addEndedRequests(): void {
+    if (!this.#labelReader) return;
+    addRequests(this, this.#thread, this.#startMs, this.#labelReader.takeRequests());
+    for (const note of this.#labelReader.notes) this.addNote(note);
   }
 
   /** `sortEmpty` says what the thread did where its stack was empty. */
@@ -65,18 +84,22 @@ export class TraceRecordingBuilder extends RecordingBuilder {
   ): void {
     const { samples } = readings;
     const stacks = this.#stacksOf(readings, hasEdge);
-    const rows: (Stretch & { stack: StackIndex })[] = [];
+    const rows: (Stretch & { stack: StackIndex; labels?: LabelsIndex })[] = [];
     const empty: Stretch[] = [];
-    for (let row = 0; row < samples.length; row += 4) {
+    for (let row = 0; row < samples.length; row += SAMPLE_STEP) {
       const stack = stacks[samples[row]] ?? NO_STACK;
-      const stretch = { stack, startMs: samples[row + 1], lengthMs: samples[row + 2], count: samples[row + 3] };
-      (stack === NO_STACK ? empty : rows).push(stretch);
+      const stretch = { startMs: samples[row + 1], lengthMs: samples[row + 2], count: samples[row + 3] };
+      const labels = this.#labelsOf(samples[row + 4]);
+      if (stack !== NO_STACK) rows.push({ ...stretch, stack, labels });
+      // A thread has labels only within a callback.
+      else if (labels !== NO_LABELS) rows.push({ ...stretch, stack: this.stackOf([RUNTIME]), labels });
+      else empty.push(stretch);
     }
     const { idle, busy } = sortEmpty(empty);
     for (const stretch of idle) rows.push({ ...stretch, stack: this.stackOf([IDLE]) });
     for (const stretch of busy) rows.push({ ...stretch, stack: this.stackOf([RUNTIME]) });
-    for (const { stack, startMs, lengthMs, count } of rows.sort((a, b) => a.startMs - b.startMs)) {
-      this.addSample(this.#thread, startMs, stack, lengthMs / 1000, count);
+    for (const { stack, startMs, lengthMs, count, labels } of rows.sort((a, b) => a.startMs - b.startMs)) {
+      this.addSample(this.#thread, startMs, stack, lengthMs / 1000, count, labels);
     }
   }
 
@@ -116,6 +139,12 @@ export class TraceRecordingBuilder extends RecordingBuilder {
       this.#chainStacks.set(number, stack);
     }
     return stack;
+  }
+
+  #labelsOf(code: number): LabelsIndex {
+    const index = this.#labelsOfCode.get(code) ?? this.labels(this.#labelReader?.labelsOf(code) ?? {});
+    this.#labelsOfCode.set(code, index);
+    return index;
   }
 
   #functionOf(id: number): FunctionIndex {

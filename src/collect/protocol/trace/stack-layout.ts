@@ -2,7 +2,11 @@
 export const DEPTH = 0;
 /** The chain of suspended callers under the outermost frame, or 0. */
 export const CHAIN = 1;
-export const BOTTOM = 2;
+/** What the thread is working for, as a code of labels/memory.ts. */
+export const LABELS = 2;
+/** The same with the route as it is known now, and never a slot. */
+export const LABELS_SO_FAR = 3;
+export const BOTTOM = 4;
 /** Room for more frames than a stack of 50 MB holds. Untouched pages cost nothing. */
 export const STACK_WORDS = 2 ** 20;
 

@@ -45,13 +45,17 @@ export type PollerRequest =
   | { readonly kind: 'ended'; readonly threadId: number };
 
 export const NO_NODE = -1;
+export const SAMPLE_STEP = 5;
 
 /** What the poller saw since its last report. */
 export interface StackReadings {
   /** A tree of stacks, parents first. A frame is a function's id or, at the root, minus a chain's. */
   readonly parents: Int32Array;
   readonly frames: Int32Array;
-  /** Four figures each: the node (`NO_NODE` for an empty stack), its start and length in ms, and how many readings. */
+  /**
+   * `SAMPLE_STEP` figures each: the node (`NO_NODE` for an empty stack), its start and length in ms, how many readings,
+   * and the code of its labels.
+   */
   readonly samples: Float64Array;
 }
 

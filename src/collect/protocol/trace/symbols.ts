@@ -5,7 +5,7 @@ import { sha1 } from '../../symbols/cache.js';
 import type { FunctionTable } from '../../symbols/function-table.js';
 import { countBefore } from '../../symbols/positions.js';
 import { readSource } from '../../symbols/read-source.js';
-import type { ChainDescription, ModuleDescription, TraceEvent } from './events.js';
+import type { ChainDescription, ModuleDescription, TraceEvent, WaitCellDescription } from './events.js';
 
 export interface TracedFunction {
   readonly func: FunctionId;
@@ -19,6 +19,8 @@ const UNKNOWN: TracedFunction = { func: sourceless('<unknown>') };
 export class TraceSymbols {
   /** By number. The empty chain has no entry. */
   readonly chains: (ChainDescription | undefined)[] = [];
+  /** By number. */
+  readonly waitCells: (WaitCellDescription | undefined)[] = [];
   readonly notes = new Set<string>();
   /** In order of id. */
   readonly #modules: Extract<TraceEvent, { kind: 'module' }>[] = [];
@@ -28,6 +30,7 @@ export class TraceSymbols {
     if (event.kind === 'module') this.#modules.push(event);
     else if (event.kind === 'function') this.#functions.set(event.id, event);
     else if (event.kind === 'chain') this.chains[event.number] = event;
+    else if (event.kind === 'wait cell') this.waitCells[event.cell] = event;
     else this.notes.add(event.kind === 'note' ? event.text : this.#noteOnJoin(event.chain));
   }
 

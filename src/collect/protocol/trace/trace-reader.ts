@@ -1,6 +1,7 @@
 import type { Measurement, Recording } from '../../../model/recording.js';
 import type { ThreadIdentity } from '../../core/collector.js';
 import { epochMs } from '../../core/time.js';
+import type { LabelReader } from '../labels/reader.js';
 import { EdgeReader } from './edge-reader.js';
 import { type IdleReport, IdleTime } from './idle-time.js';
 import { MAX_EDGES, type TraceMemory } from './memory.js';
@@ -28,6 +29,8 @@ export interface TraceAccess {
   waitClock(): number;
   /** Adds the events that the thread has published so far to `symbols`. */
   receiveEvents(symbols: TraceSymbols): void;
+  /** Once the thread has labels. Call it after `receiveEvents`. */
+  labels?(): LabelReader | undefined;
 }
 
 /** Turns what a traced thread leaves in shared memory into recordings. The thread itself need not take part. */
@@ -53,7 +56,7 @@ export class TraceReader {
     if (!source.hasEarlierCalls) return;
     access.receiveEvents(this.symbols);
     this.#edges.take();
-    this.#waits?.take(this.symbols.chains.length);
+    this.#waits?.take(this.symbols.waitCells.length);
   }
 
   /** What was traced since the last call. */
@@ -66,9 +69,12 @@ export class TraceReader {
     const calls = this.#edges.take();
     this.#access.receiveEvents(this.symbols);
 
-    const builder = new TraceRecordingBuilder(this.symbols, { ...identity, measurement }, startMs);
+    const labels = this.#access.labels?.();
+    const builder = new TraceRecordingBuilder(this.symbols, labels, { ...identity, measurement }, startMs);
+    builder.addEndedRequests();
+    if (labels && !watch) builder.addNote('only waits have labels: for the time that code runs, use --clock stack');
     builder.addCalls(calls, subcalls);
-    builder.addWaits(this.#waits?.take(this.symbols.chains.length) ?? []);
+    builder.addWaits(this.#waits?.take(this.symbols.waitCells.length) ?? []);
     if (readings) {
       builder.addReadings(
         readings,

@@ -17,7 +17,7 @@ export interface Activation {
 /** Is told of each change while the activation is on the stack. */
 export interface ActivationObserver {
   resumed(activation: Activation): void;
-  waits(activation: Activation): void;
+  waits(activation: Activation, awaited: string): void;
   /** It yields or ends. At the end it may be off the stack already. */
   releases(activation: Activation): void;
 }
@@ -78,10 +78,10 @@ export function pause<Value>(activation: Activation, value?: Value): Value | und
   return value;
 }
 
-export function wait<Value>(activation: Activation, at: number, value?: Value): Value | undefined {
+export function wait<Value>(activation: Activation, at: number, value?: Value, awaited = ''): Value | undefined {
   if (activation.depth === SUSPENDED) return value;
   activation.at = at;
-  observer?.waits(activation);
+  observer?.waits(activation, awaited);
   suspend(activation);
   return value;
 }

@@ -1,5 +1,13 @@
-import { ALL_WAITS, INNERMOST_WAITS, MAX_CHAINS, SPAN_STEP, type WaitMemory } from '../../../protocol/trace/memory.js';
-import { BOTTOM, CHAIN, OUTSIDE, OWN_WORK } from '../../../protocol/trace/stack-layout.js';
+import {
+  INNERMOST_WAITS,
+  MAX_WAIT_CELLS,
+  OUTERMOST_WAITS,
+  RECURSIVE_WAITS,
+  SPAN_STEP,
+  WAITS_BEGUN,
+  type WaitMemory,
+} from '../../../protocol/trace/memory.js';
+import { BOTTOM, CHAIN, LABELS_SO_FAR, OUTSIDE, OWN_WORK } from '../../../protocol/trace/stack-layout.js';
 import { type Chain, Chains } from '../chains.js';
 import type { EventLog } from '../event-log.js';
 import { type Activation, type ActivationObserver, SUSPENDED } from './activations.js';
@@ -27,6 +35,8 @@ interface Await {
   readonly chain: Chain;
   readonly isRecursive: boolean;
   isWaiting: boolean;
+  /** Where its wait is booked, once that has begun. */
+  cell: number;
   /** The tasks that serve it and have not ended. While there is one, the time is booked further up, at its awaits. */
   servers: number;
 }
@@ -46,8 +56,8 @@ export class AwaitTracker implements ActivationObserver {
 
   constructor(clock: Clock, events: EventLog) {
     this.memory = {
-      spans: new Float64Array(new SharedArrayBuffer(8 * SPAN_STEP * MAX_CHAINS)),
-      versions: new Int32Array(new SharedArrayBuffer(4 * MAX_CHAINS)),
+      spans: new Float64Array(new SharedArrayBuffer(8 * SPAN_STEP * MAX_WAIT_CELLS)),
+      versions: new Int32Array(new SharedArrayBuffer(4 * MAX_WAIT_CELLS)),
       secondsPerTick: clock.secondsPerTick,
     };
     this.#clock = clock;
@@ -70,11 +80,13 @@ export class AwaitTracker implements ActivationObserver {
     this.#running = activation;
   }
 
-  waits(activation: Activation): void {
+  waits(activation: Activation, awaited: string): void {
     const task = this.#taskOf(activation);
     if (!task) return;
     const own = this.#awaitOf(activation, task);
+    own.cell = this.#chains.cellOf(own.chain, stack[LABELS_SO_FAR], awaited);
     own.isWaiting = true;
+    if (own.cell < MAX_WAIT_CELLS) this.memory.spans[SPAN_STEP * own.cell + WAITS_BEGUN]++;
     this.#changeWait(own, 1);
     if (own.servers > 1) this.#chains.noteJoin(own.chain);
     this.#leaveStack(activation, task);
@@ -87,7 +99,7 @@ export class AwaitTracker implements ActivationObserver {
     activation.observed = undefined;
     this.#endWait(task);
     const { serves } = task;
-    if (serves && --serves.servers === 0 && serves.isWaiting) this.#changeInnermost(serves.chain, 1, this.#clock.now());
+    if (serves && --serves.servers === 0 && serves.isWaiting) this.#changeInnermost(serves.cell, 1, this.#clock.now());
     if (activation.depth !== SUSPENDED) this.#leaveStack(activation, task);
   }
 
@@ -115,7 +127,7 @@ export class AwaitTracker implements ActivationObserver {
   #awaitOf({ id, at }: Activation, task: Task): Await {
     if (task.own?.at !== at) {
       const { chain, isRecursive } = this.#chains.step(task.callers, id, at);
-      task.own = { at, chain, isRecursive, isWaiting: false, servers: 0 };
+      task.own = { at, chain, isRecursive, isWaiting: false, cell: 0, servers: 0 };
     }
     return task.own;
   }
@@ -128,27 +140,27 @@ export class AwaitTracker implements ActivationObserver {
     this.#changeWait(own, -1);
   }
 
-  #changeWait({ chain, isRecursive, servers }: Await, by: 1 | -1): void {
+  #changeWait({ cell, isRecursive, servers }: Await, by: 1 | -1): void {
     const now = this.#clock.now();
-    if (!isRecursive) this.#changeSpans(chain, ALL_WAITS, by, now);
-    if (servers === 0) this.#changeInnermost(chain, by, now);
+    this.#changeSpans(cell, isRecursive ? RECURSIVE_WAITS : OUTERMOST_WAITS, by, now);
+    if (servers === 0) this.#changeInnermost(cell, by, now);
   }
 
-  #changeInnermost(chain: Chain, by: 1 | -1, now: number): void {
-    this.#changeSpans(chain, INNERMOST_WAITS, by, now);
+  #changeInnermost(cell: number, by: 1 | -1, now: number): void {
+    this.#changeSpans(cell, INNERMOST_WAITS, by, now);
     this.#innermostCount += by;
     if (this.#innermostCount <= 1 || this.#hasOverlap) return;
     this.#hasOverlap = true;
     this.#events.add({ kind: 'note', text: OVERLAP_NOTE });
   }
 
-  #changeSpans({ number }: Chain, kind: number, by: 1 | -1, now: number): void {
-    if (number >= MAX_CHAINS) return;
+  #changeSpans(cell: number, kind: number, by: 1 | -1, now: number): void {
+    if (cell >= MAX_WAIT_CELLS) return;
     const { spans, versions } = this.memory;
-    add(versions, number, 1);
-    spans[SPAN_STEP * number + kind] -= by * now;
-    spans[SPAN_STEP * number + kind + 1] += by;
-    add(versions, number, 1);
+    add(versions, cell, 1);
+    spans[SPAN_STEP * cell + kind] -= by * now;
+    spans[SPAN_STEP * cell + kind + 1] += by;
+    add(versions, cell, 1);
   }
 
   #leaveStack(activation: Activation, task: Task): void {

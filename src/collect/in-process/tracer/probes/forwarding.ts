@@ -14,11 +14,13 @@ class Forwarder {
   readonly #activation: Activation;
   /** The `for await`, or 0 for a `yield*`. */
   readonly #at: number;
+  readonly #awaited: string;
   readonly #target: Record<PropertyKey, unknown>;
 
-  constructor(activation: Activation, at: number, target: unknown) {
+  constructor(activation: Activation, at: number, target: unknown, awaited: string) {
     this.#activation = activation;
     this.#at = at;
+    this.#awaited = awaited;
     this.#target = target as Record<PropertyKey, unknown>;
   }
 
@@ -48,7 +50,7 @@ class Forwarder {
     if (typeof method !== 'function') return method;
     return (): unknown => {
       const opened = apply(method, this.#target, []);
-      return isObject(opened) ? new Forwarder(this.#activation, this.#at, opened) : opened;
+      return isObject(opened) ? new Forwarder(this.#activation, this.#at, opened, this.#awaited) : opened;
     };
   }
 
@@ -66,14 +68,14 @@ class Forwarder {
 
   #suspend(): void {
     if (this.#at === 0) pause(this.#activation);
-    else wait(this.#activation, this.#at);
+    else wait(this.#activation, this.#at, undefined, this.#awaited);
   }
 }
 
-export function iterate(activation: Activation, at: number, iterable: unknown): unknown {
-  if (isObject(iterable) || typeof iterable === 'string') return new Forwarder(activation, at, iterable);
+export function iterate(activation: Activation, at: number, iterable: unknown, awaited = ''): unknown {
+  if (isObject(iterable) || typeof iterable === 'string') return new Forwarder(activation, at, iterable, awaited);
   // Only the engine knows in which realm to look up the methods of another primitive.
-  return at === 0 ? pause(activation, iterable) : wait(activation, at, iterable);
+  return at === 0 ? pause(activation, iterable) : wait(activation, at, iterable, awaited);
 }
 
 function isObject(value: unknown): boolean {

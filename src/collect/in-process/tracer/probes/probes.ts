@@ -21,13 +21,13 @@ export interface Probes {
   start(id: number): Activation;
   end(activation: Activation): void;
 
-  /** Before an `await`, before a `yield`, and after either. They return `value`. */
-  wait<Value>(activation: Activation, at: number, value?: Value): Value | undefined;
+  /** Before an `await`, before a `yield`, and after either. They return `value`. `awaited` names it. */
+  wait<Value>(activation: Activation, at: number, value?: Value, awaited?: string): Value | undefined;
   pause<Value>(activation: Activation, value?: Value): Value | undefined;
   wake<Value>(activation: Activation, value?: Value, enclosingAt?: number): Value | undefined;
 
   /** Around the operands of `for await` and `yield*`. */
-  iterate(activation: Activation, at: number, iterable: unknown): unknown;
+  iterate(activation: Activation, at: number, iterable: unknown, awaited?: string): unknown;
   delegate(activation: Activation, iterable: unknown): unknown;
   /** Around an `await using`. */
   wakeOnExit(activation: Activation): Disposable;

@@ -1,0 +1,54 @@
+// Where each framework keeps the pattern that a request matched. NestJS runs on Express or Fastify.
+import { subscribe } from 'node:diagnostics_channel';
+import type { IncomingMessage } from 'node:http';
+import { attempt } from '../../../model/errors.js';
+import { asProgramFunction } from '../../core/cross-realm.js';
+import { watchFirstAssignment } from '../patches/patch.js';
+import { type ExpressRequest, expressPattern } from './express.js';
+
+const NEXT_META = Symbol.for('NextInternalRequestMeta');
+
+interface NextRequest {
+  readonly [NEXT_META]?: { readonly match?: { readonly definition?: { readonly pathname?: unknown } } };
+}
+
+interface Fastify {
+  addHook(name: 'onRequest', hook: (request: FastifyRequest, reply: unknown, done: () => void) => void): void;
+}
+
+interface FastifyRequest {
+  readonly raw: IncomingMessage;
+  readonly routeOptions?: { readonly url?: string };
+}
+
+/** Something that changes whenever `patternOf` may have, and is quick to get. */
+export function matchOf(message: IncomingMessage): unknown {
+  return (message as NextRequest)[NEXT_META]?.match ?? (message as ExpressRequest).route;
+}
+
+/** Next.js comes first, since a server of the user's own hands all of its requests over in one route. */
+export function patternOf(message: IncomingMessage): string | undefined {
+  return attempt(() => {
+    const page = (message as NextRequest)[NEXT_META]?.match?.definition?.pathname;
+    return typeof page === 'string' ? page : expressPattern(message as ExpressRequest);
+  });
+}
+
+/** Express calls a handler as soon as it has matched, and that may hold the thread for long. */
+export function watchExpress(onMatch: (message: IncomingMessage) => void): void {
+  const { prototype } = process.getBuiltinModule('node:http').IncomingMessage;
+  watchFirstAssignment(prototype, 'route', onMatch);
+}
+
+export function watchFastify(onPattern: (message: IncomingMessage, pattern: string) => void): void {
+  const onRequest = asProgramFunction((request: FastifyRequest, _reply: unknown, done: () => void): void => {
+    attempt(() => {
+      const pattern = request.routeOptions?.url;
+      if (pattern !== undefined) onPattern(request.raw, pattern);
+    });
+    done();
+  });
+  subscribe('fastify.initialization', (message) => {
+    attempt(() => (message as { fastify: Fastify }).fastify.addHook('onRequest', onRequest));
+  });
+}
