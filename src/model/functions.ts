@@ -5,6 +5,8 @@ export interface FunctionId {
   readonly name: string;
   /** For people to read, where it has no name: `filter callback in rank`. It is no part of the identity. */
   readonly description?: string;
+  /** Its source map says so, though its path does not. That is no part of the identity either. */
+  readonly isThirdParty?: boolean;
 }
 
 /** The file of a row with no source, as in pstats. */
@@ -38,11 +40,11 @@ const KIND_OF_NAME: ReadonlyMap<string, FunctionKind> = new Map([
   [RUNTIME.name, 'node'],
 ]);
 
-export function kindOf({ file, name }: FunctionId): FunctionKind {
+export function kindOf({ file, name, isThirdParty }: FunctionId): FunctionKind {
   // A native frame may carry a name: `<native> spawn`.
   if (file === NO_FILE) return KIND_OF_NAME.get(name.split(' ', 1)[0]) ?? 'builtin';
   if (file.startsWith('node:')) return 'node';
-  return /(^|[\\/])(node_modules|site-packages)[\\/]/.test(file) ? 'dependency' : 'own';
+  return isThirdParty || /(^|[\\/])(node_modules|site-packages)[\\/]/.test(file) ? 'dependency' : 'own';
 }
 
 /** The identity alone, as data outputs give it. */

@@ -1,5 +1,5 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { expect } from 'vitest';
 import { readPaths } from '../../src/formats/read.js';
 import { NO_FILE } from '../../src/model/functions.js';
@@ -33,7 +33,7 @@ export async function tracedLikePlain(cwd: string, nodeArgs: string[], traceArgs
 
 /** Makes one of this repository's packages a dependency of the project in `folder`. */
 export function withPackage(folder: string, name: string): string {
-  mkdirSync(join(folder, 'node_modules'), { recursive: true });
+  mkdirSync(dirname(join(folder, 'node_modules', name)), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'dir');
   return folder;
 }

@@ -3,7 +3,7 @@ import { headsOf, uniqueName } from '../../src/collect/symbols/outline.js';
 import { parseProgram } from '../../src/collect/symbols/parse.js';
 import { compare } from '../../src/collect/symbols/positions.js';
 import { sitesOf } from '../../src/collect/symbols/sites.js';
-import { stripTypes } from '../../src/collect/symbols/strip-types.js';
+import { parseTypeScript } from '../../src/collect/symbols/typescript-tree.js';
 
 const namesIn = (code: string) =>
   headsOf(code, sitesOf(parseProgram(code)))
@@ -61,10 +61,18 @@ test('a long chain of operators does not overflow the stack', () => {
   expect(namesIn(`x = ${'a + '.repeat(50_000)}(() => 1)`)).toBe('<anonymous>');
 });
 
-test('stripping types moves no token and changes no template', () => {
-  // biome-ignore lint/suspicious/noTemplateCurlyInString: this is source text
-  const source = 'function f<T>(a: T, b?: number): string { return `${a as string} ${b!}` }';
-  // biome-ignore lint/suspicious/noTemplateCurlyInString: this is source text
-  const result = 'function f   (a   , b         )         { return `${a          } ${b }` }';
-  expect(stripTypes(source, 'a.ts')).toBe(result);
+test.each([
+  ['const parse = (<T,>(a: T): T => a) as Parser, print = (() => 1) satisfies Printer', 'parse, print'],
+  ['function size(a: string): 1; function size(a: any) {}', 'size'],
+  [
+    'abstract class A { abstract skip(): void; next(): void; next() {} constructor(@Inject() private a: B) {} }',
+    'A.next, A',
+  ],
+  ['@Route() export class A { @Get() list<T>() {} #peek = (): void => {}; accessor n = 1 }', 'A.list, A.#peek'],
+  ['namespace Geo { export const area = (n: number) => n } enum E { A } declare function f(): void', 'area'],
+  ['(app as any).handle = function () {}; with (a) return', 'app.handle'],
+  ['run(<T,>(a: T) => 1, () => 2)', '<anonymous>:9, <anonymous>:22'],
+])('the TypeScript %s has %s', (code, names) => {
+  const heads = headsOf(code, sitesOf(parseTypeScript(code, 'a.ts'))).sort(compare);
+  expect(heads.map(uniqueName).join(', ')).toBe(names);
 });

@@ -4,6 +4,8 @@ import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/core/settings.js';
 import { preparePython } from '../../collect/from-outside/python/dumps.js';
+import { findEsbuild } from '../../collect/in-process/loaders/typescript/esbuild.js';
+import { needsCompiler } from '../../collect/in-process/loaders/typescript/resolve.js';
 import { formatOfPath } from '../../formats/registry.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
@@ -41,7 +43,11 @@ export function defineLaunch<Options>(command: Command, settingsOf: (options: Op
     const kind = options.module ? 'module' : wordBefore === '--' ? 'command' : 'script';
     const target = resolveTarget(kind, words, wordBefore === '--callers' || wordBefore === '--callees');
     if (!options.output && hasLateOutput(target)) notice("-o went to the program: calltime's options come before it");
-    return launch(target, options, settingsOf(options));
+    const isGivenTypeScript =
+      target.command === process.execPath && needsCompiler(target.args[0] ?? '') && words[0] !== process.execPath;
+    // A missing compiler is refused before the program starts.
+    if (isGivenTypeScript) findEsbuild();
+    return launch(target, options, { ...settingsOf(options), isGivenTypeScript });
   });
 }
 

@@ -1,17 +1,12 @@
 import { loadFrom } from './module-loader.js';
 import { OWN_SCRIPT_PREFIX } from './own-files.js';
 
-export type TokenProcessor = import('sucrase/dist/types/TokenProcessor.js').default;
-
 interface Dependencies {
   '@babel/parser': typeof import('@babel/parser');
   '@jridgewell/sourcemap-codec': typeof import('@jridgewell/sourcemap-codec');
-  '@jridgewell/trace-mapping': typeof import('@jridgewell/trace-mapping');
   'get-tsconfig': typeof import('get-tsconfig');
   meriyah: typeof import('meriyah');
   picomatch: typeof import('picomatch');
-  sucrase: typeof import('sucrase');
-  'sucrase/dist/TokenProcessor': { default: { prototype: TokenProcessor } };
 }
 
 const byName = new Map<string, unknown>();

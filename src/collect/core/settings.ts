@@ -26,6 +26,8 @@ export interface Settings {
   readonly isLaunched: boolean;
   /** Of that command. */
   readonly commandPid?: number;
+  /** Whether that command's SCRIPT is TypeScript, which calltime must then run. */
+  readonly isGivenTypeScript?: boolean;
 
   readonly rateHz: number;
   readonly sampleMode: (typeof SAMPLE_MODES)[number];

@@ -6,6 +6,8 @@ export interface InstrumentOptions {
   readonly goal: Goal;
   /** Names the text to the runtime. It must be fit to end an identifier. */
   readonly key: string;
+  /** Functions that end before this offset get no probes. */
+  readonly from?: number;
 }
 
 export interface Instrumented {
@@ -19,8 +21,8 @@ export interface Instrumented {
 /**
  * Puts probes into every function. It only inserts, and every line stays on its line. Throws if the text is invalid.
  */
-export function instrument(source: string, { goal, key }: InstrumentOptions): Instrumented {
-  const instrumenter = new Instrumenter(source, key);
+export function instrument(source: string, { goal, key, from = 0 }: InstrumentOptions): Instrumented {
+  const instrumenter = new Instrumenter(source, key, from);
   instrumenter.program(parseProgram(source, goal), goal);
   return { ...instrumenter.edits.apply(source), sites: instrumenter.sites };
 }

@@ -1,6 +1,7 @@
 import type { ESTree } from 'meriyah';
+import type { FunctionNode } from '../symbols/names.js';
 import type { Goal } from '../symbols/parse.js';
-import { type FunctionNode, type Site, siteOf } from '../symbols/sites.js';
+import { type Site, siteOf } from '../symbols/sites.js';
 import { Body } from './body.js';
 import { Edits } from './edits.js';
 import { FRAME, PROBES_GLOBAL, probe, WAKE } from './probe-text.js';
@@ -39,15 +40,17 @@ export class Instrumenter implements Visitor {
   readonly sites: Site[] = [];
   readonly #source: string;
   readonly #key: string;
+  readonly #from: number;
   readonly #ancestors: Node[] = [];
   #scope: Scope = { body: new Body([]) };
   #isStrict = false;
   /** An expression for the id of the text's function number 0. */
   #firstId: string;
 
-  constructor(source: string, key: string) {
+  constructor(source: string, key: string, from: number) {
     this.#source = source;
     this.#key = key;
+    this.#from = from;
     this.#firstId = `$ct_${key}`;
   }
 
@@ -196,6 +199,7 @@ export class Instrumenter implements Visitor {
   }
 
   #function(node: FunctionNode): void {
+    if (endOf(node) < this.#from) return;
     const block = node.body?.type === 'BlockStatement' ? node.body : undefined;
     const directives = block ? directivesOf(block.body) : [];
     // With probes it would no longer be valid asm.js, and V8 would say so on stderr.

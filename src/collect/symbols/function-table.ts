@@ -1,15 +1,17 @@
 import type { FunctionId } from '../../model/functions.js';
-import { mapUrlIn } from './map-url.js';
 import { identityOf, moduleOf, Originals } from './originals.js';
 import { type Head, headsOf } from './outline.js';
+import { compare } from './positions.js';
 import type { Site } from './sites.js';
-import { SourceMap } from './source-map.js';
+import type { SourceMap } from './source-map.js';
 
 /** The identities of a script's functions, `<module>` first, in columns that are quick to read back from JSON. */
 export interface FunctionTable {
   /** The first stands for the script itself, so that a script with no map can move. */
   readonly files: readonly string[];
   readonly digests: readonly (string | null)[];
+  /** Those that their map calls third-party code. */
+  readonly thirdParty: readonly string[];
   readonly file: readonly number[];
   readonly line: readonly number[];
   readonly name: readonly string[];
@@ -24,27 +26,26 @@ export function functionTableOf(
   code: string,
   script: string,
   sites: readonly Site[],
+  map: SourceMap | undefined,
   lineOffset: number,
 ): FunctionTable {
-  const url = mapUrlIn(code);
-  const map = url ? SourceMap.load(url, script) : undefined;
-  const originals = map && new Originals(map);
-  const module = originals?.module(script) ?? moduleOf(script);
+  const heads = headsOf(code, sites);
+  const outline = heads.toSorted(compare);
+  const originals = map && new Originals(map, script, () => outline);
+  const module = originals?.module() ?? moduleOf(script);
+  // A helper that a loader's compiler added is on no line of the file.
+  const lineOf = ({ line }: Head): number => (map?.has(script) ? -1 : Math.max(0, line + lineOffset));
   const identify = (head: Head): FunctionId =>
-    originals?.written(head.parameters, head.name) ??
-    originals?.generated(head) ??
-    identityOf(script, { ...head, line: Math.max(0, head.line + lineOffset) });
+    originals?.functionAt(head.parameters, head.name)?.id ?? identityOf(script, { ...head, line: lineOf(head) });
   const wrapperEnd = WRAPPER.exec(code)?.[0].length ?? 0;
-  const ids = [
-    module,
-    ...headsOf(code, sites).map((head, i) => (sites[i].start < wrapperEnd ? module : identify(head))),
-  ];
+  const ids = [module, ...heads.map((head, i) => (sites[i].start < wrapperEnd ? module : identify(head)))];
 
   const files = [...new Set([script, ...ids.map((id) => id.file)])];
   const fileIndexes = new Map(files.map((file, index) => [file, index]));
   return {
     files: files.with(0, ''),
     digests: files.map((file) => (file === script ? null : (originals?.digestOf(file) ?? null))),
+    thirdParty: [...new Set(ids.filter((id) => id.isThirdParty).map((id) => id.file))],
     file: ids.map((id) => fileIndexes.get(id.file) as number),
     line: ids.map((id) => id.line),
     name: ids.map((id) => id.name),

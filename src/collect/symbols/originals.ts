@@ -1,9 +1,10 @@
-import { ANONYMOUS, type FunctionId, MODULE } from '../../model/functions.js';
+import { existsSync } from 'node:fs';
+import { ANONYMOUS, type FunctionId, kindOf, MODULE } from '../../model/functions.js';
 import { sha1 } from './cache.js';
-import { type Head, headAfter, headAt, type Outline, uniqueName } from './outline.js';
-import type { Position } from './positions.js';
+import { functionAround, type Head, headAfter, headAt, type Outline, sharesLine, uniqueName } from './outline.js';
+import { compare, type Position } from './positions.js';
 import { readSource, withoutBom } from './read-source.js';
-import type { SourceMap } from './source-map.js';
+import type { OriginalPosition, SourceMap } from './source-map.js';
 import { outlineOf } from './source-outline.js';
 
 interface Original {
@@ -11,7 +12,16 @@ interface Original {
   readonly digest: string | undefined;
 }
 
-export function identityOf(file: string, head: Head): FunctionId {
+/** A function, and its head in the file that it is said to be in, if it has one there. */
+export interface Identified {
+  readonly id: FunctionId;
+  readonly head?: Head;
+}
+
+/** A function's place and name, where a head may be missing. */
+type Naming = Pick<Head, 'line' | 'column' | 'name' | 'description' | 'collides'>;
+
+export function identityOf(file: string, head: Naming): FunctionId {
   const description = head.name === ANONYMOUS && head.description;
   return { file, line: head.line + 1, name: uniqueName(head), ...(description && { description }) };
 }
@@ -26,37 +36,96 @@ export function moduleOf(file: string): FunctionId {
  */
 export class Originals {
   readonly map: SourceMap;
+  readonly #script: string;
+  readonly #generated: () => Outline;
   readonly #originals = new Map<string, Original>();
+  readonly #isShown = new Map<string, boolean>();
 
-  constructor(map: SourceMap) {
+  /** `generated` gives the script's own functions. It is called only when the map alone does not tell. */
+  constructor(map: SourceMap, script: string, generated: () => Outline) {
     this.map = map;
+    this.#script = script;
+    this.#generated = generated;
   }
 
   /** The top level of a bundle belongs to none of its sources. */
-  module(script: string): FunctionId {
-    return moduleOf(this.map.files.length === 1 ? this.map.files[0] : script);
+  module(): FunctionId {
+    const { files } = this.map;
+    return files.length === 1 && this.shows(files[0]) ? this.#marked(moduleOf(files[0])) : moduleOf(this.#script);
   }
 
-  /** The function whose parameters V8 puts at `position`, if the sources have it. */
-  written(position: Position, name: string): FunctionId | undefined {
+  /** The function that V8 puts at `position` of the script, unless the map knows nothing of it. */
+  functionAt(position: Position, name: string): Identified | undefined {
     const original = this.map.originalOf(position);
-    if (!original) return undefined;
-    const { outline } = this.#original(original.file);
-    const head = headAt(outline, original) ?? headAfter(outline, original, name);
-    return head && identityOf(original.file, head);
+    const written = this.#written(position, original, name);
+    if (written && this.shows(written.file)) {
+      return { id: this.#marked(identityOf(written.file, written.head)), head: written.head };
+    }
+    if (written) return this.#renamed(position, written.head);
+    return original && this.#unwritten(position, original, name);
   }
 
-  /** For a function that the compiler added, or whose source is missing: its place by the map, and its name as is. */
-  generated(head: Head): FunctionId | undefined {
-    const original = this.map.originalOf(head.parameters);
-    if (!original) return undefined;
-    const hasSource = this.#original(original.file).outline.length > 0;
-    const name = (!hasSource && !head.name.includes('.') && original.name) || head.name;
-    return identityOf(original.file, { ...head, ...original, name });
+  /** Whether rows name this source. Of an installed package, only what it ships can be opened. */
+  shows(file: string): boolean {
+    let isShown = this.#isShown.get(file);
+    if (isShown === undefined) {
+      isShown = kindOf(moduleOf(this.#script)) !== 'dependency' || existsSync(file);
+      this.#isShown.set(file, isShown);
+    }
+    return isShown;
   }
 
   digestOf(file: string): string | undefined {
     return this.#original(file).digest;
+  }
+
+  #written(position: Position, original: OriginalPosition | undefined, name: string): Written | undefined {
+    if (isSynthetic(name)) return undefined;
+    const find = (search: typeof headAfter): Written | undefined => {
+      const head = original && search(this.#original(original.file).outline, original, name);
+      return head && { file: original.file, head };
+    };
+    return find(headAt) ?? this.#inlined(position, original) ?? find(headAfter);
+  }
+
+  /**
+   * A minifier moves a function that has one caller into that call. The map then puts its head at the call, and only
+   * its parameters and its body in the function that they were written in.
+   */
+  #inlined(position: Position, callSite: OriginalPosition | undefined): Written | undefined {
+    const generated = headAt(this.#generated(), position);
+    const token = generated && this.map.nextToken(generated.parameters, generated.end);
+    const first = token?.original;
+    if (!generated || !first || functionAround(this.#generated(), token.generated) !== generated) return undefined;
+    const { file } = first;
+    const head = functionAround(this.#original(file).outline, first);
+    const holds = (place: OriginalPosition | undefined): boolean =>
+      place?.file === file && !!head && compare(head, place) <= 0 && compare(place, head.end) <= 0;
+    // A compiler's own function, such as the generator that stands for an async body, is placed inside the original.
+    if (!head || holds(callSite) || compare(first, head.parameters) <= 0) return undefined;
+    return compare(first, head.body) < 0 || holds(this.map.originalOf(generated.end)) ? { file, head } : undefined;
+  }
+
+  /** For a function that the compiler added, or whose source is missing: its place by the map, and its name as is. */
+  #unwritten(position: Position, original: OriginalPosition, v8Name: string): Identified | undefined {
+    const head = isSynthetic(v8Name) ? undefined : headAt(this.#generated(), position);
+    const given = head?.name ?? v8Name;
+    const hasSource = this.#original(original.file).outline.length > 0;
+    const name = (!hasSource && !given.includes('.') && original.name) || given;
+    if (!this.shows(original.file)) return head && this.#renamed(position, { ...head, name });
+    return { id: this.#marked(identityOf(original.file, { ...head, ...original, name })) };
+  }
+
+  /** The function at its place in the script, under the name that it was written with. */
+  #renamed(position: Position, { name, description }: Head): Identified | undefined {
+    const head = headAt(this.#generated(), position);
+    if (!head) return undefined;
+    const collides = name === head.name ? head.collides : sharesLine(this.#generated(), head);
+    return { id: identityOf(this.#script, { ...head, name, description, collides }), head };
+  }
+
+  #marked(id: FunctionId): FunctionId {
+    return this.map.ignores(id.file) && kindOf(id) === 'own' ? { ...id, isThirdParty: true } : id;
   }
 
   #original(file: string): Original {
@@ -71,4 +140,14 @@ export class Originals {
     }
     return original;
   }
+}
+
+interface Written {
+  readonly file: string;
+  readonly head: Head;
+}
+
+/** V8 makes functions such as `<static_initializer>` of a class's fields. No source has a head for them. */
+export function isSynthetic(name: string): boolean {
+  return /^<\w+_initializer>$/.test(name);
 }

@@ -7,6 +7,10 @@ export interface Head extends Position {
   readonly name: string;
   readonly description?: string;
   readonly body: Position;
+  /** The function's last character. */
+  readonly end: Position;
+  /** The line of its calls, if they all stand on one. */
+  readonly callLine?: number;
   /** Where V8 says that the function is. */
   readonly parameters: Position;
   /** Another function of this name begins on the same line. */
@@ -23,16 +27,18 @@ const MAX_NESTED_HEADS = 16;
 export function headsOf(code: string, sites: readonly Site[]): Head[] {
   const lines = new Lines(code);
   const firstOfName = new Map<string, { collides?: boolean }>();
-  return sites.map(({ name, description, start, nameEnd, body }) => {
+  return sites.map(({ name, description, start, nameEnd, body, end, calls = [] }) => {
     const { line, column } = lines.positionOf(start);
-    const parameters = lines.positionOf(nameEnd === undefined ? start : code.indexOf('(', nameEnd));
+    const [firstCall, lastCall] = calls.map((offset) => lines.positionOf(offset).line);
     const head: Head & { collides?: boolean } = {
       name,
       description,
       line,
       column,
-      parameters,
+      parameters: lines.positionOf(nameEnd === undefined ? start : code.indexOf('(', nameEnd)),
       body: lines.positionOf(body),
+      end: lines.positionOf(end),
+      callLine: firstCall === lastCall ? firstCall : undefined,
     };
     const key = `${line}:${name}`;
     const first = firstOfName.get(key);
@@ -42,7 +48,7 @@ export function headsOf(code: string, sites: readonly Site[]): Head[] {
   });
 }
 
-export function uniqueName({ name, column, collides }: Head): string {
+export function uniqueName({ name, column, collides }: Pick<Head, 'name' | 'column' | 'collides'>): string {
   return collides ? `${name}:${column + 1}` : name;
 }
 
@@ -50,6 +56,18 @@ export function uniqueName({ name, column, collides }: Head): string {
 export function headAt(outline: Outline, position: Position): Head | undefined {
   const end = countBefore(outline.length, (index) => compare(outline[index], position) <= 0);
   return outline.slice(Math.max(0, end - MAX_NESTED_HEADS), end).findLast(({ body }) => compare(position, body) < 0);
+}
+
+/** The innermost function that holds `position`, in its head or its body. */
+export function functionAround(outline: Outline, position: Position): Head | undefined {
+  let index = countBefore(outline.length, (index) => compare(outline[index], position) <= 0) - 1;
+  while (index >= 0 && compare(outline[index].end, position) < 0) index--;
+  return outline[index];
+}
+
+/** Whether another function begins on the line of `head`. */
+export function sharesLine(outline: Outline, { line }: Head): boolean {
+  return outline[countBefore(outline.length, (index) => outline[index].line < line) + 1]?.line === line;
 }
 
 /** The first function from `position` to the end of its line that goes by `name`. */

@@ -1,9 +1,10 @@
 import { isAbsolute } from 'node:path';
-import { fileOfUrl, type PositionResolver, unresolvedFunction } from '../../formats/v8/functions.js';
+import { type PositionResolver, unresolvedFunction } from '../../formats/v8/functions.js';
 import type { CallFrame } from '../../formats/v8/profile.js';
 import type { FunctionId } from '../../model/functions.js';
 import type { Position } from './positions.js';
 import { type Found, Script } from './script.js';
+import { fileOfScript } from './script-name.js';
 import type { MapReference } from './source-map.js';
 
 /** A place as the inspector gives it. Both numbers start at 0. */
@@ -86,7 +87,7 @@ export class SymbolResolver implements PositionResolver {
     if (script) {
       this.#scripts.delete(url);
     } else {
-      const file = fileOfUrl(url);
+      const file = fileOfScript(url);
       if (!isAbsolute(file)) return undefined;
       script = new Script(file, this.#inMemoryMaps.get(url));
       this.#makeRoomFor(script);

@@ -1,9 +1,9 @@
-import { ANONYMOUS, type FunctionId } from '../../model/functions.js';
+import { ANONYMOUS } from '../../model/functions.js';
 import { sha1 } from './cache.js';
 import { mapUrlIn } from './map-url.js';
-import { identityOf, moduleOf, Originals } from './originals.js';
-import { type Head, headAt, headNamed, type Outline } from './outline.js';
-import type { Position } from './positions.js';
+import { type Identified, identityOf, isSynthetic, moduleOf, Originals } from './originals.js';
+import { headAt, headNamed, type Outline } from './outline.js';
+import { Lines, type Position } from './positions.js';
 import { readSource, withoutBom } from './read-source.js';
 import { type MapReference, type OriginalPosition, SourceMap } from './source-map.js';
 import { outlineOf } from './source-outline.js';
@@ -11,8 +11,7 @@ import { outlineOf } from './source-outline.js';
 /** A compiler may join a statement's lines. A minifier joins so many that the first tells nothing. */
 const MAX_JOINED_LINES = 10;
 
-export interface Found {
-  readonly id: FunctionId;
+export interface Found extends Identified {
   /** The file is not the text that ran, so V8's lines mean nothing in it. */
   readonly moved?: boolean;
 }
@@ -23,6 +22,7 @@ export class Script {
   readonly #digest: string | undefined;
   readonly #originals: Originals | undefined;
   readonly #bytes: number;
+  readonly #lastLine: number;
   /** Kept only until the outline is needed, which it seldom is where there is a map. */
   #text: string;
   #outline: Outline | undefined;
@@ -36,8 +36,9 @@ export class Script {
     const map = loaderMap ?? (url ? SourceMap.load(url, file) : undefined);
     this.#file = file;
     this.#digest = bytes && sha1(bytes);
-    this.#originals = map && new Originals(map);
-    this.#text = loaderMap?.files.includes(file) ? '' : text;
+    this.#originals = map && new Originals(map, file, () => this.#heads());
+    this.#text = loaderMap?.has(file) ? '' : text;
+    this.#lastLine = bytes ? new Lines(text).positionOf(text.length).line : Number.POSITIVE_INFINITY;
     this.#bytes = text.length + (map?.bytes ?? 0);
   }
 
@@ -49,29 +50,27 @@ export class Script {
   functionAt(position: Position, v8Name: string): Found {
     const file = this.#file;
     const originals = this.#originals;
-    if (!v8Name && position.line === 0 && position.column === 0)
-      return { id: originals?.module(file) ?? moduleOf(file) };
+    if (!v8Name && position.line === 0 && position.column === 0) return { id: originals?.module() ?? moduleOf(file) };
     const name = v8Name || ANONYMOUS;
-    // V8 makes functions such as `<static_initializer>` of a class's fields. No source has a head for them.
-    const isSynthetic = /^<\w+_initializer>$/.test(name);
-    const written = isSynthetic ? undefined : originals?.written(position, name);
-    if (written) return { id: written };
+    const original = originals?.functionAt(position, name);
+    if (original) return original;
+    // A helper that a loader's compiler added is on no line of the file.
+    if (originals?.map.has(file)) return { id: { file, line: 0, name }, moved: true };
 
-    const head = isSynthetic ? undefined : headAt(this.#heads(), position);
+    const head = isSynthetic(name) ? undefined : headAt(this.#heads(), position);
     const namesake = head || originals ? undefined : headNamed(this.#heads(), name);
     if (namesake) return { id: identityOf(file, namesake), moved: true };
-    const generated: Head = head ?? { ...position, name, parameters: position, body: position };
-    return { id: originals?.generated(generated) ?? identityOf(file, generated) };
+    return { id: identityOf(file, head ?? { ...position, name }), head };
   }
 
   /** The 0-based line of `id.file` that a generated line stands for, if it stands for one. */
-  lineOf(line: number, { id, moved }: Found, functionLine: number): number | undefined {
-    if (moved) return undefined;
-    const map = this.#originals?.map;
-    if (!map?.files.includes(id.file)) return line;
-    const [first, last] = map.endsOf(line);
-    if (first?.file !== id.file || last?.file !== id.file) return undefined;
-    return Math.abs(last.line - first.line) <= (line === functionLine ? 0 : MAX_JOINED_LINES) ? first.line : undefined;
+  lineOf(line: number, { id, head, moved }: Found, functionLine: number): number | undefined {
+    const place = moved ? undefined : this.#placeOf(line, id.file, line === functionLine);
+    if (!place) return undefined;
+    const [firstLine, lastLine] = [id.line - 1, head?.end.line ?? this.#lastLineOf(id.file)];
+    if (place.file === id.file && place.line >= firstLine && place.line <= lastLine) return place.line;
+    // V8 can give a function the lines of another that was inlined into it, which may be in any file.
+    return head && (head.callLine ?? firstLine);
   }
 
   originalOf(position: Position): OriginalPosition {
@@ -80,6 +79,20 @@ export class Script {
 
   digestOf(file: string): string | undefined {
     return file === this.#file ? this.#digest : this.#originals?.digestOf(file);
+  }
+
+  /** Where a generated line comes from, for a function that is said to be in `file`. */
+  #placeOf(line: number, file: string, isFirstLine: boolean): { file: string; line: number } | undefined {
+    const map = this.#originals?.map;
+    if (!map?.has(file)) return { file, line };
+    const [first, last] = map.endsOf(line);
+    if (!first || first.file !== last?.file) return undefined;
+    return Math.abs(last.line - first.line) <= (isFirstLine ? 0 : MAX_JOINED_LINES) ? first : undefined;
+  }
+
+  /** The map gives no line beyond the end of a source. */
+  #lastLineOf(file: string): number {
+    return this.#originals?.map.has(file) ? Number.POSITIVE_INFINITY : this.#lastLine;
   }
 
   #heads(): Outline {

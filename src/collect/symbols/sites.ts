@@ -3,8 +3,6 @@ import { ANONYMOUS } from '../../model/functions.js';
 import { descriptionOf } from './describe.js';
 import { type FunctionNode, isFunction, nameOf } from './names.js';
 
-export type { FunctionNode };
-
 type Node = ESTree.Node;
 
 /** A function in a text. Positions are offsets. */
@@ -17,6 +15,10 @@ export interface Site {
   /** V8 places a function at the first `(` from here on. An arrow function has none: V8 places it at `start`. */
   readonly nameEnd: number | undefined;
   readonly body: number;
+  /** Where its last character is. */
+  readonly end: number;
+  /** Where it makes its first call and its last. Only `sitesOf` tells. */
+  calls?: [first: number, last: number];
 }
 
 /** `ancestors` ends with the function's parent. */
@@ -33,6 +35,7 @@ export function siteOf(node: FunctionNode, ancestors: readonly Node[]): Site {
     start: (isMethod ? parent.key?.start : node.start) as number,
     nameEnd: isArrow ? undefined : (node.id?.end ?? node.start),
     body: node.body?.start as number,
+    end: (node.end as number) - 1,
   };
 }
 
@@ -45,6 +48,8 @@ export function sitesOf(program: ESTree.Program): Site[] {
   const ancestors: Node[] = [];
   const pending: Node[] = [program];
   const depths = [0];
+  /** The innermost function at each depth. */
+  const owners: (Site | undefined)[] = [];
   const queue = (child: unknown): void => {
     if (typeof (child as Node | null)?.type !== 'string') return;
     pending.push(child as Node);
@@ -52,7 +57,16 @@ export function sitesOf(program: ESTree.Program): Site[] {
   };
   for (let node = pending.pop(); node; node = pending.pop()) {
     ancestors.length = depths.pop() as number;
-    if (isFunction(node)) sites.push(siteOf(node, ancestors));
+    let owner = owners[ancestors.length - 1];
+    if (isFunction(node)) {
+      owner = siteOf(node, ancestors);
+      sites.push(owner);
+    } else if (owner && (node.type === 'CallExpression' || node.type === 'NewExpression')) {
+      const at = (node.callee.end as number) - 1;
+      const [first, last] = owner.calls ?? [at, at];
+      owner.calls = [Math.min(first, at), Math.max(last, at)];
+    }
+    owners[ancestors.length] = owner;
     ancestors.push(node);
     for (const child of Object.values(node)) {
       if (Array.isArray(child)) child.forEach(queue);

@@ -1,11 +1,8 @@
-import { existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import type { SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping';
-import { dependency } from '../core/dependencies.js';
+import { type DecodedMap, decodeMap, type MapSource, type Segment } from './map-format.js';
 import { mapFileOf } from './map-url.js';
 import { countBefore, type Position } from './positions.js';
 import { readSource, withoutBom } from './read-source.js';
+import { pathsOfSources } from './source-paths.js';
 
 /** A map as an object, as JSON, or by its URL, which may be relative to the script or hold the data. */
 export type MapReference = object | string;
@@ -16,59 +13,94 @@ export interface OriginalPosition extends Position {
   readonly name?: string;
 }
 
+const BYTES_PER_SEGMENT = 100;
+
 export class SourceMap {
   /** Absolute paths. */
   readonly files: readonly string[];
   /** Roughly what it holds in memory. */
   readonly bytes: number;
-  readonly #map: TraceMap;
-  readonly #lines: readonly (readonly SourceMapSegment[])[];
+  readonly #map: DecodedMap;
+  /** By the index of the source. */
+  readonly #paths: readonly (string | undefined)[];
+  readonly #sources = new Map<string, MapSource>();
 
-  /** `undefined` for a map that is missing or broken. */
+  /** `undefined` for a map that is missing or broken, or that maps nothing. */
   static load(reference: MapReference, script: string): SourceMap | undefined {
     try {
-      if (typeof reference !== 'string' || reference.startsWith('{')) return new SourceMap(reference, script);
-      const file = mapFileOf(reference, script);
-      const json = file ? readSource(file)?.toString() : textOfDataUrl(reference);
+      const isUrl = typeof reference === 'string' && !reference.startsWith('{');
+      const file = isUrl ? mapFileOf(reference, script) : undefined;
+      const payload = isUrl ? (file ? readSource(file)?.toString() : textOfDataUrl(reference)) : reference;
       // The format allows a first line of `)]}'`.
-      return json ? new SourceMap(withoutBom(json).replace(/^\)\]\}.*/, ''), file ?? script) : undefined;
+      const json = typeof payload === 'string' ? JSON.parse(withoutBom(payload).replace(/^\)\]\}.*/, '')) : payload;
+      const map = decodeMap(json);
+      return map.lines.size > 0 ? new SourceMap(map, file ?? script, script) : undefined;
     } catch {
       return undefined;
     }
   }
 
-  private constructor(payload: object | string, base: string) {
-    const { FlattenMap, decodedMappings } = dependency('@jridgewell/trace-mapping');
-    this.#map = new FlattenMap(payload as never);
-    this.#lines = decodedMappings(this.#map);
-    this.files = this.#map.resolvedSources.map((source) => pathOfSource(source, dirname(base)));
-    const segments = this.#lines.reduce((sum, line) => sum + line.length, 0);
-    if (segments === 0) throw new Error('maps nothing');
-    this.bytes = (this.#map.sourcesContent ?? []).reduce((sum, text) => sum + (text?.length ?? 0), segments * 100);
+  private constructor(map: DecodedMap, base: string, script: string) {
+    this.#map = map;
+    this.#paths = pathsOfSources(
+      map.sources.map(({ url }) => url),
+      base,
+      script,
+    );
+    let bytes = 0;
+    for (const [index, source] of map.sources.entries()) {
+      const path = this.#paths[index];
+      if (path && !this.#sources.get(path)?.content) this.#sources.set(path, source);
+      bytes += source.content?.length ?? 0;
+    }
+    for (const segments of map.lines.values()) bytes += segments.length * BYTES_PER_SEGMENT;
+    this.files = [...this.#sources.keys()];
+    this.bytes = bytes;
+  }
+
+  has(file: string): boolean {
+    return this.#sources.has(file);
   }
 
   originalOf({ line, column }: Position): OriginalPosition | undefined {
-    const segments = this.#lines[line] ?? [];
+    const segments = this.#map.lines.get(line) ?? [];
     return this.#positionOf(segments[countBefore(segments.length, (index) => segments[index][0] <= column) - 1]);
+  }
+
+  /** The first token that the map lists after `from`, up to `to`: where it is, and where it comes from. */
+  nextToken(from: Position, to: Position): { generated: Position; original?: OriginalPosition } | undefined {
+    for (let { line } = from; line <= to.line; line++) {
+      const segments = this.#map.lines.get(line) ?? [];
+      const passed = line === from.line ? from.column : -1;
+      const segment = segments[countBefore(segments.length, (index) => segments[index][0] <= passed)];
+      if (segment && (line < to.line || segment[0] <= to.column)) {
+        return { generated: { line, column: segment[0] }, original: this.#positionOf(segment) };
+      }
+    }
+    return undefined;
   }
 
   /** Where the first and the last token of a generated line come from. */
   endsOf(line: number): [OriginalPosition | undefined, OriginalPosition | undefined] {
-    const segments = this.#lines[line] ?? [];
-    return [this.#positionOf(segments[0]), this.#positionOf(segments.at(-1))];
+    const segments = this.#map.lines.get(line) ?? [];
+    return [this.#positionOf(segments[0]), this.#positionOf(segments.findLast((segment) => segment.length > 1))];
   }
 
   /** A source as the map holds it. */
   contentOf(file: string): string | undefined {
-    const content = this.#map.sourcesContent?.[this.files.indexOf(file)];
-    return typeof content === 'string' ? content : undefined;
+    return this.#sources.get(file)?.content;
   }
 
-  #positionOf(segment: SourceMapSegment | undefined): OriginalPosition | undefined {
+  /** Whether the map calls a source third-party code. */
+  ignores(file: string): boolean {
+    return this.#sources.get(file)?.isIgnored ?? false;
+  }
+
+  #positionOf(segment: Segment | undefined): OriginalPosition | undefined {
     if (!segment || segment.length === 1) return undefined;
     const [, source, line, column, name] = segment;
-    const file = this.files[source];
-    if (file === undefined || line < 0) return undefined;
+    const file = this.#paths[source];
+    if (file === undefined) return undefined;
     return { file, line, column, name: name === undefined ? undefined : this.#map.names[name] };
   }
 }
@@ -78,15 +110,4 @@ function textOfDataUrl(url: string): string | undefined {
   if (!header) return undefined;
   const data = url.slice(header.length);
   return header.endsWith(';base64,') ? Buffer.from(data, 'base64').toString() : decodeURIComponent(data);
-}
-
-function pathOfSource(source: string, folder: string): string {
-  if (source.startsWith('file:')) return fileURLToPath(source);
-  const inProject = /^[a-z][\w+.-]+:\/\/(?:@[^/]+\/)?[^/]*\/(.*)$/i.exec(source)?.[1];
-  if (inProject === undefined) return resolve(folder, source);
-  // `webpack://app/src/a.js` is relative to the root of the project, which the map does not name.
-  for (let root = folder; root !== dirname(root); root = dirname(root)) {
-    if (existsSync(join(root, inProject)) || existsSync(join(root, 'package.json'))) return join(root, inProject);
-  }
-  return join(folder, inProject);
 }

@@ -3,7 +3,7 @@ import { headsOf, type Outline } from './outline.js';
 import { parseProgram } from './parse.js';
 import { compare } from './positions.js';
 import { sitesOf } from './sites.js';
-import { isTypeScript, stripTypes } from './strip-types.js';
+import { isTypeScript, parseTypeScript } from './typescript-tree.js';
 
 const MAX_PARSED_LENGTH = 30e6;
 /** About what the syntax tree of dense code takes while it is read. */
@@ -33,8 +33,8 @@ function hasRoomToParse({ length }: string): boolean {
 
 function parseOutline(file: string, text: string): Outline {
   try {
-    const code = isTypeScript(file) ? stripTypes(text, file) : text;
-    return headsOf(code, sitesOf(parseProgram(code, undefined, { jsx: true }))).sort(compare);
+    const program = isTypeScript(file) ? parseTypeScript(text, file) : parseProgram(text, undefined, { jsx: true });
+    return headsOf(text, sitesOf(program)).sort(compare);
   } catch {
     return [];
   }

@@ -7,6 +7,8 @@ export type StoredColumn = readonly [table: string, column: string, cellBytes: 4
 export interface Heading {
   readonly unit: Unit;
   readonly functions: readonly (readonly [file: string, line: number, name: string, description?: string])[];
+  /** The indexes of the functions that are marked so. */
+  readonly thirdParty?: readonly number[];
   readonly threads: readonly Thread[];
   readonly sourceDigests: readonly (readonly [file: string, digest: string])[];
   readonly notes: readonly string[];
@@ -78,6 +80,7 @@ const thread = shape({
 const CHECKS: Record<keyof Heading, Check> = {
   unit: oneOf('seconds', 'bytes', 'count'),
   functions: listOf(tuple(text, number, text, optional(text))),
+  thirdParty: optional(listOf(count)),
   threads: listOf(thread),
   sourceDigests: listOf(tuple(text, text)),
   notes: listOf(text),

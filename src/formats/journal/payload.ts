@@ -43,6 +43,7 @@ export function encodePayload(recording: Recording): Buffer {
     functions: functions.map(({ file, line, name, description }) =>
       description ? [file, line, name, description] : [file, line, name],
     ),
+    thirdParty: functions.flatMap((func, index) => (func.isThirdParty ? index : [])),
     threads,
     sourceDigests: [...sourceDigests],
     notes,
@@ -75,6 +76,7 @@ export function decodePayload(bytes: Buffer): Recording {
   const starts = columnStarts(heading, headingEnd, bytes.length);
 
   const { unit, functions, threads, sourceDigests, notes, rows, texts = [] } = heading;
+  const thirdParty = new Set(heading.thirdParty);
   const labelSets = [{}, ...(heading.labelSets?.slice(1) ?? [])];
   const sizes = {
     ...rows,
@@ -104,11 +106,12 @@ export function decodePayload(bytes: Buffer): Recording {
   return {
     ...(tables as unknown as Pick<Recording, TableName>),
     unit,
-    functions: functions.map(([file, line, name, description]) => ({
+    functions: functions.map(([file, line, name, description], index) => ({
       file,
       line,
       name,
       ...(description && { description }),
+      ...(thirdParty.has(index) && { isThirdParty: true }),
     })),
     threads,
     labelSets,

@@ -57,7 +57,8 @@ export function plainResolver(frames: Iterable<CallFrame>): PositionResolver {
       const id = unresolvedFunction(frame);
       return colliding.has(placeOf(frame)) ? { ...id, name: `${id.name}:${frame.columnNumber + 1}` } : id;
     },
-    lineAt: (_frame, line) => line,
+    // V8 can give a function the lines of another that was inlined into it.
+    lineAt: (frame, line) => (line > frame.lineNumber ? line : 0),
     digestOf: () => undefined,
   };
 }

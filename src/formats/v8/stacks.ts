@@ -2,6 +2,7 @@ import type { RecordingBuilder } from '../../model/builder.js';
 import { type FunctionId, sourceless } from '../../model/functions.js';
 import { type FrameIndex, type FunctionIndex, NO_STACK, type StackIndex } from '../../model/recording.js';
 import { functionOfFrame, type PositionResolver, plainResolver } from './functions.js';
+import { withNodeWasmMarked } from './node-wasm.js';
 import { type CallFrame, type NodeTree, ROOT_NAME, THREAD_NAME_PREFIX } from './profile.js';
 
 export interface StackOptions {
@@ -39,7 +40,7 @@ export class V8Stacks {
 
   constructor(builder: RecordingBuilder, tree: NodeTree<{ readonly callFrame: CallFrame }>, options: StackOptions) {
     this.#builder = builder;
-    this.#frames = tree.nodes.map((node) => node.callFrame);
+    this.#frames = withNodeWasmMarked(tree);
     this.#parents = tree.parents;
     this.#resolver = options.resolver ?? plainResolver(this.#frames);
     this.#cutDepth = options.cutDepth ?? Number.POSITIVE_INFINITY;

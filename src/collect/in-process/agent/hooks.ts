@@ -1,6 +1,6 @@
 import type { Settings } from '../../core/settings.js';
-import { installTypeScript } from '../loaders/index.js';
 import { installProbeHooks } from '../loaders/probe-hooks.js';
+import { installTypeScript } from '../loaders/typescript/install.js';
 import { followInspectorSessions } from '../patches/inspector-use.js';
 import { registration } from '../patches/registration.js';
 import { runtime, untraced } from '../tracer/runtime.js';
@@ -12,7 +12,7 @@ export function installHooks(settings: Settings): void {
   if (needsProbes && !registration().hasProbeHooks) hookProbes(settings);
   // After the probes, which follow each loader as it is registered.
   if (settings.isLaunched) {
-    installTypeScript(needsProbes ? untraced : undefined);
+    installTypeScript(settings.isGivenTypeScript ?? false, needsProbes ? untraced : undefined);
   }
 }
 

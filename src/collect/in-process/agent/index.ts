@@ -1,7 +1,7 @@
 // The entry of all that runs in the private realm, but for the tracer's runtime.
 export { probeCode } from '../loaders/code.js';
 export * as probeHooks from '../loaders/probe-thread.js';
-export * as typeScriptHooks from '../loaders/typescript-hooks.js';
+export * as typeScriptHooks from '../loaders/typescript/hooks.js';
 export { joinParent } from './join.js';
 export { preload } from './preload.js';
 export { type TaggedOptions, TaggedProfiles } from './tagged-profiles.js';

@@ -12,6 +12,10 @@ export interface CompilingModule extends Module {
 /** Above zero while a file of ours, such as a format of the API, loads one of its dependencies. */
 let ownRequires = 0;
 
+export function isLoadingOwnDependency(): boolean {
+  return ownRequires > 0;
+}
+
 /**
  * Every loader of CommonJS ends by calling `_compile`, so this sees a module last, after Node has read the names of its
  * exports from the text without probes. The first module of a `require(esm)` passes here too.

@@ -1,13 +1,14 @@
 import type { LoadFnOutput } from 'node:module';
-import { isAbsolute } from 'node:path';
-import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { readSource, withoutBom } from '../../symbols/read-source.js';
+import { fileOfScript } from '../../symbols/script-name.js';
 import { strippedByNode } from './node-types.js';
 import type { Rejected, Source } from './prepare.js';
-import { HANDED_TO_REQUIRE } from './typescript-format.js';
+import { isFacade } from './typescript/facade.js';
 
 /** Node finds these exports by their exact tokens, which a probe would change. */
 const FRAGILE_EXPORTS = /\b__export(?:Star)?\(require\(|\benumerable: ?true,\s*get\b/;
+
+const JAVASCRIPT = /^(?:module|commonjs)(?:-typescript)?$/;
 
 export function textOf(source: NonNullable<LoadFnOutput['source']>): string {
   return typeof source === 'string' ? source : new TextDecoder().decode(source);
@@ -22,19 +23,19 @@ export function sourceIn(
   { format, source }: LoadFnOutput,
   isSupplied: boolean,
 ): Source | Rejected | undefined {
-  const file = fileOfUrl(url);
-  if (source === null || source === undefined || !isAbsolute(file)) return undefined;
-  if (format === 'module') return { file, code: textOf(source), goal: 'module' };
-  if (format === 'module-typescript') {
-    const code = strippedByNode(textOf(source), file);
-    return code === undefined ? undefined : { file, code, goal: 'module' };
-  }
-  if (format !== 'commonjs') return undefined;
+  if (source === null || source === undefined || url.startsWith('node:') || !JAVASCRIPT.test(format ?? ''))
+    return undefined;
+  if (url.startsWith('data:')) return { file: 'a module with a data: URL', reason: 'it has no name' };
+  const file = fileOfScript(url);
+  const text = textOf(source);
+  if (isFacade(text)) return undefined;
+  const code = format?.endsWith('typescript') ? strippedByNode(text, file) : text;
+  // Node will refuse it too.
+  if (code === undefined) return undefined;
+  if (format?.startsWith('module')) return { file, code, goal: 'module' };
 
   // CommonJS gets its probes in `_compile`, unless another loader supplied the text: Node may then run it directly.
-  const code = textOf(source);
-  if (code.startsWith(HANDED_TO_REQUIRE)) return undefined;
-  if (!isSupplied && withoutBom(code) === withoutBom(readSource(file)?.toString() ?? '')) return undefined;
+  if (!isSupplied && withoutBom(text) === withoutBom(readSource(file)?.toString() ?? '')) return undefined;
   return FRAGILE_EXPORTS.test(code)
     ? { file, reason: 'it comes from another loader, and probes would hide its exports from Node' }
     : { file, code, goal: 'commonjs' };

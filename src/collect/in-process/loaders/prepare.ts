@@ -1,11 +1,12 @@
 import { statSync } from 'node:fs';
 import { messageOf } from '../../../model/errors.js';
-import type { Instrumented } from '../../instrument/instrument.js';
-import { instrument } from '../../instrument/instrument.js';
+import { type Instrumented, type InstrumentOptions, instrument } from '../../instrument/instrument.js';
 import { codeVersion, sha1, userCache } from '../../symbols/cache.js';
 import { functionTableOf } from '../../symbols/function-table.js';
 import { mapFileOf, mapUrlIn } from '../../symbols/map-url.js';
 import type { Goal } from '../../symbols/parse.js';
+import { SourceMap } from '../../symbols/source-map.js';
+import { endOfHelpers } from './compiler-helpers.js';
 import { compilesAsCommonJs } from './syntax.js';
 
 export interface Source {
@@ -102,14 +103,16 @@ export function stateOfMap(code: string, file: string): string {
 function makeEntry({ code, file, goal, lineOffset = 0 }: Source, key: string): Buffer[] {
   const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
   try {
-    const { code: probed, insertions, sites } = instrumentAs(goal, code, key);
+    const url = mapUrlIn(code);
+    const map = url ? SourceMap.load(url, file) : undefined;
+    const { code: probed, insertions, sites } = instrumentAs(goal, code, { key, from: endOfHelpers(code, file, map) });
     // V8's own forms of a string, which are read back many times faster than UTF-8.
     const encoding = /[\u0100-\uffff]/.test(probed) ? 'utf16le' : 'latin1';
     return [
       asJson({ count: sites.length + 1, bytes: Buffer.byteLength(code), encoding }),
       Buffer.from(probed, encoding),
       Buffer.from(insertions.buffer, insertions.byteOffset, insertions.byteLength),
-      asJson(functionTableOf(code, file, sites, lineOffset)),
+      asJson(functionTableOf(code, file, sites, map, lineOffset)),
     ];
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
@@ -118,11 +121,11 @@ function makeEntry({ code, file, goal, lineOffset = 0 }: Source, key: string): B
 }
 
 /** With no goal, the text is CommonJS unless it parses only as a module, as in Node. */
-function instrumentAs(goal: Goal | undefined, code: string, key: string): Instrumented {
+function instrumentAs(goal: Goal | undefined, code: string, options: Omit<InstrumentOptions, 'goal'>): Instrumented {
   try {
-    return instrument(code, { goal: goal ?? 'commonjs', key });
+    return instrument(code, { ...options, goal: goal ?? 'commonjs' });
   } catch (error) {
     if (goal || compilesAsCommonJs(code)) throw error;
-    return instrument(code, { goal: 'module', key });
+    return instrument(code, { ...options, goal: 'module' });
   }
 }

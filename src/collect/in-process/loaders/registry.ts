@@ -1,10 +1,10 @@
 import { isAbsolute } from 'node:path';
 import type { MessagePort } from 'node:worker_threads';
-import { fileOfUrl } from '../../../formats/v8/functions.js';
 import { messageOf } from '../../../model/errors.js';
 import { LAUNCH_VARIABLE } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
 import { listen } from '../../protocol/listen.js';
+import { fileOfScript } from '../../symbols/script-name.js';
 import { isCoverageOn } from '../patches/inspector-use.js';
 import { runtime, untraced } from '../tracer/runtime.js';
 import { LoadedModule } from './loaded-module.js';
@@ -28,7 +28,7 @@ export function moduleOfKey(key: string): LoadedModule | undefined {
 /** The module that was last loaded under a path or URL. */
 export function moduleOfScript(name: string): LoadedModule | undefined {
   receive();
-  return byFile.get(fileOfUrl(name));
+  return byFile.get(fileOfScript(name));
 }
 
 /** Takes in the modules that get their probes on Node's hooks thread. Each is posted before it can run. */

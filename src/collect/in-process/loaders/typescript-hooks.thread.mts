@@ -3,5 +3,5 @@
 const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);
 const { privateAgent }: typeof import('../../core/realm.js') = require('../../core/realm.js');
 
-export const { load, resolve } = privateAgent<{ typeScriptHooks: typeof import('./typescript-hooks.js') }>()
+export const { initialize, load, resolve } = privateAgent<{ typeScriptHooks: typeof import('./typescript/hooks.js') }>()
   .typeScriptHooks;
