@@ -52,3 +52,16 @@ export function functionTableOf(
     description: ids.map((id) => id.description ?? ''),
   };
 }
+
+/** The function at an index of a table, for the script that it was made for or a copy of it. */
+export function functionIn(table: FunctionTable, index: number, script: string): FunctionId {
+  const file = table.files[table.file[index]] || script;
+  const description = table.description[index];
+  return {
+    file,
+    line: table.line[index],
+    name: table.name[index],
+    ...(description && { description }),
+    ...(table.thirdParty.includes(file) && { isThirdParty: true }),
+  };
+}

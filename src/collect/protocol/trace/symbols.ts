@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { attempt } from '../../../model/errors.js';
 import { type FunctionId, sourceless } from '../../../model/functions.js';
 import { sha1 } from '../../symbols/cache.js';
-import type { FunctionTable } from '../../symbols/function-table.js';
+import { type FunctionTable, functionIn } from '../../symbols/function-table.js';
 import { countBefore } from '../../symbols/positions.js';
 import { readSource } from '../../symbols/read-source.js';
 import type { ChainDescription, ModuleDescription, TraceEvent, WaitCellDescription } from './events.js';
@@ -54,13 +54,8 @@ function functionsOf(module: ModuleDescription): TracedFunction[] {
   if (!functions) {
     const table: FunctionTable = JSON.parse(new TextDecoder().decode(module.table));
     const digests = table.files.map((file, index) => (file ? (table.digests[index] ?? undefined) : digestOf(module)));
-    functions = table.name.map((name, index) => ({
-      func: {
-        file: table.files[table.file[index]] || module.file,
-        line: table.line[index],
-        name,
-        ...(table.description[index] && { description: table.description[index] }),
-      },
+    functions = table.name.map((_, index) => ({
+      func: functionIn(table, index, module.file),
       digest: digests[table.file[index]],
     }));
     parsed.set(module, functions);
