@@ -4,7 +4,7 @@ import { ESTIMATE_NOTE } from '../model/estimated-stacks.js';
 import { type FunctionId, kindOf, NO_FILE } from '../model/functions.js';
 import { countProcesses } from '../model/process-tree.js';
 import { NO_STACK, type Recording, type StackIndex, type Thread } from '../model/recording.js';
-import { MAX_INPUT_BYTES } from './input.js';
+import { MAX_INPUT_BYTES } from './limits.js';
 
 // What the writers of other tools' formats share.
 

@@ -1,10 +1,12 @@
 import { CalltimeError } from '../model/errors.js';
 import type { Recording } from '../model/recording.js';
 
-/** A file format: one file in this folder, and one row in the registry. */
+/** A file format: one file or folder here, and one row in the registry. */
 export interface Format {
   /** What `--format` takes. */
   readonly name: string;
+  /** How people know it, if not by its name. */
+  readonly title?: string;
   readonly endings: readonly string[];
   /** A terminal is not to get it. */
   readonly isBinary?: boolean;
@@ -13,13 +15,13 @@ export interface Format {
   readonly write?: (recording: Recording) => Uint8Array | string;
 }
 
-/** A file's content, already decompressed. The text and JSON views are worked out once, when first asked for. */
+/** A file's content, already decompressed. Each view of it is worked out once, when first asked for. */
 export interface Input {
   /** For messages and for naming threads, never for telling the format. */
   readonly name: string;
   readonly bytes: Buffer;
-  /** Decoded by its byte-order mark, or `undefined` if it is not text. */
-  text(): string | undefined;
+  /** The start of the text, which is enough to tell a format by. It is empty if the file is not text. */
+  head(): string;
   /** `undefined` if it does not look like JSON. */
   json(): unknown;
 }

@@ -6,20 +6,29 @@ import { V8_ROWS } from './v8/profile.js';
 export interface ThreadFacts {
   /** The format's name. */
   readonly format: string;
-  /** The file's name. Each file is a process of its own. */
+  /** The file's name. No two files share a process. */
   readonly file: string;
   readonly measurement: Measurement;
   /** Tells the threads of one file apart. */
   readonly threadId?: number;
   readonly name?: string;
+  /** Where a file holds several processes. */
+  readonly pid?: number;
+  readonly command?: string;
   readonly startMs?: number;
   readonly endMs?: number;
+  readonly lacksSampleCounts?: boolean;
 }
 
 /** Describes a thread of a file that says little about it. */
 export function importedThread(facts: ThreadFacts): Thread {
   const { format, file, measurement, threadId = 0, name = 'main', startMs = 0, endMs = startMs } = facts;
-  const process = { id: `file:${file}`, command: basename(file) };
+  const { pid, command } = facts;
+  const process = {
+    id: pid === undefined ? `file:${file}` : `file:${file}:${pid}`,
+    ...(pid !== undefined && { pid }),
+    command: command || basename(file),
+  };
   return {
     id: `${process.id}/${threadId}`,
     process,
@@ -29,12 +38,24 @@ export function importedThread(facts: ThreadFacts): Thread {
     endMs,
     measurement,
     importedFrom: format,
+    ...(facts.lacksSampleCounts && { lacksSampleCounts: true }),
   };
 }
 
 export function importedFunction(name: string, file: string | undefined, line: number | undefined): FunctionId {
   if (!file) return V8_ROWS.get(name) ?? sourceless(name || ANONYMOUS);
   return { file, line: lineNumber(line), name: name || ANONYMOUS };
+}
+
+/** Reads `name (file:line)`. Both parts may hold parentheses, so the last pair is counted out. */
+export function functionOfLabel(label: string): FunctionId {
+  const ending = /:(\d+)\)$/.exec(label);
+  for (let at = ending?.index ?? 0, depth = 1; ending && at > 0; at--) {
+    if (label[at] === ')') depth++;
+    if (label[at] !== '(' || --depth > 0 || label[at - 1] !== ' ') continue;
+    return importedFunction(label.slice(0, at - 1), label.slice(at + 1, ending.index), Number(ending[1]));
+  }
+  return importedFunction(label, undefined, 0);
 }
 
 /** 0, which means unknown, for anything that cannot be a line. */

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { codeOf } from '../model/errors.js';
-import { MAX_INPUT_BYTES, tooLarge } from './input.js';
+import { MAX_INPUT_BYTES, tooLarge } from './limits.js';
 
 export const STDIN = '-';
 

@@ -7,8 +7,10 @@ import { merge, withNotes } from '../model/transforms.js';
 import { withNotesOnUnsaved } from '../model/unsaved.js';
 import { DamagedError, type Format } from './format.js';
 import { openInput } from './input.js';
+import { checkMemory, memoryOfRows } from './limits.js';
 import { byteReader, STDIN } from './read-bytes.js';
-import { FORMATS, REPORT_ENDING, SCRIPT_ENDING } from './registry.js';
+import { FORMATS } from './registry.js';
+import { unknownFileMessage, whyNotRead } from './unknown.js';
 
 interface NamedRecording {
   readonly name: string;
@@ -66,12 +68,15 @@ const UNIT_WORDS: Readonly<Record<Unit, string>> = { seconds: 'time', bytes: 'by
 function mergeNamed(inputs: Iterable<NamedRecording>): Recording {
   function* checked(): Generator<Recording> {
     let first: { name: string; unit: Unit } | undefined;
+    let memory = 0;
     for (const { name, recording } of inputs) {
       first ??= { name, unit: recording.unit };
       if (recording.unit !== first.unit) {
         const [these, those] = [UNIT_WORDS[recording.unit], UNIT_WORDS[first.unit]];
         throw new CalltimeError(`cannot add ${name} (${these}) to ${first.name} (${those}); report them separately`);
       }
+      memory += memoryOfRows(recording);
+      if (name !== first.name) naming(name, () => checkMemory('it and the inputs before it', memory));
       yield recording;
     }
   }
@@ -91,18 +96,13 @@ function parse(bytes: Uint8Array, name: string, readFirst?: Format['read']): Rec
   const input = openInput(bytes, name);
   const early = readFirst?.(input);
   if (early) return early;
-  const tried: string[] = [];
+  const lookalike = whyNotRead(input);
+  if (lookalike) throw new ForeignError(lookalike);
   for (const format of FORMATS) {
     const recording = format.read?.(input);
     if (recording) return recording;
-    if (format.read) tried.push(format.name);
   }
-  throw new ForeignError(`it is not a profile in a format that calltime reads (${tried.join(', ')})${hintFor(name)}`);
-}
-
-function hintFor(name: string): string {
-  if (SCRIPT_ENDING.test(name)) return '; to profile a script, use calltime run';
-  return REPORT_ENDING.test(name) ? '; a report cannot be read back, so save a .calltime file too' : '';
+  throw new ForeignError(unknownFileMessage(input));
 }
 
 /** Processes may be writing and deleting here, so no one file fails the folder. */

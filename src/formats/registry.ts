@@ -1,13 +1,16 @@
-import { callgrind } from './callgrind.js';
+import { callgrind } from './callgrind/format.js';
+import { chromeTrace } from './chrome-trace.js';
 import { cpuprofile } from './cpuprofile/format.js';
 import { folded } from './folded.js';
 import type { Format } from './format.js';
-import { gecko } from './gecko.js';
+import { gecko } from './gecko/format.js';
 import { heapprofile } from './heapprofile.js';
 import { journal } from './journal/format.js';
+import { perfScript } from './perf-script.js';
 import { pprof } from './pprof/format.js';
 import { pstats } from './pstats/format.js';
 import { speedscope } from './speedscope/format.js';
+import { v8Log } from './v8-log/format.js';
 
 /** Readers are tried in this order: exact signatures first, and folded stacks, which are any text, last. */
 export const FORMATS: readonly Format[] = [
@@ -15,10 +18,13 @@ export const FORMATS: readonly Format[] = [
   journal,
   cpuprofile,
   heapprofile,
+  chromeTrace,
   pprof,
   speedscope,
   gecko,
+  v8Log,
   callgrind,
+  perfScript,
   folded,
 ];
 

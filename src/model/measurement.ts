@@ -36,9 +36,6 @@ export function describeMeasurement(threads: readonly Thread[]): string {
   return [...new Set(ways)].join(' + ');
 }
 
-/** These two formats keep a stack's weight, but not how many samples made it. */
-export function knowsSampleCounts({ threads, unit }: Recording): boolean {
-  return !threads.some(
-    ({ importedFrom }) => importedFrom === 'speedscope' || (importedFrom === 'folded' && unit !== 'count'),
-  );
+export function knowsSampleCounts({ threads }: Recording): boolean {
+  return !threads.some((thread) => thread.lacksSampleCounts);
 }

@@ -172,6 +172,8 @@ export interface Thread {
   readonly measurement: Measurement;
   /** The format that it was read from, unless calltime recorded it. Its paths are then not to be trusted. */
   readonly importedFrom?: string;
+  /** Its file gave weights, but not how many samples made them. */
+  readonly lacksSampleCounts?: true;
 }
 
 export interface Measurement {

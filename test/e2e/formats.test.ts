@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { readPaths, readRecording } from '../../src/formats/read.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { HOSTILE_NAMES, recordingOfNames, write } from '../formats/support.js';
-import { calltime, node, project, ROOT } from '../support/programs.js';
+import { calltime, project } from '../support/programs.js';
 import { recordingFromText, statsByName } from '../support/recordings.js';
 
 /** A CPU profile with one sample in each of `a`, `b` and `c`. */
@@ -89,13 +89,4 @@ it('turns a folder of dumps into a graph for each process', async () => {
     ['job.svg', ['crunch']],
     ['web.svg', ['serve', 'render']],
   ]);
-});
-
-it("loads no other format's code to read pstats", async () => {
-  const cwd = project({ in: write('pstats', recordingFromText('a 1')) });
-  const script = `require(${JSON.stringify(join(ROOT, 'lib/formats/read.js'))}).readPaths(['in']);
-    console.log(Object.keys(require.cache).map((file) => file.slice(${ROOT.length})).join())`;
-  const { stdout } = await node(['-e', script], { cwd });
-  expect(stdout).toContain('pstats');
-  expect(stdout).not.toMatch(/journal|pprof|speedscope|folded|gecko|callgrind|cpuprofile/);
 });

@@ -92,7 +92,7 @@ test('passes over a column that it does not know', () => {
 test('refuses rows that no column holds, and labels that are not in the list', () => {
   const hollow = edited((heading) => {
     heading.columns = heading.columns.map(([table, ...rest]) => [table === 'waits' ? 'requests' : table, ...rest]);
-    heading.rows.waits = 2 ** 40;
+    heading.rows.waits = 2 ** 20;
   });
   expect(() => read(JOURNAL_HEADER, hollow)).toThrow(/row counts do not match/);
   const unlisted = edited((heading) => heading.labelSets.pop());

@@ -41,10 +41,26 @@ describe('files', () => {
     ['{"nodes": [', 'its JSON is cut short'],
     ['{"nodes": [] x}', 'its JSON is damaged at character 13'],
     [Buffer.from('\x1f\x8bnot gzip at all', 'latin1'), 'its gzip data is damaged'],
-    [write('callgrind', recordingFromText('a;b 1')), 'it is not a profile'],
+    ['worker 12 1700000000.25: ready\nworker 12 1700000001.25: done\n', 'it is not a profile'],
+    ['PERFILE2h\0\0\0', "it is perf's own data; use perf script -i x.prof | calltime report -"],
+    ['{"snapshot":{"meta":{"node_fields":[', 'it is a heap snapshot'],
+    ['{"traceEvents":[{"ph":"X","name":"Layout"}]}', 'it is a Chrome trace with no JavaScript samples'],
+    ['v8-version,11,3,244,8,-node.38,0\n', 'it is a log of V8 with no ticks'],
+    [
+      '{"meta":{"version":31,"preprocessedProfileVersion":55},"threads":[]}',
+      "it is in the Firefox Profiler's processed",
+    ],
   ])('holding %j get their cause', (content, cause) => {
     expect(() => readRecording(Buffer.from(content), 'x.prof')).toThrow(`x.prof: ${cause}`);
   });
+});
+
+it('an unknown file is told what is read, and is called a report only if it is one', () => {
+  const read = (content: string) => () => readRecording(Buffer.from(content), 'a.json');
+  expect(read('{"name": "app"}')).toThrow(
+    /Chrome DevTools traces, .*node --prof logs, .*perf script output, folded stacks\)$/,
+  );
+  expect(read('{"functions": [{"tottime": 1}]}')).toThrow('a report cannot be read back');
 });
 
 describe('limits', () => {

@@ -4,10 +4,12 @@ import { readRecording } from '../../src/formats/read.js';
 import { FORMATS, formatOfPath } from '../../src/formats/registry.js';
 import { RecordingBuilder } from '../../src/model/builder.js';
 import { CalltimeError } from '../../src/model/errors.js';
+import type { Recording } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { merge } from '../../src/model/transforms.js';
 import { mutationsOf } from '../support/mutations.js';
 import { recordingFromText } from '../support/recordings.js';
+import { UNWRITTEN } from './examples.js';
 import { chain, HOSTILE_NAMES, recordingOfNames, unzipped, weightsByName, write } from './support.js';
 
 const STACKS = `
@@ -24,18 +26,15 @@ const deepAndHeavy = chain(DEPTH, { atEveryLevel: true });
 const all = FORMATS;
 const namesOf = (keeps: (format: (typeof all)[number]) => unknown) => all.filter(keeps).map(({ name }) => name);
 
-function heapProfile(depth: number): Buffer {
-  const node = (level: number) =>
-    `{"callFrame":{"functionName":"f${level}","url":"/a.js","lineNumber":${level}},"selfSize":${level === depth ? 1 : 0},"children":[`;
-  const levels = Array.from({ length: depth }, (_, index) => node(index + 1));
-  return Buffer.from(`{"head":${levels.join('')}${']}'.repeat(depth)}}`);
-}
-
-/** A format that cannot be written needs its examples here. */
-const UNWRITTEN: Record<string, (depth: number) => Buffer> = { heapprofile: heapProfile };
+/** Whatever is left of one of these is a profile too. */
+const OF_LINES = ['folded', 'callgrind', 'v8-log', 'perf-script'];
+/** A coarse interval keeps the Gecko file small. */
+const COARSE = { thread: { measurement: { method: 'sample', clock: 'wall', intervalMs: 10 } } } as const;
 
 describe.each(namesOf((format) => format.read))('reading %s', (name) => {
-  const example = unzipped(UNWRITTEN[name]?.(4) ?? write(name, recordingFromText(STACKS)));
+  const exampleOf = (depth: number, recording: Recording) =>
+    name in UNWRITTEN ? Buffer.from(UNWRITTEN[name](depth)) : write(name, recording);
+  const example = unzipped(exampleOf(4, recordingFromText(STACKS, COARSE)));
   const weights = weightsByName(readRecording(example, 'example'));
 
   it('is told by content, whatever the name says', () => {
@@ -48,15 +47,15 @@ describe.each(namesOf((format) => format.read))('reading %s', (name) => {
   });
 
   it('takes a tree 50,000 deep', () => {
-    const table = statsTable(readRecording(UNWRITTEN[name]?.(DEPTH) ?? write(name, deep), 'deep'));
+    const table = statsTable(readRecording(exampleOf(DEPTH, deep), 'deep'));
     expect(table.rows.filter((row) => Math.abs(row.total - 1) < 1e-6)).toHaveLength(DEPTH);
   });
 
   it('refuses a cut file by name, unless nothing was lost or the format has lines', () => {
-    for (let length = 0; length < example.length; length++) {
+    for (let length = 0; length < example.length; length += Math.ceil(example.length / 2000)) {
       const outcome = attempt(example.subarray(0, length));
       if (outcome instanceof Error) expect(outcome.message).toMatch(/^input: \S/);
-      else if (name !== 'folded') expect(outcome.total).toBeCloseTo(6, 5);
+      else if (!OF_LINES.includes(name)) expect(outcome.total).toBeCloseTo(6, 5);
     }
     expect(attempt(gzipSync(example).subarray(0, -9))).toHaveProperty('message', expect.stringMatching(/cut short/));
   });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { createInterface, type Interface } from 'node:readline';
 import { Transform } from 'node:stream';
 import { replaceFile } from '../../formats/files.js';
-import { encodingOf } from '../../formats/input.js';
+import { encodingOf } from '../../formats/text.js';
 import { printable } from '../../model/display.js';
 import { messageOf } from '../../model/errors.js';
 import { notice } from '../notice.js';

@@ -1,4 +1,5 @@
-import { CalltimeError, messageOf } from '../../model/errors.js';
+import { checkJsonSize } from '../../formats/json.js';
+import { attempt, CalltimeError, messageOf } from '../../model/errors.js';
 import { checkSnapshot, type Snapshot } from '../../sections/snapshot.js';
 import { BARE_START, MARK } from './marks.js';
 
@@ -27,7 +28,8 @@ export function findSnapshots(text: string): Found {
     }
   }
 
-  const document = parsed(text);
+  // A log may be too large to be one document, and yet be read line by line.
+  const document = attempt(() => parsed(text));
   if (document !== undefined) take(document, '');
   else for (const { piece, line } of piecesOf(text, isBare)) take(jsonIn(piece), `line ${line}: `);
   if (found.snapshots.length === 0) throw new CalltimeError(found.faults[0] ?? 'it holds no snapshot');
@@ -62,11 +64,8 @@ function jsonIn(piece: string): unknown {
 }
 
 function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+  checkJsonSize(Buffer.from(text));
+  return attempt(() => JSON.parse(text));
 }
 
 function* candidatesIn(json: unknown, isBare: boolean): Generator<unknown> {

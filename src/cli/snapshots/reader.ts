@@ -3,7 +3,7 @@ import type { Recording } from '../../model/recording.js';
 import { merge } from '../../model/transforms.js';
 import type { Snapshot } from '../../sections/snapshot.js';
 import { findSnapshots } from './find.js';
-import { holdsSnapshots } from './marks.js';
+import { textWithSnapshots } from './marks.js';
 
 /** Sets aside the section snapshots among the inputs of `report`. */
 export class SnapshotReader {
@@ -12,8 +12,8 @@ export class SnapshotReader {
 
   /** For `readFirst`. A file of snapshots counts as an empty recording. */
   readonly read = (input: Input): Recording | undefined => {
-    const text = input.text();
-    if (text === undefined || !holdsSnapshots(text)) return undefined;
+    const text = textWithSnapshots(input);
+    if (text === undefined) return undefined;
     const { snapshots, faults } = findSnapshots(text);
     for (const snapshot of snapshots) this.snapshots.push(snapshot);
     const more = faults.length > 1 ? ` (and ${faults.length - 1} more)` : '';

@@ -2,6 +2,7 @@ import { RecordingBuilder } from '../../model/builder.js';
 import type { Recording, Unit } from '../../model/recording.js';
 import { DamagedError, type Input } from '../format.js';
 import { importedThread, lineNumber, sampledIn } from '../imported.js';
+import { checkSamples } from '../limits.js';
 import { callFrameAt, type Fields, fieldsOf, listAt, numberAt, numbersAt } from '../v8/checks.js';
 import { addCpuSamples, type Spans, ticksOf } from '../v8/cpu.js';
 import { type CpuNode, type CpuProfile, flatten, US_PER_UNIT } from '../v8/profile.js';
@@ -34,7 +35,7 @@ export function readCpuProfile(input: Input): Recording | undefined {
 }
 
 /** As in DevTools, a sample lasts until the next. The first also takes the time before it, so that none is lost. */
-function spansOf(profile: CpuProfile): Spans {
+export function spansOf(profile: CpuProfile): Spans {
   const { tree, nodes, timesUs } = ticksOf(profile);
   const boundsUs = new Float64Array(nodes.length + 1);
   boundsUs.set(timesUs);
@@ -44,18 +45,23 @@ function spansOf(profile: CpuProfile): Spans {
 }
 
 function currentProfile(file: Fields): CpuProfile {
-  const nodes = listAt(file.nodes, 'nodes').map(fieldsOf);
   return {
-    nodes: nodes.map((node) => ({
-      ...nodeAt(node),
-      children: numbersAt(node.children, "a node's children"),
-      parent: node.parent === undefined ? undefined : numberAt(node.parent, "a node's parent"),
-    })),
+    nodes: nodesAt(file),
     startTime: numberAt(file.startTime ?? 0, 'startTime'),
     endTime: numberAt(file.endTime ?? 0, 'endTime'),
     samples: numbersAt(file.samples, 'samples'),
     timeDeltas: numbersAt(file.timeDeltas, 'timeDeltas'),
   };
+}
+
+export function nodesAt(profile: Fields): CpuNode[] {
+  return listAt(profile.nodes, 'nodes')
+    .map(fieldsOf)
+    .map((node) => ({
+      ...nodeAt(node),
+      children: numbersAt(node.children, "a node's children"),
+      parent: node.parent === undefined ? undefined : numberAt(node.parent, "a node's parent"),
+    }));
 }
 
 /** Until 2016, nodes were nested, samples had timestamps, and the start and end were in seconds. */
@@ -88,8 +94,6 @@ function nodeAt(node: Fields): CpuNode {
   };
 }
 
-const MAX_HITS = 20e6;
-
 /** Some files have only the count of each node, or samples without times. Those are spread evenly. */
 function withSamples(profile: CpuProfile): CpuProfile {
   const { nodes, startTime, endTime, samples = [], timeDeltas = [] } = profile;
@@ -97,9 +101,7 @@ function withSamples(profile: CpuProfile): CpuProfile {
     if (timeDeltas.length === samples.length) return profile;
     throw new DamagedError(`it has ${samples.length} samples, but times for ${timeDeltas.length}`);
   }
-  if (samples.length === 0 && nodes.reduce((sum, { hitCount = 0 }) => sum + hitCount, 0) > MAX_HITS) {
-    throw new DamagedError(`it lists no samples, and its hit counts are over the limit of ${MAX_HITS}`);
-  }
+  if (samples.length === 0) checkSamples(nodes.reduce((sum, { hitCount = 0 }) => sum + hitCount, 0));
   const all = samples.length > 0 ? samples : nodes.flatMap(({ id, hitCount = 0 }) => Array(hitCount).fill(id));
   const deltaUs = Math.max(endTime - startTime, 0) / all.length;
   return { ...profile, samples: all, timeDeltas: all.map((_, index) => (index === 0 ? 0 : deltaUs)) };

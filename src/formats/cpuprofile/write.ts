@@ -9,6 +9,8 @@ import { type CallFrame, ROOT_NAME, THREAD_NAME_PREFIX, US_PER_UNIT } from '../v
 /** A row that stands for several samples is written as that many, unless the file would hold more than this. */
 const MAX_SPLIT_SAMPLES = 5e6;
 const ROOT_ID = 1;
+/** DevTools takes a start of 0 for none, and then shows nothing. */
+const START_US = 1;
 
 interface Node {
   readonly id: number;
@@ -53,7 +55,8 @@ export function writeCpuProfile(source: Recording): string {
   }
   tree.addLineTicks();
   const { nodes } = tree;
-  return JSON.stringify({ nodes, startTime: 0, endTime: totalUs, samples, timeDeltas, calltime: { unit, notes } });
+  const times = { startTime: START_US, endTime: START_US + totalUs };
+  return JSON.stringify({ nodes, ...times, samples, timeDeltas, calltime: { unit, notes } });
 }
 
 class Tree {

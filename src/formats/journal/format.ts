@@ -1,18 +1,33 @@
-import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
+import { constants, crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
+import { copyInto } from '../../model/copy.js';
+import { formatCount } from '../../model/display.js';
 import { codeOf } from '../../model/errors.js';
-import type { Recording } from '../../model/recording.js';
-import { merge, withNotes } from '../../model/transforms.js';
+import type { Recording, Thread } from '../../model/recording.js';
+import { withNotes } from '../../model/transforms.js';
 import { DamagedError, type Format } from '../format.js';
+import { BoundedBuilder, Budget, LimitError, memoryLimit } from '../limits.js';
 import { decodePayload, encodePayload, splitForChunks } from './payload.js';
+import { Survey } from './survey.js';
 
 // The layout is described in docs/file-format.md.
 const MAGIC = Buffer.from('\x89calltime\r\n\0', 'latin1');
 const VERSION = 2;
 const CHUNK_MARK = Buffer.from('\x89chk', 'latin1');
 const CHUNK_HEAD_BYTES = CHUNK_MARK.length + 8;
-const MAX_PAYLOAD_BYTES = 2 ** 30;
+/** More than the largest file can hold of real ones. */
+const MAX_CHUNKS = 3e6;
 /** Each damaged place costs a search and a checksum, so their number is bounded. */
 const MAX_DAMAGED_PLACES = 100;
+
+interface Chunk {
+  /** Its place in the file. */
+  readonly at: number;
+  readonly packed: Buffer;
+}
+
+interface SurveyedChunk extends Chunk {
+  readonly payloadBytes: number;
+}
 
 /** A journal is this header, then any number of chunks. */
 export const JOURNAL_HEADER: Buffer = Buffer.concat([MAGIC, uint32(VERSION)]);
@@ -36,9 +51,10 @@ export const journal: Format = {
   read({ name, bytes }) {
     if (!isJournal(bytes)) return undefined;
     const damagedAt: number[] = [];
-    const recording = merge(recordingsIn(bytes, damagedAt));
+    const chunks = surveyed(chunksIn(bytes, damagedAt));
+    const recording = chunks.length === 1 ? unpack(chunks[0]) : joined(chunks);
     return withNotes(
-      recording,
+      bytes.readUInt32LE(MAGIC.length) === 1 ? fromVersion1(recording) : recording,
       damagedAt.map((at) => `${name}: the chunk at byte ${at} is cut short or damaged, and was left out`),
     );
   },
@@ -50,15 +66,24 @@ export const journal: Format = {
 
 /** For following a journal that still grows: its whole chunks from `bytes` on, and how many bytes they take. */
 export function readWholeChunks(bytes: Buffer): { recordings: Recording[]; end: number } {
-  const recordings: Recording[] = [];
+  const chunks: Chunk[] = [];
   let end = 0;
   for (let at = bytes.indexOf(CHUNK_MARK); at !== -1; at = bytes.indexOf(CHUNK_MARK, Math.max(at + 1, end))) {
     const packed = packedAt(bytes, at);
     if (!packed) continue;
-    recordings.push(unpack(packed, at));
+    addChunk(chunks, { at, packed });
     end = at + CHUNK_HEAD_BYTES + packed.length;
   }
-  return { recordings, end };
+  return { recordings: surveyed(chunks).map(unpack), end };
+}
+
+/** Version 1 left it to the name of a thread's format to say that it lacks counts of samples. */
+function fromVersion1(recording: Recording): Recording {
+  const formats = recording.unit === 'count' ? ['speedscope'] : ['speedscope', 'folded'];
+  const threads = recording.threads.map(
+    (thread): Thread => (formats.includes(thread.importedFrom ?? '') ? { ...thread, lacksSampleCounts: true } : thread),
+  );
+  return { ...recording, threads };
 }
 
 function isJournal(bytes: Buffer): boolean {
@@ -74,13 +99,12 @@ function isJournal(bytes: Buffer): boolean {
   return true;
 }
 
-function* recordingsIn(bytes: Buffer, damagedAt: number[]): Generator<Recording> {
-  let chunks = 0;
+function chunksIn(bytes: Buffer, damagedAt: number[]): Chunk[] {
+  const chunks: Chunk[] = [];
   for (let at = JOURNAL_HEADER.length; at !== -1 && at < bytes.length; ) {
     const packed = packedAt(bytes, at);
     if (packed) {
-      chunks++;
-      yield unpack(packed, at);
+      addChunk(chunks, { at, packed });
       at += CHUNK_HEAD_BYTES + packed.length;
     } else {
       if (damagedAt.push(at) > MAX_DAMAGED_PLACES) {
@@ -89,7 +113,13 @@ function* recordingsIn(bytes: Buffer, damagedAt: number[]): Generator<Recording>
       at = bytes.indexOf(CHUNK_MARK, at + 1);
     }
   }
-  if (chunks === 0) throw new DamagedError('it has no whole chunk: it is cut short or damaged', damagedAt[0]);
+  if (chunks.length === 0) throw new DamagedError('it has no whole chunk: it is cut short or damaged', damagedAt[0]);
+  return chunks;
+}
+
+function addChunk(chunks: Chunk[], chunk: Chunk): void {
+  if (chunks.push(chunk) > MAX_CHUNKS)
+    throw new LimitError(`it has more than the limit of ${formatCount(MAX_CHUNKS)} chunks`);
 }
 
 /** The compressed payload of the chunk that starts here, if it is whole and its checksum holds. */
@@ -102,12 +132,38 @@ function packedAt(bytes: Buffer, at: number): Buffer | undefined {
   return crc32(packed) === bytes.readUInt32LE(start - 4) ? packed : undefined;
 }
 
-function unpack(packed: Buffer, at: number): Recording {
+function surveyed(chunks: readonly Chunk[]): SurveyedChunk[] {
+  const survey = new Survey(chunks.reduce((sum, { packed }) => sum + packed.length, 0));
+  return chunks.map(({ at, packed }) => ({ at, packed, payloadBytes: inChunk(at, () => survey.add(packed)) }));
+}
+
+function unpack({ at, packed, payloadBytes }: SurveyedChunk): Recording {
+  const options = { maxOutputLength: payloadBytes, chunkSize: Math.max(payloadBytes + 1, constants.Z_MIN_CHUNK) };
+  return inChunk(at, () => decodePayload(inflateRawSync(packed, options)));
+}
+
+/** Holds one chunk at a time. */
+function joined([first, ...others]: readonly SurveyedChunk[]): Recording {
+  const start = unpack(first);
+  const builder = new BoundedBuilder(start.unit, new Budget(memoryLimit));
+  copyInto(builder, start);
+  for (const chunk of others) {
+    const recording = unpack(chunk);
+    if (recording.unit !== start.unit)
+      throw new DamagedError(`cannot add ${recording.unit} to ${start.unit} in the chunk`, chunk.at);
+    copyInto(builder, recording);
+  }
+  return builder.build();
+}
+
+function inChunk<Result>(at: number, read: () => Result): Result {
   try {
-    return decodePayload(inflateRawSync(packed, { maxOutputLength: MAX_PAYLOAD_BYTES }));
+    return read();
   } catch (error) {
+    if (error instanceof LimitError) throw error;
     if (error instanceof DamagedError) throw new DamagedError(`${error.message} in the chunk`, at);
-    if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw new DamagedError('a chunk is over the limit of 1 GiB', at);
+    if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE')
+      throw new DamagedError('the row counts do not match the data in the chunk', at);
     if (codeOf(error)?.startsWith('Z_')) throw new DamagedError('a chunk does not decompress', at);
     throw error;
   }

@@ -3,6 +3,7 @@ import { type FunctionId, IDLE } from '../../model/functions.js';
 import { edgesBy, type PstatsEdge, type PstatsEntry } from '../../model/pstats-rows.js';
 import type { Clock, Unit } from '../../model/recording.js';
 import { DamagedError } from '../format.js';
+import { Budget, BYTES_PER } from '../limits.js';
 import { Code, REFERABLE } from './marshal-codes.js';
 import { MarshalReader } from './marshal-reader.js';
 import { MarshalWriter } from './marshal-writer.js';
@@ -50,10 +51,12 @@ export function stagePstats(bytes: Buffer, table: PstatsSum): PstatsFacts {
 /** Says whether the marker was there. */
 function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: number): boolean {
   const MARKER = 2 ** 30;
+  const { texts } = table.strings;
   const figures = new Float64Array(4);
   let callee = 0;
   let caller = 0;
   let callers = 0;
+  const budget = new Budget();
 
   function expectItems(found: number, expected: number, what: string): void {
     if (found === expected) return;
@@ -63,11 +66,14 @@ function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: numbe
   function readKey(): number {
     const items = reader.openTuple();
     const file = reader.string();
-    if (items === 1 && table.strings.texts[file] === SAMPLED_MARKER) return MARKER;
+    if (items === 1 && texts[file] === SAMPLED_MARKER) return MARKER;
     expectItems(items, 3, 'a key');
     const line = reader.number();
     if (line !== (line | 0)) throw new DamagedError(`${line} is no line number`, reader.at);
-    return table.functionNumber(file, line, reader.string());
+    const known = table.functions.length;
+    const number = table.functionNumber(file, line, reader.string());
+    if (number === known) budget.spend(BYTES_PER.func + 2 * (texts[file].length + table.functions[number].name.length));
+    return number;
   }
 
   function readEntry(): void {
@@ -77,6 +83,7 @@ function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: numbe
     figures[0] = figures[1];
     figures[1] = primitiveCalls;
     table.stage(callee, NO_CALLER, figures, true);
+    budget.spend(BYTES_PER.tableRow);
     reader.container(readCallers);
   }
 
@@ -87,6 +94,7 @@ function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: numbe
       if (++callers > maxCallers) {
         throw new DamagedError(`its references stand for more than the limit of ${formatCount(maxCallers)} callers`);
       }
+      budget.spend(BYTES_PER.tableRow);
       if (reader.seesTuple()) {
         reader.container(readEdge);
       } else {

@@ -1,8 +1,9 @@
-import { RecordingBuilder } from '../../model/builder.js';
+import type { RecordingBuilder } from '../../model/builder.js';
 import { IDLE } from '../../model/functions.js';
 import { type FrameIndex, NO_STACK, type Recording, type StackIndex } from '../../model/recording.js';
 import { DamagedError, type Input } from '../format.js';
 import { importedFunction, importedThread, lineNumber, sampledIn, scaleOf } from '../imported.js';
+import { BoundedBuilder, checkSamples } from '../limits.js';
 import { type Fields, fieldsOf } from '../v8/checks.js';
 
 /** A stretch of one profile, in its own unit. `NO_STACK` is a stretch in which nothing ran. */
@@ -14,8 +15,10 @@ export function readSpeedscope(input: Input): Recording | undefined {
   if (!isDeclared && !(shared && profiles)) return undefined;
 
   const all = listOf(profiles, 'profiles').map(fieldsOf);
+  const lengthOf = (list: unknown): number => (Array.isArray(list) ? list.length : 0);
+  checkSamples(all.reduce((sum, { samples, events }) => sum + lengthOf(samples) + lengthOf(events), 0));
   const { unit } = scaleOf(all[0]?.unit ?? 'seconds');
-  const builder = new RecordingBuilder(unit);
+  const builder = new BoundedBuilder(unit);
   const frames = listOf(fieldsOf(shared).frames, 'shared.frames').map((frame, index) => {
     const { name, file, line } = fieldsOf(frame);
     if (typeof name !== 'string') throw new DamagedError(`frame ${index} has no name`);
@@ -32,7 +35,14 @@ export function readSpeedscope(input: Input): Recording | undefined {
     const msPerUnit = unit === 'seconds' ? 1000 / scale.divisor : 0;
     const start = isAmount(profile.startValue) ? profile.startValue : 0;
     let timeMs = start * msPerUnit;
-    const facts = { format: 'speedscope', file: input.name, measurement: sampledIn(unit), threadId, name };
+    const facts = {
+      format: 'speedscope',
+      file: input.name,
+      measurement: sampledIn(unit),
+      threadId,
+      name,
+      lacksSampleCounts: true,
+    };
     const thread = builder.thread(importedThread({ ...facts, startMs: timeMs }));
     for (const [stack, weight] of spansOf(profile, { builder, frames, where: `profiles[${threadId}]`, start })) {
       if (stack !== NO_STACK) builder.addSample(thread, timeMs, stack, weight / scale.divisor);

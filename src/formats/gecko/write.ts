@@ -1,10 +1,9 @@
-import { formatWeight } from '../model/display.js';
-import { withEstimatedStacks } from '../model/estimated-stacks.js';
-import { type FunctionKind, kindOf, NO_FILE } from '../model/functions.js';
-import { type FrameIndex, NO_STACK, type Recording, type StackIndex } from '../model/recording.js';
-import { spanOf } from '../model/span.js';
-import { carryingRounder, frameLabel, type Track, titleOf, tracksOf } from './exported.js';
-import type { Format } from './format.js';
+import { formatWeight } from '../../model/display.js';
+import { withEstimatedStacks } from '../../model/estimated-stacks.js';
+import { type FunctionKind, kindOf, NO_FILE } from '../../model/functions.js';
+import { type FrameIndex, NO_STACK, type Recording, type StackIndex } from '../../model/recording.js';
+import { spanOf } from '../../model/span.js';
+import { carryingRounder, frameLabel, type Track, titleOf, tracksOf } from '../exported.js';
 
 /** The Firefox Profiler upgrades old versions as it loads them, so this one keeps working. */
 const VERSION = 24;
@@ -12,7 +11,7 @@ const MIN_SAMPLES = 1000;
 const MAX_SAMPLES = 2e6;
 
 /** The viewer needs one grey category as its default, and knows `Idle` by name. */
-const CATEGORIES: Readonly<Record<FunctionKind, readonly [name: string, color: string]>> = {
+export const CATEGORIES: Readonly<Record<FunctionKind, readonly [name: string, color: string]>> = {
   native: ['Other', 'grey'],
   idle: ['Idle', 'transparent'],
   own: ['JavaScript', 'yellow'],
@@ -23,12 +22,6 @@ const CATEGORIES: Readonly<Record<FunctionKind, readonly [name: string, color: s
   await: ['Waiting', 'purple'],
 };
 
-export const gecko: Format = {
-  name: 'gecko',
-  endings: ['.gecko.json'],
-  write: (recording) => writeGecko(withEstimatedStacks(recording)),
-};
-
 /** The format has no weights, so each sample is written as often as it holds `weight`. */
 interface Step {
   readonly weight: number;
@@ -36,7 +29,8 @@ interface Step {
   readonly startMs: number;
 }
 
-function writeGecko(recording: Recording): string {
+export function writeGecko(source: Recording): string {
+  const recording = withEstimatedStacks(source);
   const weight = weightOfOneSample(recording);
   const isTime = recording.unit === 'seconds';
   const step = { weight, intervalMs: isTime ? weight * 1000 : 1, startMs: spanOf(recording.threads).startMs };

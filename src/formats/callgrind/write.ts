@@ -1,22 +1,25 @@
-import { printable } from '../model/display.js';
-import { type FunctionId, NO_FILE } from '../model/functions.js';
-import type { Recording, Unit } from '../model/recording.js';
-import { type FunctionStats, statsTable } from '../model/stats-table.js';
-import { carryingRounder } from './exported.js';
-import type { Format } from './format.js';
+import { printable } from '../../model/display.js';
+import { type FunctionId, NO_FILE } from '../../model/functions.js';
+import type { Recording, Unit } from '../../model/recording.js';
+import { countsSamples, type FunctionStats, statsTable } from '../../model/stats-table.js';
+import { carryingRounder } from '../exported.js';
 
-const EVENTS: Readonly<Record<Unit, readonly [name: string, factor: number]>> = {
+export const EVENTS: Readonly<Record<Unit, readonly [name: string, factor: number]>> = {
   seconds: ['Nanoseconds', 1e9],
   bytes: ['Bytes', 1],
   count: ['Count', 1],
 };
 
-/** The format is described in Valgrind's manual, under "Callgrind Format Specification". */
-export const callgrind: Format = { name: 'callgrind', endings: ['.callgrind'], write: writeCallgrind };
+/** The format has no word for a sample, so a line of the header says whose counts these are. */
+export const COUNTS_ARE = { calls: 'Counts: calls', samples: 'Counts: samples' } as const;
 
-function writeCallgrind(recording: Recording): string {
+/** A comment with what the calls do not tell of a function: its calls, its primitive calls, and its total. */
+export const OWN_FIGURES = '# totals: ';
+
+export function writeCallgrind(recording: Recording): string {
   const { rows, total } = statsTable(recording);
   const [event, factor] = EVENTS[recording.unit];
+  const isSampled = recording.threads.every(countsSamples);
   const round = carryingRounder(factor);
   const lineWeights = lineWeightsOf(recording);
   const nameOf = distinctNames(rows);
@@ -28,6 +31,7 @@ function writeCallgrind(recording: Recording): string {
     'version: 1',
     'creator: calltime',
     `cmd: ${printable(recording.threads[0]?.process.command ?? '')}`,
+    `desc: ${isSampled ? COUNTS_ARE.samples : COUNTS_ARE.calls}`,
     ...recording.notes.map((note) => `desc: Note: ${printable(note)}`),
     'positions: line',
     `events: ${event}`,
@@ -36,6 +40,10 @@ function writeCallgrind(recording: Recording): string {
   for (const row of rows) {
     lines.push('', `fl=${fileOf(row)}`, `fn=${names(nameOf(row))}`);
     for (const [line, weight] of selfByLine(row, lineWeights.get(row.func))) lines.push(`${line} ${round(weight)}`);
+    const counts = isSampled ? [row.totalSamples, row.selfSamples] : [row.calls, row.primitiveCalls];
+    lines.push(
+      OWN_FIGURES + [...counts, row.total * factor].map((figure) => Math.max(Math.round(figure), 0)).join(' '),
+    );
     for (const { callee, calls, totalSamples, total } of row.callees) {
       lines.push(
         `cfi=${fileOf(callee)}`,
