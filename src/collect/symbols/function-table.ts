@@ -1,4 +1,4 @@
-import type { FunctionId } from '../../model/functions.js';
+import { ANONYMOUS, type FunctionId } from '../../model/functions.js';
 import { identityOf, moduleOf, Originals } from './originals.js';
 import { type Head, headsOf } from './outline.js';
 import { compare } from './positions.js';
@@ -35,8 +35,20 @@ export function functionTableOf(
   const module = originals?.module() ?? moduleOf(script);
   // A helper that a loader's compiler added is on no line of the file.
   const lineOf = ({ line }: Head): number => (map?.has(script) ? -1 : Math.max(0, line + lineOffset));
-  const identify = (head: Head): FunctionId =>
-    originals?.functionAt(head.parameters, head.name)?.id ?? identityOf(script, { ...head, line: lineOf(head) });
+  /** For each function of the sources, the latest that was generated from it. */
+  const copies = new Map<Head, Head>();
+  function identify(head: Head): FunctionId {
+    const found = originals?.functionAt(head.parameters, head.name);
+    if (!found) return identityOf(script, { ...head, line: lineOf(head) });
+    if (!found.head) return found.id;
+    // A compiler may nest a function of its own in the one that it made of an async function. That is no second call.
+    const outer = copies.get(found.head);
+    if (outer && compare(outer, head) < 0 && compare(head, outer.end) < 0) {
+      return { file: found.id.file, line: found.id.line, name: `${found.id.name}.${ANONYMOUS}` };
+    }
+    copies.set(found.head, head);
+    return found.id;
+  }
   const wrapperEnd = WRAPPER.exec(code)?.[0].length ?? 0;
   const ids = [module, ...heads.map((head, i) => (sites[i].start < wrapperEnd ? module : identify(head)))];
 

@@ -85,18 +85,21 @@ export class Originals {
       const head = original && search(this.#original(original.file).outline, original, name);
       return head && { file: original.file, head };
     };
-    return find(headAt) ?? this.#inlined(position, original) ?? find(headAfter);
+    const inlined = (): Written | undefined => {
+      const head = headAt(this.#generated(), position);
+      return head && (this.#inlined(head, head.parameters, original) ?? this.#inlined(head, head.body, original));
+    };
+    return find(headAt) ?? inlined() ?? find(headAfter);
   }
 
   /**
    * A minifier moves a function that has one caller into that call. The map then puts its head at the call, and only
-   * its parameters and its body in the function that they were written in.
+   * its parameters and its body in the function that they were written in. This goes by the first token `after`.
    */
-  #inlined(position: Position, callSite: OriginalPosition | undefined): Written | undefined {
-    const generated = headAt(this.#generated(), position);
-    const token = generated && this.map.nextToken(generated.parameters, generated.end);
+  #inlined(generated: Head, after: Position, callSite: OriginalPosition | undefined): Written | undefined {
+    const token = this.map.nextToken(after, generated.end);
     const first = token?.original;
-    if (!generated || !first || functionAround(this.#generated(), token.generated) !== generated) return undefined;
+    if (!first || functionAround(this.#generated(), token.generated) !== generated) return undefined;
     const { file } = first;
     const head = functionAround(this.#original(file).outline, first);
     const holds = (place: OriginalPosition | undefined): boolean =>
