@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { bundleEntries, sourceFiles } from './bundle.mjs';
+import { bundleEntries, bundleVendors, sourceFiles } from './bundle.mjs';
+import { licensesOf } from './licenses.mjs';
 import { root, tsc } from './tools.mjs';
 
 process.chdir(root);
@@ -9,10 +10,10 @@ for (const folder of ['dist', 'lib']) rmSync(folder, { recursive: true, force: t
 
 // The types go to dist. The code goes to lib, one file for each module, where scripts and tests can call any of them.
 tsc('--noCheck');
-await bundleEntries();
+const inputs = [...(await bundleEntries()), ...(await bundleVendors())];
 
 const hash = createHash('sha1');
-for (const file of [...sourceFiles(), 'package.json']) hash.update(readFileSync(file));
+for (const file of [...sourceFiles(), 'package-lock.json']) hash.update(readFileSync(file));
 const buildId = hash.digest('hex');
 for (const folder of ['dist', 'lib']) writeFileSync(`${folder}/build-id.txt`, buildId);
 
@@ -25,10 +26,13 @@ await build({ ...sections, format: 'esm', outfile: 'dist/sections/index.mjs' });
 await build({ ...sections, format: 'cjs', outfile: 'dist/sections/index.js' });
 copyFileSync('dist/sections/index.d.ts', 'dist/sections/index.d.mts');
 
-await build({
+const viewer = await build({
+  metafile: true,
   entryPoints: { viewer: 'src/viewer/main.tsx' },
   outdir: 'dist/viewer',
   bundle: true,
   minify: true,
   target: 'es2022',
 });
+
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licensesOf([...inputs, ...Object.keys(viewer.metafile.inputs)]));

@@ -6,12 +6,11 @@ import { build } from 'esbuild';
 
 const AGENT = 'collect/in-process/agent/index';
 /** Besides every `.thread.ts` and `.process.ts`. */
-const BUNDLED = ['index', 'cli/main', AGENT, 'collect/helpers/writer/writer'];
+const BUNDLED = ['index', 'register', 'cli/main', AGENT, 'collect/helpers/writer/writer'];
 
 /** These ship as tsc wrote them, with all that they import, and no bundle gets a copy of them. */
 const SEPARATE = [
   // Node loads them, and they make the private realm.
-  'register',
   'collect/in-process/agent/worker-preload',
   'collect/core/realm',
   'collect/core/module-loader',
@@ -26,6 +25,25 @@ const SEPARATE = [
   'collect/in-process/tracer/thread-runtime',
 ];
 
+const MANIFEST = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+
+/**
+ * Packages go into the bundles too, since a thread of ours cannot ask the program's package manager where they are.
+ * Those that users install, and the optional speed-ups of ws, stay out.
+ */
+const FOR_NODE = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  external: [
+    ...Object.keys({ ...MANIFEST.dependencies, ...MANIFEST.optionalDependencies }),
+    'bufferutil',
+    'utf-8-validate',
+  ],
+  supported: { 'dynamic-import': false },
+  metafile: true,
+};
+
 const withSlashes = (path) => path.replaceAll(sep, '/');
 
 export function sourceFiles() {
@@ -33,7 +51,9 @@ export function sourceFiles() {
   return paths.filter((path) => /\.m?tsx?$/.test(path)).sort();
 }
 
+/** Gives the paths of all that went into them. */
 export async function bundleEntries() {
+  const inputs = [];
   const named = (ending) => sourceFiles().flatMap((path) => ending.exec(path.slice('src/'.length))?.[1] ?? []);
   const separate = withTheirImports([
     ...SEPARATE.map((name) => `${name}.js`),
@@ -43,18 +63,30 @@ export async function bundleEntries() {
 
   for (const entry of [...BUNDLED, ...named(/(.*\.(?:thread|process))\.ts$/)]) {
     const { metafile } = await build({
+      ...FOR_NODE,
       entryPoints: [`src/${entry}.ts`],
       outfile: `dist/${entry}.js`,
-      bundle: true,
-      platform: 'node',
-      target: 'node20',
-      packages: 'external',
-      supported: { 'dynamic-import': false },
+      // Any Node may be given the preload, and must be able to say that it is too old.
+      target: entry === 'register' ? 'node8' : 'node20',
       plugins: [leaveSeparate(entry)],
-      metafile: true,
     });
     if (entry === AGENT) refuseCopiedState(Object.keys(metafile.inputs), separate);
+    inputs.push(...Object.keys(metafile.inputs));
   }
+  return inputs;
+}
+
+/** The packages that `dependency()` loads. It gives the same. */
+export async function bundleVendors() {
+  const inputs = [];
+  const list = readFileSync('src/collect/core/dependencies.ts', 'utf8');
+  for (const [, name] of list.matchAll(/typeof import\('(.+)'\)/g)) {
+    const stdin = { contents: `module.exports = require('${name}');`, resolveDir: '.' };
+    const { metafile } = await build({ ...FOR_NODE, stdin, outfile: `dist/vendor/${name.replace('/', '+')}.js` });
+    inputs.push(...Object.keys(metafile.inputs));
+  }
+  cpSync('dist/vendor', 'lib/vendor', { recursive: true });
+  return inputs;
 }
 
 /** Paths under lib. */

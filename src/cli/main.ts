@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import './check-runtime.js';
 import '../collect/core/find-packages.js';
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';

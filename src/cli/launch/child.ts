@@ -1,21 +1,32 @@
-import { type ChildProcess, type SendHandle, type Serializable, spawn } from 'node:child_process';
+import {
+  type ChildProcess,
+  type SendHandle,
+  type Serializable,
+  type SpawnOptions,
+  spawnSync,
+} from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
+import spawn from 'cross-spawn';
 import { statFields } from '../../collect/os/cpu-log.js';
-import { codeOf, UsageError } from '../../model/errors.js';
+import { codeOf, messageOf, UsageError } from '../../model/errors.js';
 import type { Target } from './target.js';
 
 export type Ending = { readonly code: number } | { readonly signal: NodeJS.Signals };
 
 export interface Child {
   readonly ended: Promise<Ending>;
+  /** As Ctrl-C would. On Windows it ends the program at once. */
   interrupt(): void;
 }
 
-const FORWARDED: readonly NodeJS.Signals[] =
-  process.platform === 'win32' ? ['SIGINT'] : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
+const IS_WINDOWS = process.platform === 'win32';
+/** calltime outlives these, so that it can report. */
+const CAUGHT: readonly NodeJS.Signals[] = IS_WINDOWS
+  ? ['SIGINT', 'SIGBREAK', 'SIGHUP']
+  : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
 
 /**
  * Starts the program so that calltime stands in for it: streams, signals and IPC messages pass through.
@@ -24,11 +35,13 @@ const FORWARDED: readonly NodeJS.Signals[] =
  * it runs in a process group of its own, which gets the signals that the terminal would have sent.
  */
 export function startChild({ command, args }: Target, env: NodeJS.ProcessEnv, outputFd?: number): Child {
-  const detached = outputFd !== undefined && process.platform !== 'win32';
+  const detached = outputFd !== undefined && !IS_WINDOWS;
   const streams = [0, 1, 2].map((fd) => (outputFd === undefined || !isatty(fd) ? fd : fd === 0 ? 'ignore' : outputFd));
   const sharesTerminal = outputFd === undefined && [0, 1, 2].some(isatty);
 
   function forward(signal: NodeJS.Signals): void {
+    // On Windows these are events of the console, which every process in it gets.
+    if (IS_WINDOWS) return;
     // The terminal has sent these to the program already.
     if (sharesTerminal && (signal === 'SIGINT' || signal === 'SIGQUIT') && !isInBackground()) return;
     if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
@@ -36,9 +49,9 @@ export function startChild({ command, args }: Target, env: NodeJS.ProcessEnv, ou
     else child.kill(signal);
   }
 
-  const listeners = FORWARDED.map((signal) => [signal, () => forward(signal)] as const);
+  const listeners = CAUGHT.map((signal) => [signal, () => forward(signal)] as const);
   for (const [signal, listener] of listeners) process.on(signal, listener);
-  const child = spawn(command, args, { env, detached, stdio: process.connected ? [...streams, 'ipc'] : streams });
+  const child = start(command, args, { env, detached, stdio: process.connected ? [...streams, 'ipc'] : streams });
   if (process.connected) relayMessages(child);
 
   const ended = once(child, 'exit')
@@ -51,7 +64,22 @@ export function startChild({ command, args }: Target, env: NodeJS.ProcessEnv, ou
     .finally(() => {
       for (const [signal, listener] of listeners) process.off(signal, listener);
     });
-  return { ended, interrupt: () => forward('SIGINT') };
+  return { ended, interrupt: () => (IS_WINDOWS ? terminateTree(child) : forward('SIGINT')) };
+}
+
+/** On Windows the library finds `npm.cmd` for `npm`, and quotes for cmd. It refuses what cmd cannot be given as text. */
+function start(command: string, args: readonly string[], options: SpawnOptions): ChildProcess {
+  try {
+    return spawn(command, args, options);
+  } catch (error) {
+    throw new UsageError(`cannot start ${command}: ${messageOf(error)}`);
+  }
+}
+
+/** Node cannot send Ctrl-C on Windows, and the program may run below a cmd.exe, which would end without it. */
+function terminateTree(child: ChildProcess): void {
+  spawnSync('taskkill', ['/pid', `${child.pid}`, '/t', '/f'], { stdio: 'ignore', windowsHide: true });
+  child.kill();
 }
 
 /** Whether the terminal's keys go to another job, so that a signal must have come from `kill`. Only Linux tells. */

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { isRunning } from '../../collect/core/settings.js';
 import { attempt } from '../../model/errors.js';
 import type { Process, Recording } from '../../model/recording.js';
 
@@ -8,7 +9,7 @@ type Survivor = Pick<Process, 'pid' | 'command'>;
 export function findSurvivors(mark: string, recording: Recording): Survivor[] {
   if (process.platform === 'linux') return withEnvironmentHolding(mark);
   const recorded = new Map(recording.threads.map(({ process }) => [process.id, process]));
-  return [...recorded.values()].filter(({ pid }) => pid !== undefined && attempt(() => process.kill(pid, 0)));
+  return [...recorded.values()].filter(({ pid }) => pid !== undefined && isRunning(pid));
 }
 
 /** Also finds those that have recorded nothing yet, or are not Node. Any may end meanwhile, or be another user's. */

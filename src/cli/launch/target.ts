@@ -6,6 +6,8 @@ import { isFolder } from '../../formats/read.js';
 import { formatOfPath, SCRIPT_ENDING } from '../../formats/registry.js';
 import { UsageError } from '../../model/errors.js';
 
+const IS_WINDOWS = process.platform === 'win32';
+
 /** The program to start. */
 export interface Target {
   readonly command: string;
@@ -30,8 +32,6 @@ export function resolveTarget(kind: TargetKind, [name, ...args]: readonly string
 }
 
 function remedyIfNotScript(file: string): string | undefined {
-  // This spares nearly every run the loading of the formats.
-  if (SCRIPT_ENDING.test(file)) return undefined;
   if (file.endsWith('.py')) return 'for Python, use --python -- python3';
   return formatOfPath(file) && 'to read a profile, use calltime report';
 }
@@ -55,14 +55,18 @@ function existsAsScript(path: string): boolean {
 
 function isCommand(name: string): boolean {
   const hasFolder = /[\\/]/.test(name);
-  const folders = hasFolder ? ['.'] : (process.env.PATH ?? '').split(delimiter);
-  const endings = process.platform === 'win32' ? ['', '.exe', '.cmd', '.bat'] : [''];
+  const onPath = (process.env.PATH ?? '').split(delimiter);
+  // Windows looks in the working folder first, and lets a folder on the path have quotes.
+  const folders = hasFolder ? ['.'] : IS_WINDOWS ? ['.', ...onPath.map((it) => it.replaceAll('"', ''))] : onPath;
+  const endings = ['', ...(IS_WINDOWS ? (process.env.PATHEXT ?? '.com;.exe;.bat;.cmd').split(';') : [])];
   return folders.some((folder) => endings.some((ending) => existsSync(resolve(folder, name + ending))));
 }
 
 function moduleTarget(name: string, args: readonly string[]): Target {
   const bin = findBin(name);
   if (bin && !isNodeScript(bin)) return { command: bin, args };
+  // Plug'n'Play has no node_modules. Yarn puts the project's bins on the path of what it runs.
+  if (!bin && process.versions.pnp && isCommand(name)) return { command: name, args };
   const script = bin ?? findModule(name);
   if (!script) throw new UsageError(`cannot find a bin or module called ${name}; install it in this project`);
   return { command: process.execPath, args: [script, ...args] };
@@ -70,10 +74,19 @@ function moduleTarget(name: string, args: readonly string[]): Target {
 
 /** The project's own bin, or that of a dependency, looking upwards as npm does. */
 function findBin(name: string): string | undefined {
+  const shim = join('node_modules/.bin', IS_WINDOWS ? `${name}.cmd` : name);
   for (let folder = process.cwd(); ; folder = dirname(folder)) {
-    const found = [ownBin(folder, name), join(folder, 'node_modules/.bin', name)].find((bin) => bin && existsSync(bin));
-    if (found || folder === dirname(folder)) return found;
+    const found = [ownBin(folder, name), join(folder, shim)].find((bin) => bin && existsSync(bin));
+    if (found) return scriptBehind(found) ?? found;
+    if (folder === dirname(folder)) return undefined;
   }
+}
+
+/** The script that a shim for cmd starts. Without cmd any argument stays text, and Ctrl-C asks no question. */
+function scriptBehind(bin: string): string | undefined {
+  const relative = bin.endsWith('.cmd') && /"%~?dp0%?\\([^"]+)"\s+%\*/.exec(readFileSync(bin, 'utf8'))?.[1];
+  const script = relative && join(bin, '..', relative);
+  return script && existsSync(script) && isNodeScript(script) ? script : undefined;
 }
 
 function ownBin(folder: string, name: string): string | undefined {

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { requestFlushOfAll } from '../../collect/protocol/flush-before-kill.js';
 import { followJournals } from '../follow.js';
 import type { Child, Ending } from '../launch/child.js';
 import { notice } from '../notice.js';
@@ -19,7 +20,8 @@ export async function runWatched(
     target,
     output: () => spool.lastLines(),
     onQuit() {
-      notice('sent SIGINT, and waiting for the program to end');
+      if (process.platform === 'win32') requestFlushOfAll(directory);
+      else notice('sent SIGINT, and waiting for the program to end');
       child?.interrupt();
     },
   });

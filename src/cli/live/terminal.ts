@@ -8,6 +8,7 @@ import type { Screen } from '../../report/live/view.js';
 // The alternate screen, with no cursor and no wrapping.
 const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l';
 const LEAVE = '\x1b[?7h\x1b[?25h\x1b[?1049l';
+const KEYBOARD = process.platform === 'win32' ? '\\\\.\\CONIN$' : '/dev/tty';
 const STYLES = { bold: '\x1b[1m', dim: '\x1b[2m', inverse: '\x1b[7m' };
 
 /** The real terminal. It draws on stderr, which leaves stdout to the report. */
@@ -21,7 +22,7 @@ export class Terminal implements Screen {
     if (!isatty(2) || process.env.TERM === 'dumb') return undefined;
     try {
       // A piped stdin is the program's.
-      return new Terminal(isatty(0) ? process.stdin : new ReadStream(openSync('/dev/tty', 'r')));
+      return new Terminal(isatty(0) ? process.stdin : new ReadStream(openSync(KEYBOARD, 'r+')));
     } catch {
       return undefined;
     }

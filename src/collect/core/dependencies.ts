@@ -1,6 +1,8 @@
-import { loadFrom } from './module-loader.js';
-import { OWN_SCRIPT_PREFIX } from './own-files.js';
+import { sep } from 'node:path';
+import { loadFile } from './module-loader.js';
+import { OWN_FOLDER, OWN_SCRIPT_PREFIX } from './own-files.js';
 
+/** The build reads this list, and makes one file of each. */
 interface Dependencies {
   '@babel/parser': typeof import('@babel/parser');
   '@jridgewell/sourcemap-codec': typeof import('@jridgewell/sourcemap-codec');
@@ -9,13 +11,10 @@ interface Dependencies {
   picomatch: typeof import('picomatch');
 }
 
-const byName = new Map<string, unknown>();
-
 /**
- * Our own copy of a package, loaded past `require.cache` and every load hook. npm may give the program the same
- * files, and its copy must load, and be traced, whether or not a cold cache made us need ours.
+ * Our own copy of a large package, loaded on first use, past `require.cache` and every load hook. The program may use
+ * the same package, and its copy must load, and be traced, whether or not a cold cache made us need ours.
  */
 export function dependency<Name extends keyof Dependencies>(name: Name): Dependencies[Name] {
-  if (!byName.has(name)) byName.set(name, loadFrom(__filename, name, OWN_SCRIPT_PREFIX));
-  return byName.get(name) as Dependencies[Name];
+  return loadFile(`${OWN_FOLDER}vendor${sep}${name.replace('/', '+')}.js`, OWN_SCRIPT_PREFIX) as Dependencies[Name];
 }

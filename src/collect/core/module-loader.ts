@@ -1,12 +1,12 @@
 // Loads CommonJS past `require.cache` and every hook of Node's, into the realm that this file runs in. It is the first
 // file of the private realm, so it can import no other file of ours.
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
+import { readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { compileFunction, isContext } from 'node:vm';
 
 // Node's modules are the real ones in this file, so their functions are taken before the program can mock them.
-const node = { existsSync, readFileSync, realpathSync, createRequire, isBuiltin, dirname, join, compileFunction };
+const node = { readFileSync, isBuiltin, dirname, join, compileFunction };
 const { getBuiltinModule } = process;
 
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
@@ -29,7 +29,7 @@ export function provide(file: string, exports: unknown): void {
   modules.set(file, { exports });
 }
 
-/** The exports of a file. `prefix` goes before its name in V8, and before the names of all that it requires. */
+/** The exports of a file. It may require Node's modules, and files by their whole name. `prefix` goes before its name in V8. */
 export function loadFile(file: string, prefix = ''): unknown {
   const known = modules.get(file);
   if (known) return known.exports;
@@ -38,7 +38,8 @@ export function loadFile(file: string, prefix = ''): unknown {
     parsingContext: IN_PROGRAM_REALM.some((path) => file.startsWith(path)) ? undefined : ownRealm,
   });
   const module = { exports: {} };
-  const require = (specifier: string): unknown => loadFrom(file, specifier, prefix);
+  const require = (specifier: string): unknown =>
+    node.isBuiltin(specifier) ? snapshotOf(specifier) : loadFile(node.join(file, '..', specifier));
   modules.set(file, module);
   try {
     Reflect.apply(run, module.exports, [module.exports, require, module, file, node.dirname(file)]);
@@ -47,16 +48,6 @@ export function loadFile(file: string, prefix = ''): unknown {
     throw error;
   }
   return module.exports;
-}
-
-/** What `require(specifier)` gives in the file `parent`. */
-export function loadFrom(parent: string, specifier: string, prefix: string): unknown {
-  if (node.isBuiltin(specifier)) return snapshotOf(specifier);
-  const file = specifier.startsWith('.')
-    ? fileAt(node.join(node.dirname(parent), specifier))
-    : fileOfPackage(specifier, node.dirname(parent));
-  // Without `node_modules`, as under Yarn's Plug'n'Play, only Node's resolver can tell.
-  return loadFile(file ?? node.createRequire(parent).resolve(specifier), prefix);
 }
 
 /**
@@ -78,20 +69,4 @@ function snapshotOf(name: string): object {
     builtins.set(name, snapshot);
   }
   return snapshot;
-}
-
-function fileAt(path: string): string | undefined {
-  const candidates = /\.c?js$/.test(path) ? [path] : [`${path}.js`, node.join(path, 'index.js')];
-  return candidates.find((file) => node.existsSync(file));
-}
-
-/** It goes by `main`, which is CommonJS in every package that we use, where `exports` may offer an ES module. */
-function fileOfPackage(specifier: string, folder: string): string | undefined {
-  const path = node.join(folder, 'node_modules', specifier);
-  const manifest = node.join(path, 'package.json');
-  const file = node.existsSync(manifest)
-    ? fileAt(node.join(path, JSON.parse(node.readFileSync(manifest, 'utf8')).main ?? 'index'))
-    : fileAt(path);
-  if (file) return node.realpathSync(file);
-  return node.dirname(folder) === folder ? undefined : fileOfPackage(specifier, node.dirname(folder));
 }

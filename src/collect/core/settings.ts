@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, resolve, sep } from 'node:path';
 import { attempt, codeOf } from '../../model/errors.js';
 import { DURATION_MS, type Quantity, RATE_HZ, SIZE_BYTES } from '../../model/quantities.js';
+import { FASTEST_RESTING_HZ, samplerSpinsAt } from '../os/runtimes.js';
 import { OWN_FILES } from './own-files.js';
 import type { Sampling } from './sampling.js';
 import { warnOnce } from './warn.js';
@@ -70,6 +71,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     return value;
   }
   const amount = (name: string, { expected, parse }: Quantity): number | undefined => read(name, expected, parse);
+  const defaultRateHz = samplerSpinsAt(DEFAULT_SETTINGS.rateHz) ? FASTEST_RESTING_HZ : DEFAULT_SETTINGS.rateHz;
   const globs = (name: string): string[] => env[name]?.split(delimiter).filter(Boolean) ?? [];
   const parseMode = (text: string): Settings['mode'] | undefined =>
     MODES.find((mode) => mode === text.trim().toLowerCase());
@@ -82,7 +84,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     windowMs: amount('CALLTIME_WINDOW', DURATION_MS) ?? DEFAULT_SETTINGS.windowMs,
     maxDiskBytes: amount('CALLTIME_MAX_DISK', SIZE_BYTES) ?? DEFAULT_SETTINGS.maxDiskBytes,
     isLaunched: Boolean(env[LAUNCH_VARIABLE]),
-    rateHz: amount('CALLTIME_RATE', RATE_HZ) ?? DEFAULT_SETTINGS.rateHz,
+    rateHz: amount('CALLTIME_RATE', RATE_HZ) ?? defaultRateHz,
     include: globs('CALLTIME_INCLUDE'),
     exclude: globs('CALLTIME_EXCLUDE'),
     root: workingFolder(),

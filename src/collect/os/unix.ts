@@ -1,16 +1,19 @@
 import { basename } from 'node:path';
 import { type Address, parseAddress } from './node-flags.js';
 import type { System } from './system.js';
-import { isNodeExecutable, linesOf, parentsIn } from './tools.js';
+import { checkHasEnded, isNodeExecutable, linesOf, parentsIn } from './tools.js';
 
 /** macOS and the BSDs, through `ps` and `lsof`. */
 export const unix: System = {
   inspect(pid) {
     const [state, ...words] =
       linesOf('ps', '-ww', '-o', 'state=', '-o', 'args=', '-p', `${pid}`)[0]?.split(/\s+/) ?? [];
-    if (!state || state.startsWith('Z')) return undefined;
+    if (!state) return checkHasEnded('ps', pid);
+    if (state.startsWith('Z')) return undefined;
     // Unlike the command line, the executable's name does not change with `process.title`.
-    const [executable = ''] = namesOfOpenFiles('-a', '-p', `${pid}`, '-d', 'txt');
+    const [executable] = namesOfOpenFiles('-a', '-p', `${pid}`, '-d', 'txt');
+    if (!executable)
+      return linesOf('ps', '-o', 'state=', '-p', `${pid}`)[0]?.startsWith('Z') ? undefined : checkHasEnded('lsof', pid);
     return {
       name: basename(executable),
       isNode: isNodeExecutable(executable),
@@ -34,5 +37,5 @@ function listeners(...selection: string[]): Address[] {
 }
 
 function namesOfOpenFiles(...selection: string[]): string[] {
-  return linesOf('lsof', '-nP', '-Fn', ...selection).flatMap((line) => (line.startsWith('n') ? [line.slice(1)] : []));
+  return linesOf('lsof', '-nPw', '-Fn', ...selection).flatMap((line) => (line.startsWith('n') ? [line.slice(1)] : []));
 }

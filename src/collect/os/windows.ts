@@ -1,12 +1,14 @@
 import { type Address, parseAddress } from './node-flags.js';
 import type { System } from './system.js';
-import { isNodeExecutable, linesOf, parentsIn } from './tools.js';
+import { checkHasEnded, isNodeExecutable, linesOf, parentsIn } from './tools.js';
+
+const POWERSHELL = 'powershell.exe';
 
 /** Windows has no SIGUSR1. Node opens another's inspector through a remote thread, which cannot harm it. */
 export const windows: System = {
   inspect(pid) {
     const [name, commandLine = ''] = askAboutProcesses(`-Filter 'ProcessId=${pid}'`, '$_.Name; $_.CommandLine');
-    if (!name) return undefined;
+    if (!name) return checkHasEnded(POWERSHELL, pid);
     const words = commandLine.replaceAll('"', '').split(' ');
     return { name, isNode: isNodeExecutable(name), words, signal: 'unknown', ownPid: pid };
   },
@@ -19,7 +21,7 @@ export const windows: System = {
 
 function askAboutProcesses(filter: string, print: string): string[] {
   const script = `Get-CimInstance Win32_Process ${filter} | ForEach-Object { ${print} }`;
-  return linesOf('powershell.exe', '-NoProfile', '-NonInteractive', '-Command', script);
+  return linesOf(POWERSHELL, '-NoProfile', '-NonInteractive', '-Command', script);
 }
 
 /** The name of the state is translated, so a listener is told by having no peer. */

@@ -112,8 +112,14 @@ export function blocked(what: string): CalltimeError {
   );
 }
 
+/** Where the system cannot tell an inspector's port from the program's own, calltime does not try them to find out. */
 export function unanswered(pid: number): CalltimeError {
+  const addresses = system.listenersOf(pid).map(formatAddress);
+  const ifOpen =
+    addresses.length > 0
+      ? `if it is open already, give its address with --url (the process listens on ${addresses.join(', ')}); otherwise `
+      : '';
   return new CalltimeError(
-    `process ${pid} did not open its inspector: it is blocked in native code, or has its own SIGUSR1 listener; try again, or ${RESTART}`,
+    `process ${pid} did not open its inspector: ${ifOpen}it is blocked in native code, or has its own SIGUSR1 listener; try again, or ${RESTART}`,
   );
 }

@@ -65,7 +65,8 @@ class AttachObserver(object):
         try:
             with open(self.path + ".tmp", "wb") as file:
                 file.write(content)
-            os.rename(self.path + ".tmp", self.path + ending)
+            # On Windows only replace overwrites a file, and Python 2 lacks it.
+            getattr(os, "replace", os.rename)(self.path + ".tmp", self.path + ending)
         except EnvironmentError:
             pass  # calltime has ended, or will report the missing dump.
 

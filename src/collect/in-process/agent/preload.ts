@@ -3,6 +3,7 @@ import { messageOf } from '../../../model/errors.js';
 import { describeThread, identify, isOver, processStartMs } from '../../core/identity.js';
 import { hasCommandEnded, readSettings, type Settings } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
+import { SAMPLER_SPINS, samplerSpinsAt } from '../../os/runtimes.js';
 import { findStackPoller } from '../../protocol/trace/stack-poller.js';
 import { informDescendants, lookAfterChildren } from '../patches/child-processes.js';
 import { atThreadEnd } from '../patches/exit.js';
@@ -64,6 +65,7 @@ function startAgent(settings: Settings): RootAgent | undefined {
       warnOnce(`cannot profile this process: ${NO_INSPECTOR}`);
     return undefined;
   }
+  if (settings.mode === 'sample' && !settings.isLaunched && samplerSpinsAt(settings.rateHz)) warnOnce(SAMPLER_SPINS);
   try {
     const agent = new RootAgent(settings, { kind: 'journal' });
     if (settings.mode === 'trace' && settings.clock === 'stack') startStackPoller();

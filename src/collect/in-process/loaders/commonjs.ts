@@ -1,19 +1,11 @@
 import Module from 'node:module';
 import { asProgramFunction } from '../../core/cross-realm.js';
 import { untraced } from '../tracer/runtime.js';
-import { isOwnFile } from './filter.js';
 import { strippedByNode } from './node-types.js';
 import type { AddProbes } from './registry.js';
 
 export interface CompilingModule extends Module {
   _compile(code: string, file: string, format?: string, ...rest: unknown[]): unknown;
-}
-
-/** Above zero while a file of ours, such as a format of the API, loads one of its dependencies. */
-let ownRequires = 0;
-
-export function isLoadingOwnDependency(): boolean {
-  return ownRequires > 0;
 }
 
 /**
@@ -32,10 +24,9 @@ export function probeCommonJs(addProbes: AddProbes): void {
     format,
     ...rest
   ): unknown {
-    if (typeof code !== 'string' || typeof file !== 'string' || ownRequires > 0) {
+    if (typeof code !== 'string' || typeof file !== 'string') {
       return Reflect.apply(compile, this, [code, file, format, ...rest]);
     }
-    if (isOwnFile(file)) markRequiresAsOwn(this);
     if (format?.endsWith('typescript')) {
       const stripped = untraced(() => strippedByNode(code, file));
       if (stripped === undefined) return Reflect.apply(compile, this, [code, file, format, ...rest]);
@@ -44,16 +35,4 @@ export function probeCommonJs(addProbes: AddProbes): void {
     const goal = format === 'module' || format === 'commonjs' ? format : undefined;
     return Reflect.apply(compile, this, [addProbes({ code, file, goal }), file, format, ...rest]);
   });
-}
-
-function markRequiresAsOwn(module: Module): void {
-  const { require } = module;
-  module.require = (id: string): unknown => {
-    ownRequires++;
-    try {
-      return Reflect.apply(require, module, [id]);
-    } finally {
-      ownRequires--;
-    }
-  };
 }

@@ -15,7 +15,7 @@ export interface Globs {
 
 const INSTALLED_COPY = join(sep, 'node_modules', 'calltime', sep);
 
-export function isOwnFile(file: string): boolean {
+function isOwnFile(file: string): boolean {
   return file.startsWith(OWN_FOLDER) || file.includes(INSTALLED_COPY);
 }
 

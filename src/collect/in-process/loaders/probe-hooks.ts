@@ -1,6 +1,6 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { isMainThread } from 'node:worker_threads';
-import { isLoadingOwnDependency, probeCommonJs } from './commonjs.js';
+import { probeCommonJs } from './commonjs.js';
 import { probeEsm } from './esm.js';
 import { createFilter, type Globs } from './filter.js';
 import { probeWhere } from './registry.js';
@@ -10,8 +10,7 @@ import { probeVm } from './vm.js';
 
 /** Puts probes into every module that this thread loads from now on. Call it once on each thread. */
 export function installProbeHooks(globs: Globs): void {
-  const accepts = createFilter(globs);
-  const addProbes = probeWhere((source) => !isLoadingOwnDependency() && accepts(source));
+  const addProbes = probeWhere(createFilter(globs));
   prepareThread();
   probeCommonJs(addProbes);
   probeEsm(addProbes, globs);

@@ -7,6 +7,8 @@ import { requestFlush } from '../../protocol/flush-before-kill.js';
 import { intercept } from './patch.js';
 
 const PRELOAD_IS_HIDDEN = 'calltime.preloadIsHidden';
+const IS_WINDOWS = process.platform === 'win32';
+const NODE_NAME = IS_WINDOWS ? /^node(\.exe)?$/i : /^node$/;
 
 /** Sets the variables that the processes below this one go by. */
 export function informDescendants(settings: Settings): void {
@@ -37,13 +39,12 @@ export function lookAfterChildren(settings: Settings): void {
 
   /** A Node child gets our variables also where its `env` leaves them out. */
   function childEnv(file: unknown, pairs: readonly string[]): readonly string[] {
-    const given = (name: string): string | undefined =>
-      pairs.find((pair) => pair.startsWith(`${name}=`))?.slice(name.length + 1);
-    const isFollowed = followsAll && (file === process.execPath || basename(String(file)) === 'node');
+    const given = (name: string): string | undefined => pairs.find((pair) => sets(pair, name))?.slice(name.length + 1);
+    const isFollowed = followsAll && (file === process.execPath || NODE_NAME.test(basename(String(file))));
     if (!isFollowed && !(isHidden && given('NODE_OPTIONS') !== undefined)) return pairs;
     const missing = Object.entries(variables).filter(([name]) => isFollowed && given(name) === undefined);
     return [
-      ...pairs.filter((pair) => !pair.startsWith('NODE_OPTIONS=')),
+      ...pairs.filter((pair) => !sets(pair, 'NODE_OPTIONS')),
       `NODE_OPTIONS=${withPreload(given('NODE_OPTIONS'))}`,
       ...missing.map(([name, value]) => `${name}=${value}`),
     ];
@@ -70,6 +71,11 @@ export function lookAfterChildren(settings: Settings): void {
   }
   intercept(ChildProcess.prototype, 'kill', (args, child) => beforeSignal((child as { pid?: number }).pid, args[0]));
   intercept(process, '_kill', (args) => beforeSignal(args[0], args[1]));
+}
+
+/** On Windows the case of a variable's name makes no difference. */
+function sets(pair: string, name: string): boolean {
+  return (IS_WINDOWS ? pair.toUpperCase() : pair).startsWith(`${name}=`);
 }
 
 /** It lies below `spawnSync` and its kin, so the errors that they throw have no frame of ours. */
