@@ -17,4 +17,5 @@ export {
   type StatsSource,
   type TextStream,
 } from './api/stats.js';
+export { type LabelValues, withLabels } from './api/with-labels.js';
 export type { Restriction } from './report/restrictions.js';

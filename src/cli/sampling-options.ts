@@ -7,9 +7,15 @@ export interface SamplingOptions {
   readonly mode: Settings['sampleMode'];
 }
 
+/** The flag that `run` and `trace` share. */
+export function addRequestsOption(command: Command): void {
+  command.option('--requests', 'label work with the HTTP route that caused it, for --by route and --label');
+}
+
 /** The flags that `run` and `attach` share. */
 export function addSamplingOptions(command: Command): void {
-  const modes = 'what to weigh by: elapsed time, time that holds the event loop, CPU time, or bytes allocated';
+  const modes =
+    'what to weigh by: elapsed time, time that holds the event loop, CPU time, bytes allocated, or bytes still alive';
   command
     .optionsGroup('Measuring:')
     .addOption(new Option('-r, --rate <RATE>', 'samples a second').argParser(parseRateHz).default(1000, '1khz'))

@@ -63,10 +63,12 @@ export function formatGrowth(bytes: number): string {
   return (bytes > 0 ? '+' : bytes < 0 ? '-' : '') + formatWeight(Math.abs(bytes), 'bytes');
 }
 
-/** For a short list: those that grew by a hundredth of the heap or more, and then the largest of the rest. */
+/** For a short list: those that grew, then the large ones. A stray sample or two would look like a leak. */
 export function notableSites({ sites, totals }: HeapHistory, count: number): HeapSite[] {
-  const least = Math.max(...totals) / 100;
-  const others = sites.filter(({ growth }) => growth < least).sort((a, b) => peakOf(b) - peakOf(a));
+  const least = Math.max(...totals) / 500;
+  const others = sites
+    .filter((site) => site.growth < least && peakOf(site) >= 5 * least)
+    .sort((a, b) => peakOf(b) - peakOf(a));
   return [...sites.filter(({ growth }) => growth >= least), ...others].slice(0, count);
 }
 

@@ -4,6 +4,7 @@ import { formatCount, formatWeight, locationOf, plural, printable } from '../mod
 import { AWAIT, type FunctionId, kindOf } from '../model/functions.js';
 import type { Recording } from '../model/recording.js';
 import { sumUpwards } from '../model/walk.js';
+import { clip } from './cells.js';
 import { clipPath, functionLabel } from './function-label.js';
 import { type Style, styleOf } from './style.js';
 import { matches, type TableOptions } from './table-options.js';
@@ -11,6 +12,7 @@ import { shownBranches, type TreeRow, treeRowLines } from './tree-rows.js';
 
 /** A library function that itself takes this share stays in sight. */
 const HOT_SHARE = 0.05;
+const SHORT_NAME_COLUMNS = 16;
 
 interface Node {
   /** None for the root. */
@@ -127,5 +129,7 @@ function waitsInWords(waits: NonNullable<Node['waits']>): TreeRow['remark'] {
   const mean = meanOf(waits);
   if (mean === undefined) return undefined;
   const figures = `${formatCount(waits.count)} × ${formatWeight(mean, 'seconds')}`;
-  return [waits.awaited ? `${printable(waits.awaited)}: ${figures}` : figures, figures];
+  const named = (columns: number): string =>
+    waits.awaited ? `${clip(printable(waits.awaited), columns, 'end')}: ${figures}` : figures;
+  return [named(Number.POSITIVE_INFINITY), named(SHORT_NAME_COLUMNS)];
 }

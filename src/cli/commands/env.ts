@@ -1,6 +1,6 @@
 import { delimiter, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { MODES, withPreload } from '../../collect/core/settings.js';
+import { PRELOAD_MODES, withPreload } from '../../collect/core/settings.js';
 import { statsOf } from '../../formats/read.js';
 import { UsageError } from '../../model/errors.js';
 import { parseDurationMs, parseRateHz, parseSizeBytes, repeated } from '../values.js';
@@ -20,6 +20,7 @@ interface Options {
   readonly window?: string;
   readonly maxDisk?: string;
   readonly tag?: string;
+  readonly requests?: boolean;
   readonly include?: readonly string[];
   readonly exclude?: readonly string[];
 }
@@ -37,11 +38,12 @@ export function define(command: Command): void {
     .description('Print the variables that make every Node process profile itself into DIR.')
     .argument('<DIR>', 'where the profiles go')
     .addOption(new Option('--for <CONSUMER>', 'the syntax').choices(Object.keys(SYNTAXES)).default('shell'))
-    .addOption(new Option('--mode <MODE>', 'how to measure (default: sample)').choices(MODES))
+    .addOption(new Option('--mode <MODE>', 'how to measure (default: sample)').choices(PRELOAD_MODES))
     .option('-r, --rate <RATE>', 'samples a second (default: 100hz)', checkedBy(parseRateHz))
     .option('--window <DURATION>', 'start a new file this often (default: 60s)', checkedBy(parseDurationMs))
     .option('--max-disk <SIZE>', 'delete the oldest profiles past this size (default: 1gb)', checkedBy(parseSizeBytes))
     .option('--tag <TAG>', 'a label to select these processes by')
+    .option('--requests', 'label work with the HTTP route that caused it')
     .option('--include <GLOB>', 'with --mode trace, only the files that match (repeats)', repeated(String))
     .option('--exclude <GLOB>', 'with --mode trace, not the files that match (repeats)', repeated(String))
     .addHelpText('after', '\nExample:\n  eval "$(calltime env ./profiles)"')
@@ -60,6 +62,7 @@ function printVariables(directory: string, options: Options): void {
     CALLTIME_WINDOW: options.window,
     CALLTIME_MAX_DISK: options.maxDisk,
     CALLTIME_TAG: options.tag,
+    CALLTIME_REQUESTS: options.requests ? '1' : undefined,
     CALLTIME_INCLUDE: options.include?.join(delimiter),
     CALLTIME_EXCLUDE: options.exclude?.join(delimiter),
   };

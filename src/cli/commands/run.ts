@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import { countsBytes } from '../../collect/core/sampling.js';
 import { hasCpuClock, NO_CPU_CLOCK } from '../../collect/protocol/cpu-poller.js';
-import { CalltimeError } from '../../model/errors.js';
+import { CalltimeError, UsageError } from '../../model/errors.js';
 import { defineLaunch } from '../launch/launch.js';
-import { addSamplingOptions, type SamplingOptions } from '../sampling-options.js';
+import { addRequestsOption, addSamplingOptions, type SamplingOptions } from '../sampling-options.js';
 
 const EXAMPLES = `
 Examples:
@@ -15,8 +16,14 @@ export function define(command: Command): void {
     .description("Sample a program with V8's sampler, and report where its time goes.")
     .addHelpText('after', EXAMPLES);
   addSamplingOptions(command);
-  defineLaunch(command, ({ rate, mode }: SamplingOptions) => {
+  addRequestsOption(command);
+  defineLaunch(command, ({ rate, mode, requests = false }: SamplingOptions & { requests?: boolean }) => {
     if (mode === 'cpu' && !hasCpuClock()) throw new CalltimeError(NO_CPU_CLOCK);
-    return { mode: 'sample', rateHz: rate, sampleMode: mode };
+    if (requests && countsBytes(mode)) {
+      throw new UsageError(
+        `V8 does not say when bytes were allocated, so they cannot have a route; leave out --requests or --mode ${mode}`,
+      );
+    }
+    return { mode: 'sample', rateHz: rate, sampleMode: mode, requests };
   });
 }

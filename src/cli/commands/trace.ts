@@ -1,9 +1,11 @@
 import { type Command, Option } from 'commander';
 import { type Settings, TRACE_CLOCKS } from '../../collect/core/settings.js';
 import { defineLaunch } from '../launch/launch.js';
+import { addRequestsOption } from '../sampling-options.js';
 import { repeated } from '../values.js';
 
-type Options = Pick<Settings, 'clock' | 'builtins'> & Partial<Pick<Settings, 'async' | 'include' | 'exclude'>>;
+type Options = Pick<Settings, 'clock' | 'builtins'> &
+  Partial<Pick<Settings, 'async' | 'requests' | 'include' | 'exclude'>>;
 
 const EXAMPLES = `
 Examples:
@@ -22,12 +24,17 @@ export function define(command: Command): void {
     .option('--exclude <GLOB>', 'leave the files that match untraced (repeats)', repeated(String))
     .option('--no-builtins', 'give JSON.parse, fs.readFileSync and the like no rows of their own')
     .option('--async', 'also book the time spent suspended at each await');
-  defineLaunch(command, ({ clock, builtins, async = false, include = [], exclude = [] }: Options) => ({
-    mode: 'trace',
-    clock,
-    builtins,
-    async,
-    include,
-    exclude,
-  }));
+  addRequestsOption(command);
+  defineLaunch(
+    command,
+    ({ clock, builtins, async = false, requests = false, include = [], exclude = [] }: Options) => ({
+      mode: 'trace',
+      clock,
+      builtins,
+      async,
+      requests,
+      include,
+      exclude,
+    }),
+  );
 }

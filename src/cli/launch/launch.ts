@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
+import { countsBytes } from '../../collect/core/sampling.js';
 import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/core/settings.js';
 import { preparePython } from '../../collect/from-outside/python/dumps.js';
 import { findEsbuild } from '../../collect/in-process/loaders/typescript/esbuild.js';
@@ -56,8 +57,10 @@ function hasLateOutput({ args }: Target): boolean {
 }
 
 async function launch(target: Target, options: LaunchOptions, settings: Partial<Settings>): Promise<void> {
-  if (options.python && settings.sampleMode === 'alloc') {
-    throw new UsageError('--python measures time, which cannot be added to bytes; leave out --python or --mode alloc');
+  if (options.python && settings.sampleMode && countsBytes(settings.sampleMode)) {
+    throw new UsageError(
+      `--python measures time, which cannot be added to bytes; leave out --python or --mode ${settings.sampleMode}`,
+    );
   }
   const emit = prepareOutput(options, 'local');
   const directory = makeJournalFolder();

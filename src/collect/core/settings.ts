@@ -7,8 +7,10 @@ import { OWN_FILES } from './own-files.js';
 import type { Sampling } from './sampling.js';
 import { warnOnce } from './warn.js';
 
-export const MODES = ['sample', 'trace', 'manual', 'off'] as const;
-export const SAMPLE_MODES = ['wall', 'busy', 'cpu', 'alloc'] as const;
+const MODES = ['sample', 'trace', 'manual', 'off'] as const;
+/** What CALLTIME_MODE takes. */
+export const PRELOAD_MODES = [...MODES, 'heap'] as const;
+export const SAMPLE_MODES = ['wall', 'busy', 'cpu', 'alloc', 'heap'] as const;
 export const TRACE_CLOCKS = ['stack', 'wall', 'cpu'] as const;
 
 /** All that the agent needs to know. It is plain data, so it passes to other threads and processes. */
@@ -23,6 +25,8 @@ export interface Settings {
   /** When to stop recording, in milliseconds since the epoch. */
   readonly untilMs?: number;
   readonly subprocesses: boolean;
+  /** Whether work is labelled with the HTTP route that caused it. */
+  readonly requests: boolean;
   /** Whether `calltime run` or `trace` started this, and so owns the folder. */
   readonly isLaunched: boolean;
   /** Of that command. */
@@ -51,6 +55,7 @@ export const DEFAULT_SETTINGS: Omit<Settings, 'root'> = {
   windowMs: 60_000,
   maxDiskBytes: 1e9,
   subprocesses: true,
+  requests: false,
   isLaunched: false,
   rateHz: 100,
   sampleMode: 'wall',
@@ -73,12 +78,14 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   const amount = (name: string, { expected, parse }: Quantity): number | undefined => read(name, expected, parse);
   const defaultRateHz = samplerSpinsAt(DEFAULT_SETTINGS.rateHz) ? FASTEST_RESTING_HZ : DEFAULT_SETTINGS.rateHz;
   const globs = (name: string): string[] => env[name]?.split(delimiter).filter(Boolean) ?? [];
-  const parseMode = (text: string): Settings['mode'] | undefined =>
-    MODES.find((mode) => mode === text.trim().toLowerCase());
+  const choice = <Choice extends string>(name: string, choices: readonly Choice[]): Choice | undefined =>
+    read(name, `one of ${choices.join(', ')}`, (text) => choices.find((it) => it === text.trim().toLowerCase()));
+  const mode = choice('CALLTIME_MODE', PRELOAD_MODES) ?? DEFAULT_SETTINGS.mode;
 
   return {
     ...DEFAULT_SETTINGS,
-    mode: read('CALLTIME_MODE', `one of ${MODES.join(', ')}`, parseMode) ?? DEFAULT_SETTINGS.mode,
+    ...(mode === 'heap' ? { sampleMode: mode } : { mode }),
+    requests: ['1', 'true'].includes(choice('CALLTIME_REQUESTS', ['1', '0', 'true', 'false']) ?? ''),
     directory: resolve(env.CALLTIME_DIR || DEFAULT_SETTINGS.directory),
     tag: env.CALLTIME_TAG || undefined,
     windowMs: amount('CALLTIME_WINDOW', DURATION_MS) ?? DEFAULT_SETTINGS.windowMs,

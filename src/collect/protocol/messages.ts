@@ -5,6 +5,7 @@ import type { Recording, Thread } from '../../model/recording.js';
 import type { Sampling } from '../core/sampling.js';
 import type { Settings } from '../core/settings.js';
 import type { Reading } from '../v8/symbolize.js';
+import type { LabelMemory } from './labels/memory.js';
 import type { TraceEvent } from './trace/events.js';
 import type { IdleReport } from './trace/idle-time.js';
 import type { TraceSource } from './trace/trace-reader.js';
@@ -102,5 +103,7 @@ export type AgentMessage =
 export type RecordingMessage =
   | { readonly kind: 'start'; readonly access: Access; readonly cells: Int32Array }
   | { readonly kind: 'event'; readonly event: TraceEvent }
+  /** The thread has begun to use labels. */
+  | { readonly kind: 'labels'; readonly memory: LabelMemory }
   | { readonly kind: 'reply'; readonly id: number; readonly result: unknown }
   | { readonly kind: 'failure'; readonly cause: string };

@@ -22,10 +22,11 @@ export class ProfileRotation {
 
   /** Stops the profile and, if sampling `goesOn`, starts the next. Both requests are sent before this returns. */
   async take(goesOn: boolean): Promise<CpuProfile | HeapProfile> {
-    const stopped = this.#session.send<{ profile: CpuProfile | HeapProfile }>(...this.#requests.stop);
+    const peek = goesOn ? this.#requests.peek : undefined;
+    const stopped = this.#session.send<{ profile: CpuProfile | HeapProfile }>(...(peek ?? this.#requests.stop));
     // If this fails, so does the next request to stop. It is waited for, since a start can be slow, and a thread that
     // always has a request waiting never leaves its interrupt.
-    const started = goesOn && this.#session.send(...this.#requests.start).catch(() => {});
+    const started = goesOn && !peek && this.#session.send(...this.#requests.start).catch(() => {});
     const [{ profile }] = await Promise.all([stopped, started]);
     if ('head' in profile) this.#unloaded.restore(profile);
     return profile;

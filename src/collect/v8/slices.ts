@@ -3,6 +3,7 @@ import type { PositionResolver } from '../../formats/v8/functions.js';
 import { addAllocations } from '../../formats/v8/heap.js';
 import { type CpuProfile, type HeapProfile, heapTree, IDLE_NAME } from '../../formats/v8/profile.js';
 import { RecordingBuilder } from '../../model/builder.js';
+import { RUNTIME } from '../../model/functions.js';
 import type { Recording } from '../../model/recording.js';
 import type { ThreadIdentity } from '../core/collector.js';
 import { isOwnUrl, isRelayUrl } from '../core/own-files.js';
@@ -39,6 +40,8 @@ export function recordingOfSlice(
   for (const note of labels?.notes ?? []) builder.addNote(note);
   if ('head' in profile) {
     addAllocations(builder, heapTree(profile), profile.samples, { ...shared, cutDepth: HEAP_CUT_DEPTH, timeMs });
+    // A moment at which nothing is alive needs a row too, or the one before would count as the last.
+    if (sampling.mode === 'heap') builder.addSample(thread, timeMs, builder.stackOf([RUNTIME]), 0, 0);
     return builder.build();
   }
   const spans = spansOf(withPoolWaitsIdle(profile));

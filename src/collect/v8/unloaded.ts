@@ -24,7 +24,10 @@ export class UnloadedScripts {
       }
       // The script with which Node starts the program is collected too.
       const isNodesOwn = parents[index] === 0 && !callFrame.functionName && children.some(isNodeInternal);
-      if (!isNodesOwn) Object.assign(callFrame, this.#before.get(key) ?? UNKNOWN_PLACE);
+      const known = this.#before.get(key);
+      if (!isNodesOwn) Object.assign(callFrame, known ?? UNKNOWN_PLACE);
+      // What the script allocated may live on through many more profiles.
+      if (known) places.set(key, known);
     }
     this.#before = places;
   }

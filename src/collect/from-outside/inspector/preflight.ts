@@ -1,5 +1,5 @@
 import { CalltimeError } from '../../../model/errors.js';
-import type { Sampling } from '../../core/sampling.js';
+import { countsBytes, type Sampling } from '../../core/sampling.js';
 import type { TargetThread } from '../../v8/threads.js';
 import { internalsOf } from './node-internals.js';
 import { takesCoverage } from './refusals.js';
@@ -13,7 +13,7 @@ export async function checkCanSample(
 ): Promise<void> {
   const node = await internalsOf(session);
   const what = threadId === 0 ? `process ${target.process.pid}` : 'it';
-  if (mode === 'alloc') {
+  if (countsBytes(mode)) {
     // A thread has only one sampler of allocations.
     if (!(await node.hasFlag('--heap-prof'))) return;
     throw new CalltimeError(`${what} runs with --heap-prof, whose profile this mode would erase; use another --mode`);

@@ -4,7 +4,7 @@ import { CalltimeError } from '../../../model/errors.js';
 import type { Recording } from '../../../model/recording.js';
 import type { ThreadIdentity } from '../../core/collector.js';
 import { emptyRecording } from '../../core/empty-recording.js';
-import { measurementOf, type Sampling } from '../../core/sampling.js';
+import { countsBytes, measurementOf, type Sampling } from '../../core/sampling.js';
 import { ANSWER_LIMIT_MS, within } from '../../core/waiting.js';
 import { SessionClosedError } from '../../v8/session.js';
 import { recordingOfSlice } from '../../v8/slices.js';
@@ -82,7 +82,7 @@ export class ProcessSampler {
       onEnding();
     });
     // The sampler of allocations sends no signal.
-    this.#releaseExecve = await (this.#sampling.mode === 'alloc' ? holding.catch(ignoreRefusal) : holding);
+    this.#releaseExecve = await (countsBytes(this.#sampling.mode) ? holding.catch(ignoreRefusal) : holding);
     const steps: Promise<void>[] = [];
     const watching = watchThreads(
       session,
@@ -146,7 +146,7 @@ export class ProcessSampler {
 
   /** A thread that goes on after calltime loses the coverage that it has started since. V8 has no way around that. */
   async #checkLateCoverage({ thread }: ThreadSampler): Promise<void> {
-    if (!this.#isStopping || this.#isProcessEnding || this.#sampling.mode === 'alloc') return;
+    if (!this.#isStopping || this.#isProcessEnding || countsBytes(this.#sampling.mode)) return;
     if (!(await isTakingCoverage(thread.session))) return;
     this.#note(
       `${thread.name} began to take coverage, which V8 drops as calltime leaves; do not trust that run's coverage`,

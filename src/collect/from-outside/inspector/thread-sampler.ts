@@ -1,6 +1,6 @@
 import type { CpuProfile } from '../../../formats/v8/profile.js';
 import { formatWeight } from '../../../model/display.js';
-import { restAfterSliceMs, type Sampling } from '../../core/sampling.js';
+import { countsBytes, restAfterSliceMs, type Sampling } from '../../core/sampling.js';
 import { flushIntervalMs } from '../../core/settings.js';
 import { within } from '../../core/waiting.js';
 import { ProfileRotation } from '../../v8/profile-rotation.js';
@@ -37,6 +37,7 @@ export class ThreadSampler {
   readonly #rotation: ProfileRotation;
   readonly #note: (text: string) => void;
   readonly #firstSlices: TimedSlice[] = [];
+  readonly #startMs = Date.now();
   #cpuClock: RemoteCpuClock | undefined;
   #standby: StandbyProfile | undefined;
   #releaseExit: Release | undefined;
@@ -71,7 +72,7 @@ export class ThreadSampler {
     const node = await internalsOf(session, isNew);
     if (threadId !== 0) this.#releaseExit = await holdAtExit(node, () => this.finish());
     if (mode === 'cpu') this.#cpuClock = await startRemoteCpuClock(node, this.#target.localPid);
-    if (mode === 'alloc') return;
+    if (countsBytes(mode)) return;
     this.#standby = new StandbyProfile(node);
     if (!isNew) await this.#revealHiddenLoops();
   }
@@ -129,7 +130,7 @@ export class ThreadSampler {
     const askedMs = Date.now();
     const profile = await this.#rotation.take(goesOn);
     this.coveredUntilMs = Date.now();
-    this.#restMs = restAfterSliceMs(this.#sampling, this.coveredUntilMs - askedMs);
+    this.#restMs = restAfterSliceMs(this.#sampling, this.coveredUntilMs - askedMs, askedMs - this.#startMs);
     this.#sliceCount++;
     if ('head' in profile) return { profile };
     // A profile's first sample comes when the code has been listed. The first profile always has to list it.

@@ -1,5 +1,5 @@
 import { type CpuProfile, urlsIn } from '../../../formats/v8/profile.js';
-import { REST_AFTER_HEAP_WALK, restAfterSliceMs } from '../../core/sampling.js';
+import { countsBytes, REST_AFTER_HEAP_WALK, restAfterSliceMs } from '../../core/sampling.js';
 import { monotonicMs, nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
 import type { CpuClock } from '../../protocol/cpu-poller.js';
@@ -26,6 +26,8 @@ const WITHOUT_STANDBY =
   'was stuck in a loop when its sampler had to be started anew, so from then on time in that loop may be shown in its caller';
 const REACHED_LATE =
   'was stuck in a loop by the time the blocked main thread let it be reached, so time in that loop may be shown in its caller, and its start is missing unless it ended by itself';
+const HEAP_FORGOTTEN =
+  'had its sampler started anew when the process signalled itself, so later moments lack what was allocated before';
 
 type InspectorAccess = Extract<Access, { kind: 'inspector' }>;
 
@@ -46,11 +48,13 @@ export class InspectorCollector implements ThreadCollector {
   readonly #sessions: InspectorSessions;
   readonly #maps: SourceMapFetcher;
   readonly #standby: StandbyProfile | undefined;
+  readonly #startMs = nowMs();
   #connection: Connection | undefined;
   #fallback: LocalFallback | undefined;
   /** Where the last profile ended, on its own clock. */
   #coveredUs = 0;
   #isSalvaged = false;
+  #hasPaused = false;
   #isOver = false;
 
   constructor(threadId: number, access: InspectorAccess, context: CollectorContext, sessions: InspectorSessions) {
@@ -60,10 +64,11 @@ export class InspectorCollector implements ThreadCollector {
     this.#context = context;
     this.#sessions = sessions;
     this.#maps = new SourceMapFetcher(context.link);
-    this.#standby = mode === 'alloc' ? undefined : new StandbyProfile(context.link, rateHz);
+    this.#standby = countsBytes(mode) ? undefined : new StandbyProfile(context.link, rateHz);
   }
 
   async start(): Promise<void> {
+    if (this.#hasPaused && this.#access.sampling.mode === 'heap') this.#context.addNote(HEAP_FORGOTTEN);
     const session = this.#sessions.sessionWith(this.#threadId);
     const connected = session.then((opened) => this.#connect(opened)).catch(ignoreClosed);
     const isReached =
@@ -79,7 +84,7 @@ export class InspectorCollector implements ThreadCollector {
     this.#isOver = isLast;
     const connection = this.#connection;
     // A thread has one sampler of allocations, whoever started it. The session's profile holds them all.
-    const isShared = this.#access.sampling.mode === 'alloc';
+    const isShared = countsBytes(this.#access.sampling.mode);
     if (!connection) {
       if (isLast) return this.#fallback?.finish() ?? false;
       if (!isShared) this.#fallback?.flush();
@@ -94,7 +99,7 @@ export class InspectorCollector implements ThreadCollector {
 
   restMs(tookMs: number): number {
     if (this.#standby?.isAwaited) return REST_AFTER_HEAP_WALK * tookMs;
-    return Math.max(restAfterSliceMs(this.#access.sampling, tookMs), tookMs);
+    return Math.max(restAfterSliceMs(this.#access.sampling, tookMs, nowMs() - this.#startMs), tookMs);
   }
 
   async pause(): Promise<boolean> {
@@ -102,6 +107,7 @@ export class InspectorCollector implements ThreadCollector {
     const isWhole = connection && (await this.#takeRemote(connection, false).catch(ignoreClosed));
     connection?.cpuClock?.stop();
     this.#connection = undefined;
+    this.#hasPaused = true;
     this.#standby?.forget();
     return isWhole ?? false;
   }

@@ -4,6 +4,7 @@ import type { Thread } from '../../../model/recording.js';
 import { epochMs, monotonicMs, nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
 import { type CpuSource, openCpuSource, readCpu } from '../../os/cpu-log.js';
+import type { LabelReader } from '../../protocol/labels/reader.js';
 import type { Access } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
 import { TraceReader } from '../../protocol/trace/trace-reader.js';
@@ -11,6 +12,13 @@ import type { CollectorContext, ThreadCollector } from './thread-collector.js';
 
 /** A thread that is idle answers well within this. The report of a busy one is used at a later flush. */
 const IDLE_REPORT_LIMIT_MS = 20;
+
+/** What the thread has sent. */
+interface Received {
+  /** Those since the last call. */
+  takeEvents(): TraceEvent[];
+  labels(): LabelReader | undefined;
+}
 
 /** Reads a traced thread's shared memory, which works whatever that thread does, and also after it has ended. */
 export class MemoryCollector implements ThreadCollector {
@@ -21,12 +29,11 @@ export class MemoryCollector implements ThreadCollector {
   readonly #needsIdleReports: boolean;
   #isReportDue = false;
 
-  /** `takeEvents` gives those that the thread has sent since it was last called. */
   constructor(
     thread: Thread,
     { source, taskFolder }: Extract<Access, { kind: 'memory' }>,
     context: CollectorContext,
-    takeEvents: () => TraceEvent[],
+    { takeEvents, labels }: Received,
   ) {
     this.#thread = thread;
     this.#context = context;
@@ -36,6 +43,7 @@ export class MemoryCollector implements ThreadCollector {
     this.#reader = new TraceReader(source, {
       callClock: source.measurement.clock === 'cpu' ? () => this.#cpuMs() : wallMs,
       waitClock: wallMs,
+      labels,
       receiveEvents(symbols) {
         for (const event of takeEvents()) symbols.add(event);
       },

@@ -4,7 +4,8 @@ import { messageOf } from '../../../model/errors.js';
 import type { Thread } from '../../../model/recording.js';
 import { nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
-import type { Access, Part, RecordingMessage } from '../../protocol/messages.js';
+import { LabelReader } from '../../protocol/labels/reader.js';
+import type { Access, Measured, Part, RecordingMessage } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
 import { InspectorCollector } from './inspector-collector.js';
 import type { InspectorSessions } from './inspector-sessions.js';
@@ -47,6 +48,7 @@ export class RecordedThread {
   readonly #services: WriterServices;
   readonly #events: TraceEvent[] = [];
   #link: ThreadLink | undefined;
+  #labels: LabelReader | undefined;
   #collector: ThreadCollector | undefined;
   /** The work on the collector, one step after another. It never rejects. */
   #steps: Promise<unknown> = Promise.resolve();
@@ -77,6 +79,7 @@ export class RecordedThread {
 
   receive(message: RecordingMessage): void {
     if (message.kind === 'event') this.#events.push(message.event);
+    else if (message.kind === 'labels') this.#labels = new LabelReader(message.memory);
     else if (message.kind === 'reply') this.#link?.receiveReply(message.id, message.result);
     else if (message.kind === 'start') this.#start(message.access, message.cells);
     else this.#fail(message.cause);
@@ -178,9 +181,12 @@ export class RecordedThread {
     if (access.kind === 'inspector') {
       return new InspectorCollector(this.#thread.threadId, access, context, sessions);
     }
-    return new MemoryCollector(this.#thread, access, context, () => {
-      receivePending();
-      return this.#events.splice(0);
+    return new MemoryCollector(this.#thread, access, context, {
+      takeEvents: () => {
+        receivePending();
+        return this.#events.splice(0);
+      },
+      labels: () => this.#labels,
     });
   }
 
@@ -206,7 +212,13 @@ export class RecordedThread {
     if (this.#state === 'ended') return;
     this.#coveredMs = Math.max(this.#coveredMs, endMs);
     const goesOn = this.#state === 'recording' && nowMs() > this.#killExpectedUntilMs;
-    this.#services.queue.add({ ...this.#describe(goesOn), endMs }, measured);
+    this.#services.queue.add({ ...this.#describe(goesOn), endMs }, this.#labelled(measured));
+  }
+
+  /** It must be done at once, while the thread's log still reaches back to the samples. */
+  #labelled(measured: Measured): Measured {
+    if (!this.#labels || !('reading' in measured)) return measured;
+    return { reading: { ...measured.reading, slice: this.#labels.label(measured.reading.slice) } };
   }
 
   #limitMs(isWaiting: boolean): number {

@@ -3,7 +3,7 @@ import { readlinkSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 import { attempt, CalltimeError } from '../../../model/errors.js';
 import { uniqueName } from '../../core/identity.js';
-import type { Sampling } from '../../core/sampling.js';
+import { countsBytes, type Sampling } from '../../core/sampling.js';
 import { type Settings, samplingOf } from '../../core/settings.js';
 import { nowMs } from '../../core/time.js';
 import type { Access, Part, ThreadCalls } from '../../protocol/messages.js';
@@ -24,6 +24,7 @@ import { reserveSamplerSignal } from '../patches/signals.js';
 import { followSourceMapSupport } from '../patches/source-maps.js';
 import { Sampler } from '../sampler/sampler.js';
 import { runtime } from '../tracer/runtime.js';
+import { turnInliningOff } from './inlining.js';
 
 /** The access that a thread has opened, with its answers to those of the writer's calls that apply. */
 export type OpenAccess = { readonly access: Access } & Partial<ThreadCalls> & Pick<ThreadCalls, 'stop'>;
@@ -31,9 +32,10 @@ export type OpenAccess = { readonly access: Access } & Partial<ThreadCalls> & Pi
 export function openAccess(settings: Settings, mayConnect: boolean, publish: (event: TraceEvent) => void): OpenAccess {
   if (settings.mode === 'trace' && registration().hasProbeHooks) return startTracing(settings, publish);
   const sampling = samplingOf(settings);
-  if (sampling.mode === 'alloc' && HAS_NODE_HEAP_PROFILER) {
-    throw new CalltimeError('--mode alloc would end the recording of --heap-prof; leave one of them out');
+  if (countsBytes(sampling.mode) && HAS_NODE_HEAP_PROFILER) {
+    throw new CalltimeError(`--mode ${sampling.mode} would end the recording of --heap-prof; leave one of them out`);
   }
+  if (sampling.mode === 'heap') turnInliningOff();
   // The writer's session would end a tool's coverage as it disconnects, and Node's own session objects to the standby
   // profile.
   const isReachable = mayConnect && !HAS_NODE_PROFILER && !isCoverageOn();

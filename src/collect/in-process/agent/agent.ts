@@ -46,13 +46,15 @@ export class Agent implements ParentAgent {
   record(settings: Settings, thread: Thread, port: MessagePort = this.#announceSelf(thread)): void {
     const recorder: ThreadRecorder = new ThreadRecorder(port, () => this.#recorders.delete(recorder));
     this.#recorders.add(recorder);
-    recorder.start(settings, this.writer.mayConnect);
+    recorder.start(settings, this.writer);
     this.sync({ reason: 'start', recordingId: thread.id });
   }
 
   /** Waits for the writer, and answers its calls meanwhile. */
   sync(request: SyncRequest): void {
     untraced(() => {
+      const isEnd = request.reason === 'exit' || request.reason === 'thread end';
+      if (isEnd) for (const recorder of this.#recorders) recorder.beforeLastFlush();
       const { cells } = registration();
       const done = sharedCells(1);
       this.#port.postMessage({ kind: 'sync', request, done, cells } satisfies AgentMessage);

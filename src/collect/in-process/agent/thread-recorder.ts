@@ -2,10 +2,11 @@ import type { MessagePort } from 'node:worker_threads';
 import { attempt, messageOf } from '../../../model/errors.js';
 import type { Settings } from '../../core/settings.js';
 import { listen } from '../../protocol/listen.js';
-import type { RecordingMessage, ThreadCall } from '../../protocol/messages.js';
+import type { RecordingMessage, ThreadCall, WriterFacts } from '../../protocol/messages.js';
 import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
 import { type OpenAccess, openAccess } from './access.js';
+import { ThreadLabels } from './labels.js';
 
 /** A thread's own side of one recording: it opens the writer's access, and answers the writer. It never throws. */
 export class ThreadRecorder {
@@ -14,6 +15,7 @@ export class ThreadRecorder {
   readonly #port: MessagePort;
   readonly #onStop: () => void;
   #opened: OpenAccess | undefined;
+  #labels: ThreadLabels | undefined;
 
   constructor(port: MessagePort, onStop: () => void) {
     this.#port = port;
@@ -21,13 +23,22 @@ export class ThreadRecorder {
     this.answerCalls = listen(port, (call: ThreadCall) => untraced(() => this.#answer(call)));
   }
 
-  start(settings: Settings, mayConnect: boolean): void {
+  start(settings: Settings, { mayConnect, destination }: WriterFacts): void {
     try {
       this.#opened = openAccess(settings, mayConnect, (event) => this.#send({ kind: 'event', event }));
       this.#send({ kind: 'start', access: this.#opened.access, cells: registration().cells });
+      // The totals of a `ProfilerManager` have no place for labels.
+      if (destination !== 'journal') return;
+      this.#labels = new ThreadLabels(this.#opened.access, settings.requests, (memory) =>
+        this.#send({ kind: 'labels', memory }),
+      );
     } catch (error) {
       this.#fail(error);
     }
+  }
+
+  beforeLastFlush(): void {
+    this.#labels?.beforeLastFlush();
   }
 
   #answer({ id, method, args }: ThreadCall): void {
@@ -43,6 +54,7 @@ export class ThreadRecorder {
     const opened = this.#opened;
     this.#opened = undefined;
     this.#onStop();
+    this.#labels?.stop();
     opened?.stop();
   };
 

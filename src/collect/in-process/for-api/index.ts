@@ -6,6 +6,7 @@ import { registration } from '../patches/registration.js';
 
 export type { Collector } from '../../core/collector.js';
 export { identify } from '../../core/identity.js';
+export { LABELS_HOOK, type LabelsHook } from '../../core/labels-hook.js';
 export { OWN_SCRIPT_PREFIX } from '../../core/own-files.js';
 export { DEFAULT_SETTINGS } from '../../core/settings.js';
 export { nowMs } from '../../core/time.js';

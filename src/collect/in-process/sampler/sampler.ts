@@ -5,6 +5,7 @@ import type { Measurement, Recording } from '../../../model/recording.js';
 import { merge } from '../../../model/transforms.js';
 import type { Collector, ThreadIdentity } from '../../core/collector.js';
 import {
+  countsBytes,
   measurementOf,
   type Request,
   type SamplerRequests,
@@ -55,12 +56,12 @@ export class Sampler implements Collector {
     this.#sampling = sampling;
     this.#requests = samplerRequests(sampling);
     if (sampling.mode === 'cpu') this.#cpuClock = startCpuClock();
-    if (sampling.mode === 'alloc') this.#unloaded = new UnloadedScripts();
+    if (countsBytes(sampling.mode)) this.#unloaded = new UnloadedScripts();
     this.#releases.push(reserveSamplerSignal());
     // The interval is refused only where a `console.profile()` has started this session's sampler already.
     for (const request of this.#requests.prepare) attempt(() => this.#post(request));
     this.#post(this.#requests.start);
-    if (sampling.mode !== 'alloc')
+    if (!countsBytes(sampling.mode))
       this.#releases.push(beforeSuddenEnd(({ losesHandler }) => this.#pause(losesHandler)));
   }
 
@@ -71,9 +72,11 @@ export class Sampler implements Collector {
 
   /** What was sampled since the last call, for the writer to name. */
   read(): Reading {
+    const { peek } = this.#requests;
+    if (peek) return this.#readingOf((this.#post(peek) as Slice).profile);
     // When its last profile stops, V8 forgets where all code lies, and the next start walks the whole heap to
     // find it again. A second profile, open in the meantime, prevents that.
-    const needsStandby = this.#sampling.mode !== 'alloc' && !HAS_NODE_PROFILER;
+    const needsStandby = !countsBytes(this.#sampling.mode) && !HAS_NODE_PROFILER;
     const inspectorConsole = process.getBuiltinModule('node:inspector').console;
     if (needsStandby) inspectorConsole.profile(STANDBY_TITLE);
     try {
