@@ -180,6 +180,39 @@ describe('beside another loader', () => {
     expect(calls).toMatchObject({ 'lib.cjs:1(answer)': 1, 'half.cjs:1(half)': 2 });
   });
 
+  test('a wrapper, as import-in-the-middle makes, is not the file, and a module that is no file is not lost', async () => {
+    const folder = project({
+      'wrap.mjs': `export async function resolve(specifier, context, next) {
+          if (specifier.startsWith('virtual:')) return { url: specifier, shortCircuit: true };
+          const result = await next(specifier, context);
+          return specifier === './lib.mjs' ? { ...result, url: result.url + '?iitm=true' } : result;
+        }
+        export async function load(url, context, next) {
+          const supply = (source) => ({ format: 'module', source, shortCircuit: true });
+          if (url === 'virtual:two') return supply('export const two = () => 2');
+          if (!url.includes('?iitm')) return next(url, context);
+          return supply('import * as real from "' + url.split('?')[0] + '"; export const one = () => real.one();');
+        }`,
+      'second.mjs': 'export const load = (url, context, next) => next(url, context);',
+      'register.mjs': `import { register } from 'node:module';
+        for (const name of ['./wrap.mjs', './second.mjs']) register(name, import.meta.url);`,
+      'lib.mjs': 'export const one = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2) && 1;',
+      'main.mjs': `import { one } from './lib.mjs'; import { two } from 'virtual:two';
+        import three from 'data:text/javascript,export default () => 3';
+        console.log(Array.from({ length: 30 }, one).length, two(), three());`,
+    });
+    const args = ['--no-warnings', '--import', './register.mjs', 'main.mjs'];
+    const [traced, sampled] = await Promise.all([
+      tracedLikePlain(folder, args),
+      profiled('run', folder, ['--', process.execPath, ...args]),
+    ]);
+    const wrapped = { 'lib.mjs:1(one)': 30, 'lib.mjs?iitm=true:1(one)': 30 };
+    expect(traced.calls).toMatchObject({ ...wrapped, 'lib.mjs:1(<module>)': 1 });
+    expect(traced.recording.functions).toContainEqual({ file: 'virtual:two', line: 1, name: 'two' });
+    expect(traced.recording.notes).toEqual([expect.stringContaining('data: URL is not traced')]);
+    expect(Object.keys(sampled.calls)).toEqual(expect.arrayContaining(Object.keys(wrapped)));
+  });
+
   test('a loader is given the text without probes', async () => {
     const folder = project({
       'hooks.mjs': `export async function load(url, context, next) {

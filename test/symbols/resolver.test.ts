@@ -1,10 +1,12 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { transformSync } from 'esbuild';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { SymbolResolver } from '../../src/collect/symbols/resolver.js';
-import { project } from '../support/programs.js';
+import { kindOf } from '../../src/model/functions.js';
+import { project, ROOT } from '../support/programs.js';
 
 vi.stubEnv('CALLTIME_MAX_CACHE', '0');
 
@@ -59,10 +61,75 @@ test.each<[string, (map: object) => string, string]>([
     (map) => JSON.stringify({ version: 3, sections: [{ offset: { line: 0, column: 0 }, map }] }),
     'lexer.ts',
   ],
+  ['escapes', (map) => JSON.stringify({ ...map, sources: ['src/%5Bid%5D/%C3%A9%20a.ts'] }), 'src/[id]/é a.ts'],
+  ['a plain path that is no URL', (map) => JSON.stringify({ ...map, sources: ['100%/c#/a.ts'] }), '100%/c#/a.ts'],
+  ['a query', (map) => JSON.stringify({ ...map, sources: ['webpack://@me/app/./a.ts?4f2a'] }), 'a.ts'],
+  ['a source above the project', (map) => JSON.stringify({ ...map, sources: ['webpack://app/../a.ts'] }), '../a.ts'],
+  ['Turbopack URLs', (map) => JSON.stringify({ ...map, sources: ['turbopack:///[project]/a.ts'] }), 'a.ts'],
+  [
+    'a section very far down',
+    (map) =>
+      JSON.stringify({ version: 3, sections: [0, 2 ** 40].map((line) => ({ offset: { line, column: 0 }, map })) }),
+    'lexer.ts',
+  ],
   ['no source anywhere', (map) => JSON.stringify({ ...map, sourcesContent: undefined }), 'lexer.ts'],
 ])('a map with %s', (_, write, file) => {
-  const { folder, frame, symbols } = withMap(compile().code, write(JSON.parse(compile().map)));
+  const { folder, frame, symbols } = withMap(compile().code, write(JSON.parse(compile().map)), {
+    'package.json': '{}',
+  });
   expect(symbols.functionAt(frame)).toEqual({ file: join(folder, file), line: 4, name: 'Lexer.next' });
+});
+
+const changedMap = (changes: object) => JSON.stringify({ ...JSON.parse(compile().map), ...changes });
+
+test.each([
+  ['a source with no name', { sources: [null] }],
+  ["only a bundler's own code", { sources: ['webpack://app/webpack/runtime/load'] }],
+  ['another version', { version: 4 }],
+  ['mappings that are not Base64', { mappings: 'AAAA;A$AA' }],
+  ['a number beyond 32 bits', { mappings: 'AAggggggEA' }],
+])('a map with %s leaves the function in the generated file', (_, changes) => {
+  const { folder, frame, symbols } = withMap(compile().code, changedMap(changes));
+  expect(symbols.functionAt(frame)).toEqual({ file: join(folder, 'out.js'), line: 2, name: 'Lexer.next' });
+});
+
+test("the root of a bundler's URLs is where the sources are, though the build folder has a package.json", () => {
+  const { folder, frame, symbols } = setUp(`${compile().code}//# sourceMappingURL=build/server/out.js.map`, {
+    'build/server/out.js.map': changedMap({ sources: ['webpack://app/./src/lexer.ts'] }),
+    'build/package.json': '{}',
+    'src/lexer.ts': SOURCE,
+  });
+  expect(symbols.functionAt(frame).file).toBe(join(folder, 'src/lexer.ts'));
+});
+
+test("a source in the map's ignoreList is a dependency", () => {
+  const kinds = [[], [0]].map((ignoreList) => {
+    const { frame, symbols } = withMap(compile().code, changedMap({ ignoreList }));
+    return kindOf(symbols.functionAt(frame));
+  });
+  expect(kinds).toEqual(['own', 'dependency']);
+});
+
+test('a function that Turbopack inlined has its own name, file and line', () => {
+  const files = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/builds.json'), 'utf8'));
+  const [folder, chunk] = [project(files), 'next/.next/server/chunks/[root].js'];
+  const at = (text: string) => {
+    const columnNumber = files[chunk].indexOf(text);
+    const url = pathToFileURL(join(folder, chunk)).href;
+    return new SymbolResolver().functionAt({ url, functionName: '', lineNumber: 0, columnNumber });
+  };
+  expect([at('(a){let b=Number'), at('(a){let b=0')]).toEqual([
+    { file: join(folder, 'next/app/api/[id]/route.js'), line: 3, name: 'GET' },
+    { file: join(folder, 'next/lib/é x/rank.js'), line: 2, name: 'rank' },
+  ]);
+});
+
+test.each([
+  ['the line of its call', 'for (;;)\n mix();', 4],
+  ['its first line, if it makes several', 'mix();\n stir();', 2],
+])('a function that V8 gives the lines of an inlined one gets their time on %s', (_, body, line) => {
+  const { frame, symbols } = setUp(`// A note.\nfunction next() {\n ${body}\n}\n// The end.`);
+  expect([1, 3, 6, 31].map((line) => symbols.lineAt(frame, line))).toEqual([line, 3, line, line]);
 });
 
 test('a damaged map never throws', () => {

@@ -4,6 +4,7 @@ import { type FunctionNode, isFunction, nameOf, pathOf, propertyName } from './n
 type Node = ESTree.Node;
 type Call = ESTree.CallExpression | ESTree.NewExpression;
 
+const IIFE = 'IIFE';
 const MAX_PART_LENGTH = 40;
 /** How far up a context is looked for, so that the work stays linear in a very deep tree. */
 const MAX_GENERATIONS = 100;
@@ -20,10 +21,15 @@ export function descriptionOf(node: FunctionNode, ancestors: readonly Node[]): s
 
   const context = contextOf(node, ancestors);
   const within = context && ` in ${context}`;
-  if (isCalled) return `IIFE${within}`;
+  if (isCalled) return IIFE + within;
   const receiver = clipped(receiverOf(ancestors, context === ''));
   if (receiver) return `${receiver} callback${within}`;
   return context ? `function${within}` : undefined;
+}
+
+/** Whether a description is that of a function that is called where it stands. */
+export function isCalledAtOnce(description: string | undefined): boolean {
+  return description === IIFE || (description?.startsWith(`${IIFE} in `) ?? false);
 }
 
 /** What the function is passed to. A method is named with its object only where there is no context to tell more. */

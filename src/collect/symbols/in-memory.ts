@@ -1,4 +1,5 @@
 import { findSourceMap } from 'node:module';
+import { fileOfUrl } from '../../formats/v8/functions.js';
 
 const asked = new Set<string>();
 
@@ -13,7 +14,8 @@ export function inMemoryMaps(urls: Iterable<string>): Record<string, string> {
     if (asked.has(url) || !mayBeCompiled(url)) continue;
     asked.add(url);
     try {
-      const map = findSourceMap(url);
+      // The inspector escapes fewer characters of a path than Node does, such as its brackets.
+      const map = findSourceMap(url) ?? findSourceMap(fileOfUrl(url));
       if (map) maps[url] = JSON.stringify(map.payload);
     } catch {
       // Node decodes the map here, and throws if it is broken.

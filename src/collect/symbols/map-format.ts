@@ -26,7 +26,8 @@ export interface DecodedMap {
 const MAX_MAPPINGS_LENGTH = 30e6;
 /** About what decoded mappings take. */
 const BYTES_PER_CHARACTER = 25;
-const NOT_IN_MAPPINGS = /[^A-Za-z0-9+/,;]/;
+/** A character that is no Base64, or a number beyond 32 bits. Digits from `g` on say that another follows. */
+const NOT_IN_MAPPINGS = /[^A-Za-z0-9+/,;]|(?<![g-z0-9+/])[g-z0-9+/]{6}(?:[E-Za-fk-z0-9+/]|[g-j]g*[^gA])/;
 
 /** Throws if `json` is no source map, or if there is no room to decode it. */
 export function decodeMap(json: unknown): DecodedMap {

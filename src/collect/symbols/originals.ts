@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { ANONYMOUS, type FunctionId, kindOf, MODULE } from '../../model/functions.js';
 import { sha1 } from './cache.js';
+import { isCalledAtOnce } from './describe.js';
 import { functionAround, type Head, headAfter, headAt, type Outline, sharesLine, uniqueName } from './outline.js';
 import { compare, type Position } from './positions.js';
 import { readSource, withoutBom } from './read-source.js';
@@ -85,11 +86,15 @@ export class Originals {
       const head = original && search(this.#original(original.file).outline, original, name);
       return head && { file: original.file, head };
     };
-    const inlined = (): Written | undefined => {
-      const head = headAt(this.#generated(), position);
-      return head && (this.#inlined(head, head.parameters, original) ?? this.#inlined(head, head.body, original));
-    };
-    return find(headAt) ?? inlined() ?? find(headAfter);
+    const exact = find(headAt);
+    if (exact) return exact;
+    const head = headAt(this.#generated(), position);
+    const inlined =
+      head && (this.#inlined(head, head.parameters, original) ?? this.#inlined(head, head.body, original));
+    if (inlined) return inlined;
+    // What follows an inlined call on its line are its arguments.
+    const near = find(headAfter);
+    return isCalledAtOnce(head?.description) && !isCalledAtOnce(near?.head.description) ? undefined : near;
   }
 
   /**
@@ -114,7 +119,9 @@ export class Originals {
     const head = isSynthetic(v8Name) ? undefined : headAt(this.#generated(), position);
     const given = head?.name ?? v8Name;
     const hasSource = this.#original(original.file).outline.length > 0;
-    const name = (!hasSource && !given.includes('.') && original.name) || given;
+    // Where a map lists nothing inside an inlined function, it still names the callee.
+    const takesName = hasSource ? isCalledAtOnce(head?.description) : !given.includes('.');
+    const name = (takesName && original.name) || given;
     if (!this.shows(original.file)) return head && this.#renamed(position, { ...head, name });
     return { id: this.#marked(identityOf(original.file, { ...head, ...original, name })) };
   }

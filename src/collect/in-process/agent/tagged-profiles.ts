@@ -3,6 +3,7 @@ import { CalltimeError } from '../../../model/errors.js';
 import { describeThread, identify } from '../../core/identity.js';
 import { DEFAULT_SETTINGS, type Settings, workingFolder } from '../../core/settings.js';
 import { isCoverageInUse } from '../coverage/in-use.js';
+import { dropOptimizedCode } from '../coverage/optimized-code.js';
 import { atThreadEnd } from '../patches/exit.js';
 import { countCoverageUser, followInspectorSessions } from '../patches/inspector-use.js';
 import { registration } from '../patches/registration.js';
@@ -56,6 +57,7 @@ export class TaggedProfiles {
     const settings = this.#take(tag);
     const thread = describeThread(settings, identify());
     this.#recordingIds.set(tag, thread.id);
+    if (settings.mode === 'sample') for (const note of dropOptimizedCode()) this.#warn(note);
     this.#agent.record(settings, thread);
     return () => this.#agent.sync({ reason: 'finish', recordingId: thread.id });
   }

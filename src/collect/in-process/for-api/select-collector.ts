@@ -3,6 +3,7 @@ import { withNotes } from '../../../model/transforms.js';
 import type { Collector } from '../../core/collector.js';
 import { CallCounter } from '../coverage/call-counter.js';
 import { COVERAGE_IS_TAKEN, HOW_TO_PROBE, isCoverageInUse } from '../coverage/in-use.js';
+import { dropOptimizedCode } from '../coverage/optimized-code.js';
 import { registration } from '../patches/registration.js';
 import { Sampler } from '../sampler/sampler.js';
 import { isTracingForAgent } from '../tracer/runtime.js';
@@ -11,6 +12,8 @@ import { startTracer, type TracerOptions } from '../tracer/tracer.js';
 // The ways in which a `Profile` has its own thread measured. Each says in a note what it cannot give.
 
 const SAMPLING = { mode: 'wall', rateHz: 1000 } as const;
+/** A program that starts a profile for each request must get to run optimized code in between. */
+const OPTIMIZED_FOR_MS = 5000;
 
 /** Counts this thread's calls from now on, in the best way that the thread allows. */
 export function startCountingCalls(options: TracerOptions): Collector {
@@ -25,8 +28,10 @@ export function startProbes(options: TracerOptions, notes: readonly string[] = [
 }
 
 export function startSampling(notes: readonly string[]): Collector {
-  const sampler = needingInspector(() => new Sampler(SAMPLING));
-  return noting(sampler, notes);
+  return needingInspector(() => {
+    const hidden = dropOptimizedCode(OPTIMIZED_FOR_MS);
+    return noting(new Sampler(SAMPLING), [...notes, ...hidden]);
+  });
 }
 
 export function isCoverageFree(): boolean {

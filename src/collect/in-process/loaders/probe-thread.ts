@@ -5,6 +5,7 @@ import { isCoverageOn } from '../patches/inspector-use.js';
 import { createFilter, type Globs } from './filter.js';
 import { sourceIn } from './load-result.js';
 import { type Prepared, prepare, type Rejected, type Source, UNDER_COVERAGE } from './prepare.js';
+import { callersOf } from './stack-traces.js';
 
 // These hooks run on Node's hooks thread, and are registered again after each of the program's own loaders.
 
@@ -17,6 +18,8 @@ export interface ThreadData {
 
 /** Set in the context by the registration that runs first, and so sees the result last. */
 const CLAIMED = 'claimedByCalltime';
+/** It is not on the stack of a request that came from another thread. */
+const THIS_THREADS_LOADER = 'node:internal/modules/esm/loader';
 
 let port: MessagePort;
 let cells: Int32Array;
@@ -34,6 +37,8 @@ export async function load(
 ): Promise<LoadFnOutput> {
   if (CLAIMED in context) return nextLoad(url, context);
   const claimed = { ...context, [CLAIMED]: true };
+  // A loader's own modules pass here too, on their way to run on this thread, which has no tracer.
+  if (callersOf(load, 6).includes(THIS_THREADS_LOADER)) return nextLoad(url, claimed);
   const result = await nextLoad(url, claimed);
   const source = sourceIn(url, result, true);
   if (!source || ('code' in source && !accepts(source))) return result;

@@ -4,6 +4,7 @@ import { restoreAssertMessage } from './assert-message.js';
 import { moduleOfScript } from './registry.js';
 
 type CallSite = NodeJS.CallSite;
+type AnyFunction = (...args: never[]) => unknown;
 type Prepare = (error: Error, sites: CallSite[]) => unknown;
 
 /** Our hooks and wrappers are on the stack while the program runs. */
@@ -36,16 +37,21 @@ export function birthplaceOf(error: Error): CallSite | undefined {
   return latest?.error === error ? latest.site : undefined;
 }
 
-/** The script whose code called `fn`. It uses the `Error` of the private realm, which the program cannot freeze. */
-export function callerOf(fn: (...args: never[]) => unknown): string | undefined {
+/** The script whose code called `fn`. */
+export function callerOf(fn: AnyFunction): string | undefined {
+  // The wrapper of a built-in may stand between.
+  return callersOf(fn, 3)[0];
+}
+
+/** The scripts of the frames below `fn`. It uses the `Error` of the private realm, which the program cannot freeze. */
+export function callersOf(fn: AnyFunction, depth: number): (string | undefined)[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
   try {
     Error.prepareStackTrace = (_, sites): CallSite[] => copyOf(sites);
-    // The wrapper of a built-in may stand between.
-    Error.stackTraceLimit = 3;
+    Error.stackTraceLimit = depth;
     const holder: { stack?: CallSite[] } = {};
     Error.captureStackTrace(holder, fn);
-    return holder.stack?.find(isShown)?.getFileName() ?? undefined;
+    return holder.stack?.filter(isShown).map((site) => site.getFileName() ?? undefined) ?? [];
   } finally {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
