@@ -17,8 +17,14 @@ test("a shell that takes the variables profiles its processes, and keeps Node's 
 
 test.each([
   ['systemd', String.raw`Environment="CALLTIME_DIR=/var/a \"b\" 100%%"`],
+  ['cmd', 'set CALLTIME_DIR=/var/a ^"b^" 100%%'],
   ['docker', 'CALLTIME_DIR=/var/a "b" 100%'],
 ])('quotes for %s', async (consumer, line) => {
   const { stdout } = await calltime(['env', '--for', consumer, '/var/a "b" 100%']);
   expect(stdout.split('\n')).toEqual([expect.stringMatching(/NODE_OPTIONS=--require .*register\.js/), line, '']);
+});
+
+test('quotes for PowerShell', async () => {
+  const { stdout } = await calltime(['env', '--for', 'powershell', '--tag', "it's $HOME’s", '/var/a']);
+  expect(stdout).toContain("\n$env:CALLTIME_TAG = 'it''s $HOME’’s'\n");
 });

@@ -20,6 +20,9 @@ export async function profiled(command: 'run' | 'trace', cwd: string, args: stri
   return { ...ending, stderr, notices, recording, calls };
 }
 
+/** Node's warnings begin with one. */
+const withoutPids = (text: string) => text.replace(/^\(node:\d+\)/gm, '(node)');
+
 /** Traces `node ARGS`, and expects the output and the ending that it has untraced. */
 export async function tracedLikePlain(cwd: string, nodeArgs: string[], traceArgs: string[] = []) {
   const [plain, traced] = await Promise.all([
@@ -27,7 +30,10 @@ export async function tracedLikePlain(cwd: string, nodeArgs: string[], traceArgs
     profiled('trace', cwd, [...traceArgs, '--', process.execPath, ...nodeArgs]),
   ]);
   const { stdout, stderr, code, signal } = traced;
-  expect({ stdout, stderr, code, signal }).toEqual(plain);
+  expect({ stdout, stderr: withoutPids(stderr), code, signal }).toEqual({
+    ...plain,
+    stderr: withoutPids(plain.stderr),
+  });
   return traced;
 }
 

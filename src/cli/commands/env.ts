@@ -8,10 +8,21 @@ import { parseDurationMs, parseRateHz, parseSizeBytes, repeated } from '../value
 /** How each consumer wants one variable written. */
 const SYNTAXES = {
   shell: (name: string, value: string): string => `export ${name}='${value.replaceAll("'", "'\\''")}'`,
+  // PowerShell takes the typographic single quotes as quotes too.
+  powershell: (name: string, value: string): string => `$env:${name} = '${value.replace(/['\u2018-\u201b]/g, '$&$&')}'`,
+  // For a batch file.
+  cmd: (name: string, value: string): string =>
+    `set ${name}=${value.replace(/["&()<>^|]/g, '^$&').replaceAll('%', '%%')}`,
   systemd: (name: string, value: string): string =>
     `Environment="${name}=${value.replace(/["\\]/g, '\\$&').replaceAll('%', '%%')}"`,
   docker: (name: string, value: string): string => `${name}=${value}`,
 };
+
+const EXAMPLES = `
+Examples:
+  eval "$(calltime env ./profiles)"
+  calltime env --for powershell profiles | Invoke-Expression
+  calltime env --for cmd profiles > profile.cmd && call profile.cmd`;
 
 interface Options {
   readonly for: keyof typeof SYNTAXES;
@@ -46,7 +57,7 @@ export function define(command: Command): void {
     .option('--requests', 'label work with the HTTP route that caused it')
     .option('--include <GLOB>', 'with --mode trace, only the files that match (repeats)', repeated(String))
     .option('--exclude <GLOB>', 'with --mode trace, not the files that match (repeats)', repeated(String))
-    .addHelpText('after', '\nExample:\n  eval "$(calltime env ./profiles)"')
+    .addHelpText('after', EXAMPLES)
     .action(printVariables);
 }
 
@@ -55,7 +66,9 @@ function printVariables(directory: string, options: Options): void {
     throw new UsageError(`${directory} is a file; give a folder for the profiles`);
   const variables = {
     // A unit or a container does not run with the options of this shell.
-    NODE_OPTIONS: withPreload(options.for === 'shell' ? process.env.NODE_OPTIONS : undefined),
+    NODE_OPTIONS: withPreload(
+      options.for === 'systemd' || options.for === 'docker' ? undefined : process.env.NODE_OPTIONS,
+    ),
     CALLTIME_DIR: resolve(directory),
     CALLTIME_MODE: options.mode,
     CALLTIME_RATE: options.rate,

@@ -49,6 +49,8 @@ export interface Settings {
 /** Carries the settings of `calltime run` and `trace`, as JSON. It is not public, and overrides what is. */
 export const LAUNCH_VARIABLE = 'CALLTIME_LAUNCH';
 
+const YARN_PRELOAD = /^--require (\S*\.pnp\.cjs|".*?\.pnp\.cjs")/;
+
 export const DEFAULT_SETTINGS: Omit<Settings, 'root'> = {
   mode: 'sample',
   directory: 'calltime-profiles',
@@ -126,16 +128,18 @@ export function flushIntervalMs(): number | undefined {
   return Number(process.env.CALLTIME_FLUSH_MS) || undefined;
 }
 
-/** NODE_OPTIONS with our preload first. */
+/** NODE_OPTIONS with our preload first. Only Yarn's stays before it, since that one replaces Node's resolver. */
 export function withPreload(nodeOptions: string | undefined, path: string = OWN_FILES.register): string {
   const preload = preloadOption(path);
   if (nodeOptions?.includes(preload)) return nodeOptions;
-  return nodeOptions ? `${preload} ${nodeOptions}` : preload;
+  const [yarn = ''] = YARN_PRELOAD.exec(nodeOptions ?? '') ?? [];
+  return [yarn, preload, nodeOptions?.slice(yarn.length).trimStart()].filter(Boolean).join(' ');
 }
 
 /** The reverse of `withPreload`. */
 export function withoutPreload(nodeOptions: string): string {
-  return nodeOptions.replace(`${preloadOption(OWN_FILES.register)} `, '');
+  const preload = preloadOption(OWN_FILES.register);
+  return nodeOptions.replace(`${preload} `, '').replace(` ${preload}`, '');
 }
 
 /** Node splits NODE_OPTIONS at spaces, and reads escapes inside double quotes. */

@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { asProgramFunction } from '../../core/cross-realm.js';
+import { type Callable, patch } from '../patches/patch.js';
 import { untraced } from '../tracer/runtime.js';
 import { strippedByNode } from './node-types.js';
 import type { AddProbes } from './registry.js';
@@ -13,6 +15,7 @@ export interface CompilingModule extends Module {
  * exports from the text without probes. The first module of a `require(esm)` passes here too.
  */
 export function probeCommonJs(addProbes: AddProbes): void {
+  compileRequiredModules();
   const prototype = Module.prototype as CompilingModule;
   // V8 names a nameless function in a stack trace by the property that holds it, which will be ours.
   const compile = prototype._compile;
@@ -34,5 +37,18 @@ export function probeCommonJs(addProbes: AddProbes): void {
     }
     const goal = format === 'module' || format === 'commonjs' ? format : undefined;
     return Reflect.apply(compile, this, [addProbes({ code, file, goal }), file, format, ...rest]);
+  });
+}
+
+/** The first releases with `require(esm)` load an `.mjs` file past `_compile`, through a handler for that extension. */
+function compileRequiredModules(): void {
+  const { _extensions: handlers } = Module as unknown as { _extensions: Record<string, Callable | undefined> };
+  if (handlers['.mjs']?.name !== 'loadESMFromCJS') return;
+  patch(handlers, '.mjs', {
+    apply(_handler, _self, args): unknown {
+      const file = args[1] as string;
+      const code = untraced(() => readFileSync(file, 'utf8'));
+      return (args[0] as CompilingModule)._compile(code, file, 'module');
+    },
   });
 }

@@ -11,13 +11,13 @@ import { compilesAsCommonJs, packageTypeOf } from './syntax.js';
 const NODE_LOADER = 'node:internal/modules/esm/load';
 
 /**
- * Without `registerHooks`, no hook sees what a `require(esm)` imports, and any other import needs a thread. But those
+ * Without a sound `registerHooks`, no hook sees what a `require(esm)` imports, and any other import needs a thread. But those
  * versions of Node read each ES module through `fs`, by its URL, so the probes can go in there.
  */
-export function probeEsmReads(addProbes: AddProbes): void {
+export function probeEsmReads(addProbes: AddProbes, isOn: () => boolean): void {
   const probed = (url: URL, bytes: Buffer): Buffer | string => {
     const file = fileURLToPath(url);
-    const code = untraced(() => moduleTextOf(file, bytes));
+    const code = isOn() ? untraced(() => moduleTextOf(file, bytes)) : undefined;
     return code === undefined ? bytes : addProbes({ code, file, goal: 'module' });
   };
 

@@ -1,8 +1,9 @@
-import Module, { type LoadFnOutput, type LoadHookSync } from 'node:module';
+import Module, { type LoadFnOutput, type LoadHookSync, type ModuleHooks } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { OWN_FILES } from '../../core/own-files.js';
-import { patch } from '../patches/patch.js';
+import { isAtLeast, NODE_MAJOR } from '../../os/runtimes.js';
+import { intercept, patch } from '../patches/patch.js';
 import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
 import { probeEsmReads } from './esm-reads.js';
@@ -12,20 +13,32 @@ import { hasHooksThread, hasSyncHooks, isForRequire } from './node-features.js';
 import type { ThreadData } from './probe-thread.js';
 import { type AddProbes, listenTo, noteUntraced } from './registry.js';
 
-const MARKS_OWN_READS = /^22\.(?:2[3-9]|[3-9]\d)\./.test(process.versions.node);
+const MARKS_OWN_READS = NODE_MAJOR === 22 && isAtLeast('22.22.3');
 
 /** Probes go in last, after every other loader, whichever was registered first. */
 export function probeEsm(addProbes: AddProbes, globs: Globs): void {
   if (hasSyncHooks()) {
-    hookOnThisThread(addProbes);
-  } else {
-    probeEsmReads(addProbes);
-    followOtherLoaders(globs);
+    const hookAgain = lastHookOf(addProbes);
+    hookAgain(true);
+    afterEachRegistration(() => hookAgain(true));
+    return;
   }
+  let hasLoadHooks = false;
+  probeEsmReads(addProbes, () => !hasLoadHooks);
+  followOtherLoaders(globs);
+  // Where `registerHooks` is faulty, a hook of ours does no more harm than the program's own does, while that is there.
+  const hookAgain = lastHookOf(addProbes);
+  followLoadHooks((count) => {
+    hasLoadHooks = count > 0;
+    hookAgain(hasLoadHooks);
+  });
 }
 
-/** These hooks run around those of the hooks thread, and the newest runs around the older. */
-function hookOnThisThread(addProbes: AddProbes): void {
+/**
+ * Gives a function that takes our hook away and, if it `isWanted`, registers it anew. Hooks on this thread run around
+ * those of the hooks thread, and the newest runs around the older.
+ */
+function lastHookOf(addProbes: AddProbes): (isWanted: boolean) => void {
   const load: LoadHookSync = (url, context, nextLoad) => {
     const result = nextLoad(url, context);
     if (isForRequire(context)) return result;
@@ -35,24 +48,46 @@ function hookOnThisThread(addProbes: AddProbes): void {
     const code = addProbes(source);
     return code === source.code ? result : { ...result, format: source.goal, source: code };
   };
-  const { registerHooks: original } = Module;
-  let ours = original({ load });
+  const { registerHooks } = Module;
+  let ours: ModuleHooks | undefined;
+  return (isWanted) => {
+    ours?.deregister();
+    ours = isWanted ? registerHooks({ load }) : undefined;
+  };
+}
+
+function afterEachRegistration(after: (hooks: ModuleHooks) => void): void {
   patch(Module, 'registerHooks', {
     apply(target, self, args): unknown {
-      const theirs = Reflect.apply(target, self, args);
-      ours.deregister();
-      ours = original({ load });
-      return theirs;
+      const hooks = Reflect.apply(target, self, args) as ModuleHooks;
+      after(hooks);
+      return hooks;
     },
+  });
+}
+
+/** Tells how many load hooks the program has on this thread, whenever that changes. */
+function followLoadHooks(onChange: (count: number) => void): void {
+  const loading = new Set<unknown>();
+  let isFollowing = false;
+  afterEachRegistration((hooks) => {
+    if (!Reflect.get(hooks, 'load')) return;
+    onChange(loading.add(hooks).size);
+    if (isFollowing) return;
+    isFollowing = true;
+    intercept(Object.getPrototypeOf(hooks), 'deregister', (_, self) => () => {
+      if (loading.delete(self)) onChange(loading.size);
+    });
   });
 }
 
 /**
  * The hooks thread gives no text for CommonJS unless a loader there does. Node 22 marks one that it has read itself.
+ * Where `registerHooks` is faulty, Node runs every such text directly.
  */
 function isSupplied(result: LoadFnOutput): boolean {
   if (result.format !== 'commonjs') return false;
-  return hasHooksThread() || (MARKS_OWN_READS && !('shouldBeReloadedByCJSLoader' in result));
+  return hasHooksThread() || !hasSyncHooks() || (MARKS_OWN_READS && !('shouldBeReloadedByCJSLoader' in result));
 }
 
 /** A hooks thread takes long to start, so we join one only when the program has it anyway. */

@@ -1,6 +1,7 @@
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { attempt } from '../../../../model/errors.js';
 import { nodeOptions } from '../../../core/command-line.js';
+import { withoutPreload } from '../../../core/settings.js';
 import { prepareEsbuild } from './esbuild.js';
 import { declaredFormatOf, hookTypeScript, type Manner, type SetAside } from './hooks.js';
 import { needsModules } from './module-graph.js';
@@ -9,6 +10,8 @@ import { needsCompiler } from './resolve.js';
 const MANNER = 'calltime runs TypeScript';
 const OTHER_COMPILER =
   /\b(?:tsx|ts-node|tsimp|swc|babel|esbuild|sucrase|jiti|oxc|amaro|transform-types)\b|--(?:experimental-)?loader\b/;
+/** Plug'n'Play has a preload and a loader, which compile nothing. */
+const YARN_OPTIONS = /--[\w-]+ (\S*\.pnp\.[\w.]+|"[^"]*\.pnp\.cjs")/g;
 
 /**
  * Makes a TypeScript entry run, with the files that it imports and the workers that it starts, unless the program
@@ -18,7 +21,7 @@ export function installTypeScript(isGiven: boolean, setAside: SetAside = (work) 
   const inherited = getEnvironmentData(MANNER) as Manner | undefined;
   const entry = process.argv[1] ?? '';
   const isWanted = inherited || (isGiven ? needsCompiler(entry) : /\.[cm]?ts$/.test(entry));
-  if (!isWanted || OTHER_COMPILER.test(nodeOptions())) return;
+  if (!isWanted || OTHER_COMPILER.test(withoutPreload(nodeOptions()).replace(YARN_OPTIONS, ''))) return;
   prepareEsbuild();
   const manner = inherited ?? setAside(() => mannerOf(entry, isGiven));
   setEnvironmentData(MANNER, manner);
