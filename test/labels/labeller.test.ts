@@ -12,6 +12,7 @@ const nowUs = () => Number(process.hrtime.bigint()) / 1e3;
 /** `sample` stands for V8's sampler: it notes a moment, whose labels `sampled` looks up afterwards. */
 function start() {
   const labeller = new Labeller();
+  onTestFinished(() => labeller.stop());
   const reader = new LabelReader(labeller.memory);
   const timesUs: number[] = [];
   function sample() {
@@ -54,6 +55,20 @@ test('labels follow awaits, timers and nesting, and end with the call', async ()
   sample();
   const [a, b] = ['a', 'b'].map((job) => ({ job, attempt: '2' }));
   expect(sampled().labels).toEqual([{}, a, b, a, {}]);
+});
+
+test('a callback keeps its labels however many others were made before it runs', async () => {
+  const { sample, sampled, withLabels } = start();
+  const done = withLabels({ job: 'old' }, () =>
+    Promise.all(
+      [setImmediate, process.nextTick, setTimeout, (work) => Promise.resolve().then(work)].map(
+        (later) => new Promise((resolve) => later(() => resolve(sample()))),
+      ),
+    ),
+  );
+  for (let count = 0; count < 5000; count++) Promise.resolve();
+  await done;
+  expect(sampled().labels).toEqual(Array(4).fill({ job: 'old' }));
 });
 
 test('a call lasts until its promise has settled, also where that follows another', async () => {
@@ -102,7 +117,7 @@ test('a sample that the log has lost has no labels, and a note says so', () => {
 
 test("a request's earlier work gets the route that is found later, and one whose client left is counted", async () => {
   const { labeller, sample, sampled } = start();
-  labeller.labelRequests();
+  labeller.labelRequests((work) => work());
   const server = createServer(async (request, response) => {
     sample();
     await sleep(1);

@@ -21,7 +21,7 @@ export class ThreadLabels {
       return labeller ? labeller.withLabels(labels, work) : work();
     };
     Object.defineProperty(process, LABELS_HOOK, { value: asProgramFunction(hook), configurable: true });
-    if (requests) this.#start()?.labelRequests();
+    if (requests) this.#start()?.labelRequests(untraced);
   }
 
   beforeLastFlush(): void {

@@ -1,5 +1,5 @@
-import { type AsyncHook, createHook, executionAsyncResource } from 'node:async_hooks';
-import { createStamp } from './stamp.js';
+import { type AsyncHook, createHook, executionAsyncId, executionAsyncResource } from 'node:async_hooks';
+import { ResourceContexts } from './resource-contexts.js';
 
 /** What a context needs to know of the HTTP request that it works for. */
 export interface RequestState {
@@ -23,8 +23,6 @@ export interface Context {
 /** A pool may keep these for other requests, after the one that opened them has ended. */
 const CONNECTIONS = new Set(['TCPWRAP', 'TLSWRAP', 'PIPEWRAP', 'UDPWRAP', 'HTTP2SESSION', 'MESSAGEPORT']);
 
-const contexts = createStamp<Context>();
-
 function loanOf(lender: Context): Context {
   return { request: lender.request, userSet: lender.userSet, lender };
 }
@@ -35,6 +33,7 @@ function loanOf(lender: Context): Context {
  */
 export class CurrentContext {
   value: Context | undefined;
+  readonly #contexts = new ResourceContexts();
   readonly #hook: AsyncHook;
   readonly #onChange: (context: Context | undefined) => void;
   /** Of the callbacks that the running one is nested in. */
@@ -43,14 +42,15 @@ export class CurrentContext {
   constructor(onChange: (context: Context | undefined) => void) {
     this.#onChange = onChange;
     this.#hook = createHook({
-      init: (_id, type, _triggerId, resource) => {
+      init: (asyncId, type, _triggerId, resource) => {
         const context = this.value;
-        const isLoan = context?.request !== undefined && type !== 'PROMISE' && CONNECTIONS.has(type);
-        contexts.set(resource, isLoan ? loanOf(context) : context);
+        const isLoan =
+          context?.request !== undefined && type !== 'PROMISE' && type !== 'TickObject' && CONNECTIONS.has(type);
+        this.#contexts.set(asyncId, type, resource, isLoan ? loanOf(context) : context);
       },
-      before: () => {
+      before: (asyncId) => {
         this.#outer.push(this.value);
-        const context = contexts.get(executionAsyncResource());
+        const context = this.#contexts.get(asyncId);
         context?.request?.refresh();
         if (!context?.lender) this.set(context);
         else this.set(context.request?.hasEnded ? undefined : context.lender);
@@ -71,7 +71,7 @@ export class CurrentContext {
 
   /** For the rest of this callback, and for the later ones of its connection until the request has ended. */
   lend(context: Context): void {
-    contexts.set(executionAsyncResource(), loanOf(context));
+    this.#contexts.set(executionAsyncId(), 'HTTPINCOMINGMESSAGE', executionAsyncResource(), loanOf(context));
     this.set(context);
   }
 }

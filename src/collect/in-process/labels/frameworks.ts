@@ -6,6 +6,9 @@ import { asProgramFunction } from '../../core/cross-realm.js';
 import { watchFirstAssignment } from '../patches/patch.js';
 import { type ExpressRequest, expressPattern } from './express.js';
 
+/** Runs code of the program's for calltime's own sake, so that a tracer does not count those calls. */
+export type Untraced = <Result>(work: () => Result) => Result;
+
 const NEXT_META = Symbol.for('NextInternalRequestMeta');
 
 interface NextRequest {
@@ -21,9 +24,9 @@ interface FastifyRequest {
   readonly routeOptions?: { readonly url?: string };
 }
 
-/** Something that changes whenever `patternOf` may have, and is quick to get. */
-export function matchOf(message: IncomingMessage): unknown {
-  return (message as NextRequest)[NEXT_META]?.match ?? (message as ExpressRequest).route;
+/** Something that changes whenever `patternOf` may have, and is quick to get. Until `route` is set, reading it is not. */
+export function matchOf(message: IncomingMessage, hasRoute: boolean): unknown {
+  return (message as NextRequest)[NEXT_META]?.match ?? (hasRoute ? (message as ExpressRequest).route : undefined);
 }
 
 /** Next.js comes first, since a server of the user's own hands all of its requests over in one route. */
@@ -40,15 +43,15 @@ export function watchExpress(onMatch: (message: IncomingMessage) => void): void 
   watchFirstAssignment(prototype, 'route', onMatch);
 }
 
-export function watchFastify(onPattern: (message: IncomingMessage, pattern: string) => void): void {
+export function watchFastify(onPattern: (message: IncomingMessage, pattern: string) => void, untraced: Untraced): void {
   const onRequest = asProgramFunction((request: FastifyRequest, _reply: unknown, done: () => void): void => {
     attempt(() => {
-      const pattern = request.routeOptions?.url;
+      const pattern = untraced(() => request.routeOptions?.url);
       if (pattern !== undefined) onPattern(request.raw, pattern);
     });
     done();
   });
   subscribe('fastify.initialization', (message) => {
-    attempt(() => (message as { fastify: Fastify }).fastify.addHook('onRequest', onRequest));
+    attempt(() => untraced(() => (message as { fastify: Fastify }).fastify.addHook('onRequest', onRequest)));
   });
 }

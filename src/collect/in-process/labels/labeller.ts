@@ -3,6 +3,7 @@ import { monotonicMs } from '../../core/time.js';
 import { codeOf, createLabelMemory, type LabelMemory } from '../../protocol/labels/memory.js';
 import { LABELS, LABELS_SO_FAR } from '../../protocol/trace/stack-layout.js';
 import { type Context, CurrentContext } from './current-context.js';
+import type { Untraced } from './frameworks.js';
 import { LabelLog } from './label-log.js';
 import { LabelSets } from './label-sets.js';
 import { watchRequests } from './requests.js';
@@ -23,10 +24,11 @@ export class Labeller {
     this.#tracedStack = tracedStack;
   }
 
-  labelRequests(): void {
+  labelRequests(untraced: Untraced): void {
     watchRequests({
       routes: new Routes(this.memory, this.#sets),
       log: this.#log,
+      untraced,
       onStart: (request) => this.#current.lend({ request, userSet: 0, lender: undefined }),
       onRouteChange: () => this.#publish(this.#current.value),
     });

@@ -6,6 +6,9 @@ const MAX_SEGMENTS = 8;
  */
 const ID = /^\d+$|\d\D*\d\D*\d|[@%=;:]|^[^.]{32}|^(?=[\da-f]*\d)[\da-f]{7,}$/i;
 
+/** Most paths are, and need not be taken apart. */
+const SHORT_WORDS = new RegExp(`^(/[a-z_.-]{0,31}){1,${MAX_SEGMENTS}}$`, 'i');
+
 /** A request's path, without the query. A proxy's requests begin with an origin, which may hold a password. */
 export function pathOf(url: string): string {
   const end = url.search(/[?#]/);
@@ -15,6 +18,7 @@ export function pathOf(url: string): string {
 
 /** `/orders/42/items` as `/orders/:id/items`. */
 export function collapseIds(path: string): string {
+  if (SHORT_WORDS.test(path)) return path;
   const segments = path.split('/', MAX_SEGMENTS + 2).map((segment) => (ID.test(segment) ? ':id' : segment));
   if (segments.length > MAX_SEGMENTS + 1) segments[MAX_SEGMENTS + 1] = '*';
   return segments.join('/');

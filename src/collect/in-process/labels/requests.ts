@@ -1,13 +1,14 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { attempt } from '../../../model/errors.js';
 import { monotonicMs } from '../../core/time.js';
 import { codeOf } from '../../protocol/labels/memory.js';
 import type { RequestState } from './current-context.js';
-import { matchOf, patternOf, watchExpress, watchFastify } from './frameworks.js';
+import { matchOf, patternOf, type Untraced, watchExpress, watchFastify } from './frameworks.js';
 import type { LabelLog } from './label-log.js';
 import { collapseIds, pathOf } from './paths.js';
 import { type Routes, slotOf } from './routes.js';
-import { createStamp } from './stamp.js';
+import { Stamp } from './stamp.js';
 
 /** What Node publishes as a request begins, and as its response ends. */
 interface Exchange {
@@ -19,27 +20,42 @@ interface Exchange {
 export interface RequestSink {
   readonly routes: Routes;
   readonly log: LabelLog;
+  readonly untraced: Untraced;
   /** The running callback works for this request from now on. */
   onStart(request: RequestState): void;
   onRouteChange(): void;
 }
 
-const requests = createStamp<Request>();
+class OnMessage extends Stamp {
+  #request: Request | undefined;
+
+  static get(message: object): Request | undefined {
+    return #request in message ? message.#request : undefined;
+  }
+
+  static add(message: object, request: Request): void {
+    if (!(#request in message)) new OnMessage(message).#request = request;
+  }
+}
 
 /** Follows every request of every `node:http` and `node:https` server on this thread. */
 export function watchRequests(sink: RequestSink): void {
   let isFirst = true;
-  subscribe('http.server.request.start', (message) => {
+  onExchange('http.server.request.start', (exchange) => {
     // Not before, since that would load `node:http` into programs that serve nothing.
-    if (isFirst) watchExpress((matched) => requests.get(matched)?.refresh());
+    if (isFirst) watchExpress((matched) => OnMessage.get(matched)?.onExpressRoute());
     isFirst = false;
-    const exchange = message as Exchange;
     const request = new Request(exchange, sink);
-    requests.set(exchange.request, request);
+    OnMessage.add(exchange.request, request);
     sink.onStart(request);
   });
-  subscribe('http.server.response.finish', (message) => requests.get((message as Exchange).request)?.end());
-  watchFastify((message, pattern) => requests.get(message)?.setPattern(pattern));
+  onExchange('http.server.response.finish', ({ request }) => OnMessage.get(request)?.end());
+  watchFastify((message, pattern) => OnMessage.get(message)?.setPattern(pattern), sink.untraced);
+}
+
+/** Anybody can publish anything on a channel, and what a subscriber throws is an uncaught error. */
+function onExchange(channel: string, listener: (exchange: Exchange) => void): void {
+  subscribe(channel, (message) => attempt(() => listener(message as Exchange)));
 }
 
 class Request implements RequestState {
@@ -55,6 +71,7 @@ class Request implements RequestState {
   #exchange: Exchange | undefined;
   #match: unknown;
   #hasPattern = false;
+  #hasExpressRoute = false;
 
   constructor(exchange: Exchange, sink: RequestSink) {
     const { method, url = '' } = exchange.request;
@@ -80,6 +97,11 @@ class Request implements RequestState {
     else this.#lookForPattern();
   }
 
+  onExpressRoute(): void {
+    this.#hasExpressRoute = true;
+    this.#lookForPattern();
+  }
+
   setPattern(pattern: string): void {
     if (!this.#exchange) return;
     this.#hasPattern = true;
@@ -98,10 +120,11 @@ class Request implements RequestState {
 
   #lookForPattern(): void {
     if (!this.#exchange) return;
-    const match = matchOf(this.#exchange.request);
+    const { request } = this.#exchange;
+    const match = matchOf(request, this.#hasExpressRoute);
     if (match === this.#match || match === undefined) return;
     this.#match = match;
-    const pattern = patternOf(this.#exchange.request);
+    const pattern = this.#sink.untraced(() => patternOf(request));
     if (pattern !== undefined) this.setPattern(pattern);
   }
 

@@ -1,11 +1,17 @@
-import { createStamp } from './stamp.js';
+import { Stamp } from './stamp.js';
 
 interface Watch {
   isResolved: boolean;
   readonly listeners: (() => void)[];
 }
 
-const watches = createStamp<Watch>();
+class Watched extends Stamp {
+  readonly #watch: Watch = { isResolved: false, listeners: [] };
+
+  static get(promise: object): Watch | undefined {
+    return #watch in promise ? promise.#watch : undefined;
+  }
+}
 
 /**
  * Tells when a function's promise settles, without `then`, which would keep a rejection from being reported as
@@ -20,17 +26,17 @@ export class Settling {
   constructor() {
     this.stop = process.getBuiltinModule('node:v8').promiseHooks.createHook({
       init: (promise) => {
-        if (this.#depth > 0) watches.set(promise, { isResolved: false, listeners: [] });
+        if (this.#depth > 0 && !Watched.get(promise)) new Watched(promise);
       },
       settled: (promise) => {
-        const watch = watches.get(promise);
+        const watch = Watched.get(promise);
         if (!watch) return;
         watch.isResolved = true;
         if (watch.listeners.length > 0) this.#confirmSoon(watch);
       },
       // A promise that was resolved with another gets a microtask of its own, to follow that one.
       before: (promise) => {
-        const watch = watches.get(promise);
+        const watch = Watched.get(promise);
         if (watch) watch.isResolved = false;
       },
     }) as () => void;
@@ -45,7 +51,7 @@ export class Settling {
       return result;
     } finally {
       this.#depth--;
-      const watch = typeof result === 'object' && result !== null ? watches.get(result) : undefined;
+      const watch = typeof result === 'object' && result !== null ? Watched.get(result) : undefined;
       if (!watch) onEnd();
       else if (watch.listeners.push(onEnd) && watch.isResolved) this.#confirmSoon(watch);
     }
