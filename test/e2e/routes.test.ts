@@ -72,14 +72,14 @@ describe.each([
 });
 
 test('Express gives the patterns, also of its routers and mounted apps', async () => {
-  const { json, report } = await record(
+  const { printed, json, report } = await record(
     ['run', '--requests'],
     `const express = require('express');
-    const members = express.Router().get('/:name', (request, response) => response.json(Object.keys(request)));
+    const members = express.Router().get('/:name', (request, response) => response.end());
     const admin = express().use('/teams/:team', express.Router().get('/', (request, response) => response.end()));
     const app = express()
       .all('/{*any}', (request, response, next) => setImmediate(next))
-      .get('/slow/:word', (request, response) => response.end(work('slow', 1200)))
+      .get('/slow/:word', (request, response) => response.end(work('slow', 2000)))
       .use('/orgs/:org', express.Router().use('/members', members))
       .use('/admin/:realm', admin);
     const server = app.listen(0, '127.0.0.1', () => {
@@ -92,6 +92,8 @@ test('Express gives the patterns, also of its routers and mounted apps', async (
     'GET /admin/:realm/teams/:team': 1,
     'GET /slow/:word': 1,
   });
+  // A flush has come in the middle of it.
+  expect(groups.find(({ name }) => name === 'GET /slow/:word').tottime).toBeGreaterThan(0.6 * printed.slow);
   expect(wrong.stderr).toMatch(/no sample has that label; choose from .*'route=GET \/slow\/:word'/);
 });
 

@@ -73,27 +73,25 @@ test('a callback keeps its labels however many others were made before it runs',
 
 test('a call lasts until its promise has settled, also where that follows another', async () => {
   const { sampled, withLabels } = start();
-  const bounds = {};
-  async function timed(job, work) {
+  const jobs = {
+    'is not async': () => 1,
+    'returns at once': async () => {},
+    'slow: returns a promise': async () => sleep(20),
+    'slow: returns one later': async () => (await 0) || sleep(20),
+    'slow: rejects': () => sleep(20).then(() => Promise.reject(new Error())),
+  };
+  const longestSeconds = {};
+  for (const [job, work] of Object.entries(jobs)) {
     const startUs = nowUs();
-    let leastUs = 0;
-    const slow = () => sleep(20).then(() => (leastUs = nowUs() - startUs));
-    await Promise.resolve(withLabels({ job }, () => work(slow))).catch(() => {});
+    await Promise.allSettled([withLabels({ job }, work)]);
     await sleep(0);
-    bounds[job] = [(leastUs - 10_000) / 1e6, (nowUs() - startUs) / 1e6];
+    longestSeconds[job] = (nowUs() - startUs) / 1e6;
   }
-  await timed('returns at once', async () => {});
-  await timed('returns a promise', async (slow) => slow());
-  await timed('returns one later', async (slow) => (await 0) || slow());
-  await timed('rejects', (slow) => slow().then(() => Promise.reject(new Error())));
-  await timed('is not async', () => 1);
   const { requests } = sampled();
-  expect(requests.map(({ labels, key, count }) => [labels.job, key, count])).toEqual(
-    Object.keys(bounds).map((job) => [job, 'job', 1]),
-  );
+  expect(requests).toMatchObject(Object.keys(jobs).map((job) => ({ labels: { job }, key: 'job', count: 1 })));
   for (const { labels, seconds } of requests) {
-    expect(seconds).toBeGreaterThan(Math.min(bounds[labels.job][0], 0.01));
-    expect(seconds).toBeLessThan(bounds[labels.job][1] * 1.03);
+    expect(seconds).toBeGreaterThan(labels.job.startsWith('slow') ? 0.015 : 0);
+    expect(seconds).toBeLessThan(longestSeconds[labels.job] * 1.03);
   }
   expect(sampled().requests).toEqual([]);
 });
@@ -111,8 +109,9 @@ test('a sample that the log has lost has no labels, and a note says so', () => {
   withLabels({ job: 'first' }, sample);
   for (let call = 0; call < LOG_LENGTH; call++) withLabels({ job: call % 2 }, () => {});
   withLabels({ job: 'last' }, sample);
-  expect(sampled()).toMatchObject({ labels: [{}, { job: 'last' }], notes: [expect.stringContaining('lack their')] });
-  expect(sampled().labels[0]).toEqual({});
+  const { labels, notes } = sampled();
+  expect(labels).toEqual([{}, { job: 'last' }]);
+  expect(notes).toEqual([expect.stringContaining('lack their labels')]);
 });
 
 test("a request's earlier work gets the route that is found later, and one whose client left is counted", async () => {

@@ -51,6 +51,11 @@ export function expressPattern({ route, baseUrl, app }: ExpressRequest): string 
   return path === '/' ? mount : mount + path;
 }
 
+/** Such a route is often middleware, and passes the request on to another. */
+export function isCatchAll(route: unknown): boolean {
+  return String((route as ExpressRequest['route'])?.path).includes('*');
+}
+
 function mountInApp(app: App, baseUrl: string, route: object): string | undefined {
   const prefix = app.path().split('/').filter(Boolean);
   const rest = baseUrl.split('/').toSpliced(1, prefix.length).join('/');

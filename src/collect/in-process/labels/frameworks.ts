@@ -3,8 +3,8 @@ import { subscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage } from 'node:http';
 import { attempt } from '../../../model/errors.js';
 import { asProgramFunction } from '../../core/cross-realm.js';
-import { watchFirstAssignment } from '../patches/patch.js';
-import { type ExpressRequest, expressPattern } from './express.js';
+import { watchAssignments } from '../patches/patch.js';
+import { type ExpressRequest, expressPattern, isCatchAll } from './express.js';
 
 /** Runs code of the program's for calltime's own sake, so that a tracer does not count those calls. */
 export type Untraced = <Result>(work: () => Result) => Result;
@@ -40,7 +40,7 @@ export function patternOf(message: IncomingMessage): string | undefined {
 /** Express calls a handler as soon as it has matched, and that may hold the thread for long. */
 export function watchExpress(onMatch: (message: IncomingMessage) => void): void {
   const { prototype } = process.getBuiltinModule('node:http').IncomingMessage;
-  watchFirstAssignment(prototype, 'route', onMatch);
+  watchAssignments(prototype, 'route', (route) => !attempt(() => isCatchAll(route)), onMatch);
 }
 
 export function watchFastify(onPattern: (message: IncomingMessage, pattern: string) => void, untraced: Untraced): void {

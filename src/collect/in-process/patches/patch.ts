@@ -21,20 +21,22 @@ export function unpatched(value: unknown): unknown {
   return originals.get(value as object);
 }
 
-/** Calls `after` when an object with this prototype first gets the property, which is then as ordinary as any. */
-export function watchFirstAssignment<Owner extends object>(
+/**
+ * Calls `after` when an object with this prototype is given the property. From its first value that `isFinal`, the
+ * property is as ordinary as any, and no longer watched.
+ */
+export function watchAssignments<Owner extends object>(
   prototype: Owner,
   name: string,
+  isFinal: (value: unknown) => boolean,
   after: (object: Owner) => void,
 ): void {
-  if (name in prototype) return;
-  Reflect.defineProperty(prototype, name, {
-    configurable: true,
-    set(this: Owner, value: unknown) {
-      Reflect.defineProperty(this, name, { value, configurable: true, enumerable: true, writable: true });
-      after(this);
-    },
-  });
+  function set(this: Owner, value: unknown): void {
+    const kind = isFinal(value) ? { value, writable: true } : { get: () => value, set };
+    Reflect.defineProperty(this, name, { ...kind, configurable: true, enumerable: true });
+    after(this);
+  }
+  if (!(name in prototype)) Reflect.defineProperty(prototype, name, { configurable: true, set });
 }
 
 /** Calls `before` ahead of each call of a method, and what that returns afterwards. */
