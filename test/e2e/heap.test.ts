@@ -13,7 +13,7 @@ const LEAKY = `
   function load() { return Array.from({ length: 400 }, function row() { return new Array(5000).fill(0) }) }
   const kept = (globalThis.kept = { steady: load(), cache: new Map(), last: null });
   function remember() { kept.cache.set(kept.cache.size, new Array(98).fill(0)) }
-  function churn() { for (let round = 0; round < 100; round++) kept.last = new Array(98).fill(0) }
+  function churn() { for (let round = 0; round < 4; round++) kept.last = new Array(2498).fill(0) }
   function leak(count) { for (let round = 0; round < count; round++) { remember(); churn() } }`;
 
 const near = (bytes: number) => expect.toSatisfy((seen: number) => seen > 0.7 * bytes && seen < 1.4 * bytes);
