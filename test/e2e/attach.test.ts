@@ -36,6 +36,22 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     expect(target.child.exitCode).toBeNull();
   });
 
+  test('names the hot function of a server that was warm before, though it is seldom on the stack', async () => {
+    const target = await startTarget(`
+      function churn() { let sum = 0; for (let i = 0; i < 5e6; i++) sum += Math.sqrt(i); return sum; }
+      function handle(line) { churn(); say(line); }
+      churn();
+      onLine(handle);
+      say('ready');`);
+    const attach = await startAttach(target);
+    for (let request = 0; request < 10; request++) {
+      target.tell(`request ${request}`);
+      await target.says(`request ${request}`);
+    }
+    const { churn, handle } = statsByName(await attach.stop());
+    expect(churn?.self).toBeGreaterThan(handle.total / 2);
+  });
+
   test("saves on Ctrl-C, and never asks the program's own server anything", async () => {
     const target = await startTarget(`
       process.on('worker', () => say('worker'));

@@ -213,6 +213,22 @@ describe('beside another loader', () => {
     expect(Object.keys(sampled.calls)).toEqual(expect.arrayContaining(Object.keys(wrapped)));
   });
 
+  test("a module that Node's test runner mocks is not counted as the file, and later ones are traced", async () => {
+    const folder = project({
+      'lib.mjs': 'export const one = () => 1;',
+      'later.mjs': `import { one } from './lib.mjs'; export const later = () => one();`,
+      'main.mjs': `import { mock } from 'node:test';
+        mock.module('./lib.mjs', { namedExports: { one: () => 5 } });
+        console.log((await import('./later.mjs')).later());`,
+    });
+    const { calls, stdout } = await tracedLikePlain(folder, [
+      '--no-warnings',
+      '--experimental-test-module-mocks',
+      'main.mjs',
+    ]);
+    expect([stdout, calls['later.mjs:1(later)'], calls['lib.mjs:1(<module>)']]).toEqual(['5\n', 1, undefined]);
+  });
+
   test('a loader is given the text without probes', async () => {
     const folder = project({
       'hooks.mjs': `export async function load(url, context, next) {

@@ -27,6 +27,15 @@ export function countsBytes(clock: Measurement['clock']): boolean {
   return clock === 'alloc' || clock === 'heap';
 }
 
+/**
+ * A sampler that starts late knows neither the code that V8 compiled for a loop as it ran, nor what was inlined where,
+ * and gives that time to the callers. Turning on coverage has V8 optimize anew. It also ends any other tool's coverage.
+ */
+export const DROP_OPTIMIZED_CODE: readonly Request[] = [
+  ['Profiler.startPreciseCoverage'],
+  ['Profiler.stopPreciseCoverage'],
+];
+
 export function samplerRequests({ mode, rateHz }: Sampling): SamplerRequests {
   if (countsBytes(mode)) {
     const options = {

@@ -18,9 +18,15 @@ export class StandbyProfile {
   #dueMs = 0;
   /** `console.profileEnd`, while a profile with the shared title is open. */
   #end: RemoteObject | undefined;
+  #isQueued = false;
 
   constructor(node: NodeInternals) {
     this.#node = node;
+  }
+
+  /** One that was queued opens when the thread's event loop turns. */
+  isOpen(hasLoopTurned: boolean): boolean {
+    return this.#end !== undefined || (this.#isQueued && hasLoopTurned);
   }
 
   async renewIfDue(): Promise<void> {
@@ -52,5 +58,6 @@ export class StandbyProfile {
     const enqueue = await this.#node.native('task_queue', 'enqueueMicrotask');
     const title = `${SHARED_TITLE} ${randomUUID()}`;
     if (enqueue) await callOn(this.#node.session, enqueue, 'queueTimedProfile', title, SHARED_TITLE, TIMED_LENGTH_MS);
+    this.#isQueued = enqueue !== undefined;
   }
 }

@@ -1,13 +1,11 @@
-import type { CpuProfile } from '../../../formats/v8/profile.js';
+import { IDLE_NAME } from '../../../formats/v8/profile.js';
 import { formatWeight } from '../../../model/display.js';
-import { countsBytes, restAfterSliceMs, type Sampling } from '../../core/sampling.js';
+import { countsBytes, DROP_OPTIMIZED_CODE, restAfterSliceMs, type Sampling } from '../../core/sampling.js';
 import { flushIntervalMs } from '../../core/settings.js';
 import { within } from '../../core/waiting.js';
 import { ProfileRotation } from '../../v8/profile-rotation.js';
-import { ignoreClosed } from '../../v8/session.js';
 import type { Slice } from '../../v8/slices.js';
 import type { TargetThread } from '../../v8/threads.js';
-import { dropOptimizedCode, unsampledFunctions } from './hidden-loops.js';
 import { holdAtExit, type Release } from './holds.js';
 import { internalsOf } from './node-internals.js';
 import { checkCanSample } from './preflight.js';
@@ -36,13 +34,13 @@ export class ThreadSampler {
   readonly #sampling: Sampling;
   readonly #rotation: ProfileRotation;
   readonly #note: (text: string) => void;
-  readonly #firstSlices: TimedSlice[] = [];
   readonly #startMs = Date.now();
   #cpuClock: RemoteCpuClock | undefined;
   #standby: StandbyProfile | undefined;
   #releaseExit: Release | undefined;
   #sliceCount = 0;
   #restMs = 0;
+  #hasIdled = false;
   #isFinishing = false;
   #hasFinished = false;
   #wake = (): void => {};
@@ -66,21 +64,22 @@ export class ThreadSampler {
     // The main thread was checked before any sampler started, and a new worker has run nothing yet.
     if (threadId !== 0 && !isNew) await checkCanSample(this.#target, this.thread, this.#sampling);
     await this.#rotation.start();
+    if (!isNew && !countsBytes(mode)) await Promise.all(DROP_OPTIMIZED_CODE.map((request) => session.send(...request)));
     if (Date.now() - this.coveredUntilMs > SLICE_MS) {
       this.#note(`${name} was slow to answer, so its first ${secondsSince(this.coveredUntilMs)} are missing`);
     }
     const node = await internalsOf(session, isNew);
     if (threadId !== 0) this.#releaseExit = await holdAtExit(node, () => this.finish());
     if (mode === 'cpu') this.#cpuClock = await startRemoteCpuClock(node, this.#target.localPid);
-    if (countsBytes(mode)) return;
-    this.#standby = new StandbyProfile(node);
-    if (!isNew) await this.#revealHiddenLoops();
+    if (!countsBytes(mode)) this.#standby = new StandbyProfile(node);
   }
 
   /** Ends after the slice that follows `finish`. */
   async *slices(): AsyncGenerator<TimedSlice> {
-    yield* this.#firstSlices.splice(0);
     while (!this.#hasFinished) yield await this.#next();
+    if (this.#sliceCount > 1 && this.#standby && !this.#standby.isOpen(this.#hasIdled)) {
+      this.#note(`time in code that V8 optimized on ${this.thread.name} may be shown in its caller`);
+    }
   }
 
   finish(): void {
@@ -92,27 +91,6 @@ export class ThreadSampler {
   async cleanUp(): Promise<void> {
     await this.#standby?.end().catch(ignoreRefusal);
     await this.#releaseExit?.();
-  }
-
-  /** Takes the first slices, and keeps them unless a loop turns out to be hidden from the sampler. */
-  async #revealHiddenLoops(): Promise<void> {
-    const { session, name } = this.thread;
-    const startMs = this.coveredUntilMs;
-    const takeAndCheck = async (): Promise<string[]> => {
-      const slice = await this.#next();
-      this.#firstSlices.push(slice);
-      if (this.#hasFinished) return [];
-      return (await unsampledFunctions(session, slice.profile as CpuProfile).catch(ignoreClosed)) ?? [];
-    };
-    const before = await takeAndCheck();
-    const after = before.length > 0 ? await takeAndCheck().catch(ignoreClosed) : undefined;
-    if (!after?.some((key) => before.includes(key))) return;
-    await dropOptimizedCode(session);
-    await this.#take(true);
-    this.#firstSlices.length = 0;
-    this.#note(
-      `the first ${secondsSince(startMs)} of ${name} are left out, as the sampler could not yet see a loop that V8 had optimized`,
-    );
   }
 
   async #next(): Promise<TimedSlice> {
@@ -133,6 +111,7 @@ export class ThreadSampler {
     this.#restMs = restAfterSliceMs(this.#sampling, this.coveredUntilMs - askedMs, askedMs - this.#startMs);
     this.#sliceCount++;
     if ('head' in profile) return { profile };
+    this.#hasIdled ||= profile.nodes.some(({ callFrame }) => callFrame.functionName === IDLE_NAME);
     // A profile's first sample comes when the code has been listed. The first profile always has to list it.
     if (this.#sliceCount > 1) this.#restMs = (STALLS_PER_SLICE * (profile.timeDeltas?.[0] ?? 0)) / 1000;
     return { profile, cpuReadings: await this.#cpuClock?.take(profile) };

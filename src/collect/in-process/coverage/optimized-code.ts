@@ -1,5 +1,4 @@
-// A sampler that starts late knows neither the code that V8 compiled for a loop as it ran, nor what was inlined where.
-// It gives that time to the callers, so a hot function can have no row at all.
+import { DROP_OPTIMIZED_CODE } from '../../core/sampling.js';
 import { monotonicMs } from '../../core/time.js';
 import { postSync } from '../../v8/post-sync.js';
 import { isCoverageInUse } from './in-use.js';
@@ -17,9 +16,8 @@ export function dropOptimizedCode(restMs = 0): string[] {
   if (monotonicMs() - droppedAtMs < restMs) return [`${MAY_BE_HIDDEN}, since another profile began just before`];
   if (isCoverageInUse()) return [`${MAY_BE_HIDDEN}, since V8's coverage is in use`];
   droppedAtMs = monotonicMs();
-  // Turning on coverage is the one request that does so without the debugger.
-  for (const request of ['enable', 'startPreciseCoverage', 'stopPreciseCoverage', 'disable']) {
-    postSync(ownSession(), `Profiler.${request}`);
-  }
+  postSync(ownSession(), 'Profiler.enable');
+  for (const [method] of DROP_OPTIMIZED_CODE) postSync(ownSession(), method);
+  postSync(ownSession(), 'Profiler.disable');
   return [];
 }

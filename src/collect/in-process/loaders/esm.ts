@@ -1,6 +1,7 @@
 import Module, { type LoadFnOutput, type LoadHookSync, type ModuleHooks } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
+import { nodeOptions } from '../../core/command-line.js';
 import { OWN_FILES } from '../../core/own-files.js';
 import { isAtLeast, NODE_MAJOR } from '../../os/runtimes.js';
 import { intercept, patch } from '../patches/patch.js';
@@ -99,7 +100,8 @@ function followOtherLoaders({ include, exclude, root }: Globs): void {
     original(pathToFileURL(OWN_FILES.probeHooks), { data, transferList: [port] });
     listenTo(port1);
   };
-  if (hasHooksThread()) registerOurs();
+  // The test runner's mocks start the thread past `module.register`.
+  if (hasHooksThread() || nodeOptions().includes('--experimental-test-module-mocks')) registerOurs();
   patch(Module, 'register', {
     apply(target, self, args): void {
       Reflect.apply(target, self, args);

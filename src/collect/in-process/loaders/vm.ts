@@ -8,7 +8,7 @@ import { patch } from '../patches/patch.js';
 import { installProbes } from '../tracer/install.js';
 import { untraced } from '../tracer/runtime.js';
 import { type AddProbes, noteUntraced } from './registry.js';
-import { hideProbesFromStacks } from './stack-traces.js';
+import { callersOf, hideProbesFromStacks } from './stack-traces.js';
 import { hideProbesFromToString } from './to-string.js';
 
 interface Options extends vm.ScriptOptions, Pick<vm.CompileFunctionOptions, 'parsingContext'> {
@@ -104,6 +104,8 @@ function fileToTrace(code: string, { filename, identifier, cachedData }: Options
   const file = fileOfUrl(String(filename ?? identifier ?? ''));
   if (file.startsWith(OWN_SCRIPT_PREFIX)) return undefined;
   if (isAbsolute(file) && existsSync(file)) return file;
-  if (hasFunctions) noteUntraced('some code that was run through node:vm', 'it was not given the path of a file');
+  // Node itself runs some code this way.
+  if (hasFunctions && !callersOf(fileToTrace, 12)[0]?.startsWith('node:'))
+    noteUntraced('some code that was run through node:vm', 'it was not given the path of a file');
   return undefined;
 }
