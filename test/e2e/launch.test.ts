@@ -168,7 +168,13 @@ test('--split and --thread tell threads and processes apart', async () => {
 test.skipIf(!python)('--python adds each Python process, and still runs its sitecustomize', async () => {
   const cwd = project({
     'app.js': `${FIB}\nrequire('child_process').execFileSync(process.argv[2], ['job.py'], { stdio: 'inherit' });`,
-    'site/sitecustomize.py': 'print("customized", flush=True)',
+    'site/sitecustomize.py': `
+import os
+print("customized", flush=True)
+def rename_as_on_windows(source, target, rename=os.rename):
+    if os.path.exists(target): raise FileExistsError(target)
+    rename(source, target)
+os.rename = rename_as_on_windows`,
     'job.py': `
 import multiprocessing
 def step(): pass
@@ -186,5 +192,6 @@ child.join()`,
   expect(result).toMatchObject({ code: 0, stdout: 'customized\n' });
   const recording = readPaths([join(cwd, 'a.calltime')]);
   expect(statsByName(recording)).toMatchObject({ fib: { calls: 45 }, step: { calls: 7 } });
-  expect(recording.threads.filter(({ process }) => process.command.endsWith('job.py'))).toHaveLength(2);
+  const pythons = recording.threads.filter(({ process }) => process.command.endsWith('job.py'));
+  expect(pythons.map(({ startMs, endMs }) => endMs > startMs)).toEqual([true, true]);
 });

@@ -64,6 +64,8 @@ export class Terminal implements Screen {
   #write(text: string): void {
     const bytes = Buffer.from(text);
     try {
+      // A console of Windows would read plain bytes in its own code page.
+      if (process.platform === 'win32') return void process.stderr.write(text);
       for (let at = 0; at < bytes.length; ) at += writeSync(process.stderr.fd, bytes, at);
     } catch {
       // It has hung up.
