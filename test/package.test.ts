@@ -59,6 +59,6 @@ test('every entry loads with import and with require, with its types', async () 
   for (const file of ['a.mjs', 'b.cjs']) {
     const { stdout, stderr } = await node([file], { cwd, env: { CALLTIME_MODE: 'manual' } });
     expect(stderr).toBe('');
-    expect(stdout).toBe('Profile,ProfilerManager,SortKey,Stats,run,runctx\ntrue\n');
+    expect(stdout).toBe('Profile,ProfilerManager,SortKey,Stats,run,runctx,withLabels\ntrue\n');
   }
 });

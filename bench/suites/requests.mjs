@@ -20,7 +20,7 @@ const SERVERS = {
 /** All are under load at once, so that the machine's drift, which is larger than their differences, hits all alike. */
 async function cpuPerRequest() {
   const servers = await Promise.all(Object.values(SERVERS).map(startServer));
-  await Promise.all(servers.map((server) => server.load(5000)));
+  await Promise.all(servers.map((server) => server.load(15_000)));
   const loads = await Promise.all(servers.map((server) => server.load(8000)));
   await Promise.all(servers.map((server) => server.stop()));
   return loads.map(({ cpuSeconds, requests }) => cpuSeconds / requests);

@@ -79,6 +79,7 @@ test.each([
   ['run --mode busy', launched('run', '--mode', 'busy'), 'Profiler.start'],
   ['run --mode cpu', launched('run', '--mode', 'cpu'), 'Profiler.start'],
   ['run --mode alloc', launched('run', '--mode', 'alloc'), 'HeapProfiler.startSampling'],
+  ['run --mode heap', launched('run', '--mode', 'heap'), 'HeapProfiler.startSampling'],
   ['the sampling preload', PRELOADED, 'Profiler.start'],
   ['a sampling ProfilerManager', ['managed.js', 'sample'], 'Profiler.start'],
 ])('%s starts the sampler, and evaluates nothing', async (_, args, start) => {
