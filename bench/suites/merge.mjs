@@ -28,12 +28,20 @@ const { Stats } = require(${JSON.stringify(root)});
 new Stats(...process.argv.slice(2)).sortStats('cumulative').printStats(25);
 `;
 
+// The way of every other format, which is what `PstatsSum` is there to beat.
+const WITH_RECORDINGS = `
+const { readPaths } = require(${JSON.stringify(join(root, 'lib/formats/read.js'))});
+const { statsTable } = require(${JSON.stringify(join(root, 'lib/model/stats-table.js'))});
+statsTable(readPaths(process.argv.slice(2)));
+`;
+
 export default async function* merge({ rounds }) {
   const cwd = scratchFolder();
   // Past any wrapper script of a version manager, whose start-up is not Python's.
   const python = timeCommand('python3', ['-c', 'import sys; print(sys.executable)']).stdout.trim();
   timeCommand(python, ['-c', WRITE_DUMPS], { cwd });
   writeFileSync(join(cwd, 'merge.js'), WITH_STATS);
+  writeFileSync(join(cwd, 'recordings.js'), WITH_RECORDINGS);
   const files = Array.from({ length: FILES }, (_, run) => `${run}.pstats`);
 
   const summaries = new Set();
@@ -47,6 +55,7 @@ export default async function* merge({ rounds }) {
       python: timed(python, ['-c', WITH_PYTHON]),
       report: timed(process.execPath, [CLI, 'report']),
       stats: timed(process.execPath, ['merge.js']),
+      recordings: () => timeCommand(process.execPath, ['recordings.js', ...files], { cwd }).seconds,
     },
     rounds,
   );
@@ -56,4 +65,9 @@ export default async function* merge({ rounds }) {
   const beside = "Python's pstats";
   yield { what: `\`report\` ${job}`, beside, values: ratios(seconds.python, seconds.report), atLeast: 10 };
   yield { what: `\`Stats\` ${job}`, beside, values: ratios(seconds.python, seconds.stats), atLeast: 10 };
+  yield {
+    what: `\`statsTable\`, without \`PstatsSum\`, ${job}`,
+    beside,
+    values: ratios(seconds.python, seconds.recordings),
+  };
 }

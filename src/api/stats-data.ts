@@ -23,7 +23,7 @@ interface Kind extends Origin {
   readonly headsSamples: boolean;
 }
 
-/** The figures behind a `Stats`, and where they came from. */
+/** The sources of a `Stats`: which may be added together, and what a listing says of them. `PstatsSum` does the adding. */
 export class StatsData {
   #sum = new PstatsSum();
   #kind: Kind | undefined;

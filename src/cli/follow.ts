@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { readWholeChunks } from '../formats/journal/format.js';
+import { journal, readWholeChunks } from '../formats/journal/format.js';
 import { CalltimeError, codeOf } from '../model/errors.js';
 import type { Recording } from '../model/recording.js';
 
@@ -56,7 +56,9 @@ export function readFrom(fd: number, offset: number): Buffer {
 
 function journalsIn(folder: string): string[] {
   const names = unlessUnreadable(() => readdirSync(folder)) ?? [];
-  return names.filter((name) => name.endsWith('.calltime') && !name.startsWith('.')).map((name) => join(folder, name));
+  return names
+    .filter((name) => name.endsWith(journal.endings[0]) && !name.startsWith('.'))
+    .map((name) => join(folder, name));
 }
 
 function withFile<Result>(path: string, use: (fd: number) => Result): Result {

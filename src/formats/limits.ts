@@ -22,10 +22,12 @@ export const MAX_INPUT_BYTES = 500e6;
 /** About what each takes in memory, with its share of the indexes. */
 export const BYTES_PER = { cell: 8, sample: 64, stack: 80, tableRow: 160, func: 400, thread: 1000 } as const;
 
+/** V8 makes a full array half as large again. */
+const ARRAY_GROWTH = 1.5;
 /** Any heap that Node runs in has room for this, so a small file need not ask. */
 const ALWAYS_FITS_BYTES = 16e6;
 /** With the largest file in memory as well, a refusal still stays below 1.5 GB. */
-const DEFAULT_BUDGET_BYTES = 600e6;
+const DEFAULT_BUDGET_BYTES = 500e6;
 
 /** It is about the whole input, not one place in it. */
 export class LimitError extends DamagedError {}
@@ -59,8 +61,9 @@ export function checkSamples(count: number): void {
 
 /** What a recording adds to a merge at least: functions and stacks may be shared, but rows in time never are. */
 export function memoryOfRows(recording: Recording): number {
-  const timed = Object.values(recording).filter((table): table is TimedTable => Array.isArray(table.timeMs));
-  return timed.reduce((sum, table) => sum + table.timeMs.length * Object.keys(table).length * BYTES_PER.cell, 0);
+  const timed = Object.values(recording).filter((table): table is TimedTable => Array.isArray(table?.timeMs));
+  const cells = timed.reduce((sum, table) => sum + table.timeMs.length * Object.keys(table).length, 0);
+  return cells * BYTES_PER.cell * ARRAY_GROWTH;
 }
 
 function overLimit(what: string, limitBytes: number): LimitError {
@@ -72,7 +75,7 @@ function overLimit(what: string, limitBytes: number): LimitError {
 }
 
 function defaultBudget(): number {
-  return Math.min(memoryLimit(), Math.max(DEFAULT_BUDGET_BYTES, heapBytes() / 8));
+  return Math.min(memoryLimit(), Math.max(DEFAULT_BUDGET_BYTES, heapBytes() / 10));
 }
 
 /** The memory that a reader may fill as it goes. */

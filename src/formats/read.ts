@@ -75,8 +75,9 @@ function mergeNamed(inputs: Iterable<NamedRecording>): Recording {
         const [these, those] = [UNIT_WORDS[recording.unit], UNIT_WORDS[first.unit]];
         throw new CalltimeError(`cannot add ${name} (${these}) to ${first.name} (${those}); report them separately`);
       }
+      const isFirst = memory === 0;
       memory += memoryOfRows(recording);
-      if (name !== first.name) naming(name, () => checkMemory('it and the inputs before it', memory));
+      if (!isFirst) naming(name, () => checkMemory('it and the inputs before it', memory));
       yield recording;
     }
   }

@@ -28,8 +28,23 @@ export const FORMATS: readonly Format[] = [
   folded,
 ];
 
-/** Of what calltime writes for people, and cannot read back. */
-export const REPORT_ENDING = /\.(html|svg|dot|json|csv)$/i;
+/** What calltime writes for people, and cannot read back. Each name is its ending too. */
+export const REPORT_NAMES = ['html', 'svg', 'dot', 'txt', 'md', 'json', 'csv'] as const;
+export type ReportName = (typeof REPORT_NAMES)[number];
+
+/** Plain text is left out: a file of that ending can be anything. */
+export const REPORT_ENDING: RegExp = new RegExp(
+  `\\.(${REPORT_NAMES.filter((name) => name !== 'txt' && name !== 'md').join('|')})$`,
+  'i',
+);
+
+export const WRITTEN_FORMATS: readonly Format[] = FORMATS.filter((format) => format.write);
+
+/** The usual ending of everything that `-o` writes. */
+export const OUTPUT_ENDINGS: readonly string[] = [
+  ...REPORT_NAMES.map((name) => `.${name}`),
+  ...WRITTEN_FORMATS.map((format) => format.endings[0]),
+];
 
 /** Of a program's source, which people give by mistake where a profile is wanted. */
 export const SCRIPT_ENDING = /\.[cm]?[jt]sx?$/;

@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { readPaths, readRecording } from '../../src/formats/read.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { HOSTILE_NAMES, recordingOfNames, write } from '../formats/support.js';
-import { calltime, project } from '../support/programs.js';
+import { calltime, node, project } from '../support/programs.js';
 import { recordingFromText, statsByName } from '../support/recordings.js';
 
 /** A CPU profile with one sample in each of `a`, `b` and `c`. */
@@ -89,4 +89,30 @@ it('turns a folder of dumps into a graph for each process', async () => {
     ['job.svg', ['crunch']],
     ['web.svg', ['serve', 'render']],
   ]);
+});
+
+it("reads the log of this Node's --prof as --prof-process does, and its idle time as idle", async () => {
+  const cwd = project({
+    'app.js': `function spin() { for (let i = 0, x = 0; i < 3e7; i++) x = (x + i) % 1009; }
+      spin();
+      setTimeout(spin, 300);`,
+  });
+  await node(['--prof', '--no-logfile-per-isolate', '--logfile=all.log', 'app.js'], { cwd });
+  // Listing the symbols of each library would take it seconds.
+  writeFileSync(join(cwd, 'v8.log'), readFileSync(join(cwd, 'all.log'), 'utf8').replace(/^shared-library,.*\n/gm, ''));
+  const { stdout } = await node(['--prof-process', 'v8.log'], { cwd });
+  const flat = stdout.slice(0, stdout.indexOf('[Summary]'));
+  const spinTicks = [...flat.matchAll(/^ *(\d+) .*spin \S*app\.js/gm)].reduce(
+    (sum, [, ticks]) => sum + Number(ticks),
+    0,
+  );
+
+  const recording = readPaths([join(cwd, 'all.log')]);
+  expect(recording.samples.count.reduce((sum, count) => sum + count)).toBe(Number(/\((\d+) ticks/.exec(stdout)?.[1]));
+  expect(statsByName(recording).spin).toMatchObject({
+    func: { file: join(cwd, 'app.js'), line: 1 },
+    selfSamples: spinTicks,
+  });
+  expect(statsTable(recording).idle).toBeGreaterThan(0.1);
+  expect(recording.notes).toEqual([]);
 });

@@ -114,3 +114,31 @@ it.skipIf(!hasOracle('chromium', chromiumPath))('speedscope loads speedscope and
     await browser.close();
   }
 });
+
+it.skipIf(!hasOracle('chromium', chromiumPath))(
+  "Chromium's DevTools loads cpuprofile",
+  { timeout: 240_000 },
+  async () => {
+    const browser = await launchChromium();
+    try {
+      const page = await browser.newPage({ viewport: { width: 1000, height: 800 } });
+      page.setDefaultTimeout(0);
+      await page.goto('devtools://devtools/bundled/devtools_app.html?panel=timeline');
+      const file = { name: 'a.cpuprofile', mimeType: 'application/json', buffer: write('cpuprofile', RECORDING) };
+      await page.locator('input[type=file]').first().setInputFiles(file);
+      // A dialog of tips opens at some moment, and would take a real click.
+      await page.getByRole('tab', { name: 'Bottom-up' }).dispatchEvent('mousedown', { button: 0 });
+      // It lists the functions that have time of their own: self and total in milliseconds, then the name.
+      const rows = page.locator('tr.data-grid-data-grid-node');
+      await rows.filter({ hasText: 'parse' }).waitFor();
+      const found = (await rows.allInnerTexts()).map((row) => {
+        const [self, total, name] = row.trim().split(/\s*\t\s*/);
+        return [name.split('\n')[0], [self, total].map((text) => Number.parseFloat(text.replaceAll(',', '')) / 1000)];
+      });
+      const { parse, next, '<GC>': gc } = SELF_AND_TOTAL;
+      expect(Object.fromEntries(found)).toMatchObject({ parse, next, '(garbage collector)': gc });
+    } finally {
+      await browser.close();
+    }
+  },
+);

@@ -8,6 +8,7 @@ import { encodePayload } from '../../src/formats/journal/payload.js';
 import { readRecording } from '../../src/formats/read.js';
 import { RecordingBuilder } from '../../src/model/builder.js';
 import { CalltimeError } from '../../src/model/errors.js';
+import { knowsSampleCounts } from '../../src/model/measurement.js';
 import { NO_STACK } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { recordingFromText, testThread } from '../support/recordings.js';
@@ -97,6 +98,16 @@ test('refuses rows that no column holds, and labels that are not in the list', (
   expect(() => read(JOURNAL_HEADER, hollow)).toThrow(/row counts do not match/);
   const unlisted = edited((heading) => heading.labelSets.pop());
   expect(() => read(JOURNAL_HEADER, unlisted)).toThrow(/samples\.labels cannot be 1/);
+});
+
+test.each([
+  ['speedscope', 'count', false],
+  ['folded', 'seconds', false],
+  ['folded', 'count', true],
+  ['pprof', 'seconds', true],
+])('in version 1, whether a thread from %s in %s has counts of samples is %s', (importedFrom, unit, knows) => {
+  const chunk = encodeChunk(recordingFromText('a 1', { unit, thread: { importedFrom } }));
+  expect(knowsSampleCounts(read(JOURNAL_HEADER.subarray(0, -4), Buffer.of(1, 0, 0, 0), chunk))).toBe(knows);
 });
 
 test('joins the chunks of one thread', () => {

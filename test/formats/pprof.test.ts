@@ -1,7 +1,10 @@
+import { join } from 'node:path';
 import { Profile, type ProfileInput, StringTable } from 'pprof-format';
 import { expect, it } from 'vitest';
 import { readRecording } from '../../src/formats/read.js';
 import { merge } from '../../src/model/transforms.js';
+import { findOracle } from '../support/oracles.js';
+import { project, start } from '../support/programs.js';
 import { recordingFromText } from '../support/recordings.js';
 import { unzipped, weightsByName, write } from './support.js';
 
@@ -78,4 +81,53 @@ it('keeps labels, and names the bytes of a heap as Go does', () => {
   const back = readRecording(write('pprof', labelled), 'x');
   expect(back.samples.labels.map((labels) => back.labelSets[labels])).toEqual(labelSets.slice(1));
   expect(back.samples.weight).toEqual([3, 1]);
+});
+
+/** Each stack is outermost first, and `+` joins the functions that are inlined into one location. */
+function withPatterns(drop: string, keep: string, stacks: string[]): Uint8Array {
+  const stringTable = new StringTable();
+  const places = [...new Set(stacks.flatMap((stack) => stack.split(';')))];
+  const names = [...new Set(places.flatMap((place) => place.split('+')))];
+  const lineOf = (name: string) => ({ functionId: names.indexOf(name) + 1 });
+  return new Profile({
+    stringTable,
+    sampleType: [{ type: stringTable.dedup('samples'), unit: stringTable.dedup('count') }],
+    dropFrames: stringTable.dedup(drop),
+    keepFrames: stringTable.dedup(keep),
+    function: names.map((name, at) => ({ id: at + 1, name: stringTable.dedup(name) })),
+    location: places.map((place, at) => ({ id: at + 1, line: place.split('+').map(lineOf).reverse() })),
+    sample: stacks.map((stack, at) => ({
+      locationId: stack
+        .split(';')
+        .map((place) => places.indexOf(place) + 1)
+        .reverse(),
+      value: [2 ** at],
+    })),
+  }).encode();
+}
+
+const go = findOracle('go');
+it.skipIf(!go)("drops the frames that Go's pprof drops", async () => {
+  const stacks = [
+    'main;malloc;brk',
+    'main;a+malloc+brk;mmap',
+    'malloc;b;free(void*);c',
+    'main;malloc_kept;d',
+    'x+free;e',
+    'main;unfree',
+  ];
+  const bytes = withPatterns('malloc.*|free', 'malloc_kept', stacks);
+  const args = ['tool', 'pprof', '-top', '-nodefraction=0', '-symbolize=none', join(project({ file: bytes }), 'file')];
+  const { stdout } = await start(go as string, args).ended;
+  const rows = [...stdout.matchAll(/^ *(\d+) +\S+% +\S+% +(\d+) +\S+% +(\S+)/gm)];
+  expect(rows.map(([, , , name]) => name)).not.toContain('brk');
+  expect(weightsByName(readRecording(bytes, 'x'))).toEqual(
+    Object.fromEntries(rows.map(([, self, total, name]) => [name, `${self}/${total}`])),
+  );
+});
+
+it('keeps all frames where JavaScript cannot run the pattern, and says so', () => {
+  const recording = readRecording(withPatterns('[[:alpha:]]', '', ['main;b']), 'x');
+  expect(weightsByName(recording)).toEqual({ main: '0/1', b: '1/1' });
+  expect(recording.notes).toEqual([expect.stringContaining('drop_frames')]);
 });

@@ -4,6 +4,7 @@ import { readRecording } from '../../src/formats/read.js';
 import { FORMATS, formatOfPath } from '../../src/formats/registry.js';
 import { RecordingBuilder } from '../../src/model/builder.js';
 import { CalltimeError } from '../../src/model/errors.js';
+import { knowsSampleCounts } from '../../src/model/measurement.js';
 import type { Recording } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { merge } from '../../src/model/transforms.js';
@@ -132,6 +133,13 @@ describe.each(namesOf((format) => format.read && format.write))('a round trip th
     expect(rows.map(({ func, self }) => [func.file, func.line, Math.round(self)])).toEqual(
       HOSTILE_NAMES.map((_, index) => ['/app/a b (x).js', index + 1, 1]),
     );
+  });
+
+  it('says whether it knows how many samples made a weight, also once it is stored', () => {
+    const result = roundTrip(recordingFromText('a 3'));
+    const knows = !['folded', 'speedscope', 'gecko'].includes(name);
+    expect([result, readRecording(write('calltime', result), 'x')].map(knowsSampleCounts)).toEqual([knows, knows]);
+    if (knows) expect(statsTable(result).samples).toBe(3);
   });
 
   it('keeps a recording with no samples', () => {

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
+import { OUTPUT_ENDINGS } from '../../formats/registry.js';
 import { attempt, messageOf } from '../../model/errors.js';
 import type { Label } from '../../model/select-labels.js';
 import { type SortOrder, sortOrderOf } from '../../model/sort-keys.js';
@@ -37,9 +38,6 @@ export interface OutputOptions extends Omit<TableOptions, 'color' | 'cwd'> {
   readonly depth?: number;
 }
 
-const ENDINGS =
-  '.html .svg .dot .txt .md .json .csv .calltime .pstats .cpuprofile .pprof .speedscope.json .folded .gecko.json .callgrind';
-
 /**
  * The flags of every command that reports on a recording. Only `report` gives `--callers` and `--callees` a
  * pattern: elsewhere, an optional value would swallow the SCRIPT or PID that follows.
@@ -51,7 +49,11 @@ export function addOutputOptions(command: Command): void {
 
   command
     .optionsGroup('Output:')
-    .option('-o, --output <FILE>', `write here instead of printing (repeats): ${ENDINGS}`, repeated(String))
+    .option(
+      '-o, --output <FILE>',
+      `write here instead of printing (repeats): ${OUTPUT_ENDINGS.join(' ')}`,
+      repeated(String),
+    )
     .option('--format <NAME>', "the format, whatever FILE's ending: html, txt, pstats, pprof, speedscope and so on")
     .addOption(new Option('--split <BY>', "one output for each; put {name} in FILE's name").choices(SPLITS))
     .option('--open', 'open the HTML page')

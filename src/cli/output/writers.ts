@@ -1,5 +1,12 @@
 import type { Format } from '../../formats/format.js';
-import { FORMATS, formatNamed, formatOfPath } from '../../formats/registry.js';
+import {
+  formatNamed,
+  formatOfPath,
+  OUTPUT_ENDINGS,
+  REPORT_NAMES,
+  type ReportName,
+  WRITTEN_FORMATS,
+} from '../../formats/registry.js';
 import { UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
 import { graphDot, graphSvg } from '../../report/graph.js';
@@ -24,7 +31,7 @@ export interface Writer {
 }
 
 /** By the ending that asks for each. */
-const REPORTS: Readonly<Record<string, Writer['write']>> = {
+const REPORTS: Readonly<Record<ReportName, Writer['write']>> = {
   txt: tableAsText,
   md: reportAsMarkdown,
   json: tableAsJson,
@@ -37,7 +44,7 @@ const REPORTS: Readonly<Record<string, Writer['write']>> = {
 export function writerNamed(name: string): Writer {
   const writer = reportNamed(name) ?? writerOf(formatNamed(name));
   if (writer) return writer;
-  const names = [...Object.keys(REPORTS), ...writableFormats().map((format) => format.name)];
+  const names = [...REPORT_NAMES, ...WRITTEN_FORMATS.map((format) => format.name)];
   throw new UsageError(`calltime cannot write the format ${name}; choose from ${names.join(', ')}`);
 }
 
@@ -47,19 +54,14 @@ export function writerOfPath(path: string): Writer {
   const writer =
     (ending === 'json' ? undefined : reportNamed(ending)) ?? writerOf(formatOfPath(path)) ?? reportNamed(ending);
   if (writer) return writer;
-  const endings = [...Object.keys(REPORTS).map((name) => `.${name}`), ...writableFormats().map((it) => it.endings[0])];
-  throw new UsageError(`cannot tell the format of ${path}; add --format, or end it in ${endings.join(', ')}`);
+  throw new UsageError(`cannot tell the format of ${path}; add --format, or end it in ${OUTPUT_ENDINGS.join(', ')}`);
 }
 
 function reportNamed(name: string): Writer | undefined {
-  return Object.hasOwn(REPORTS, name) ? { name, write: REPORTS[name] } : undefined;
+  return Object.hasOwn(REPORTS, name) ? { name, write: REPORTS[name as ReportName] } : undefined;
 }
 
 function writerOf(format: Format | undefined): Writer | undefined {
   const write = format?.write;
   return write && { name: format.name, isBinary: format.isBinary, write: (recording) => write(recording) };
-}
-
-function writableFormats(): Format[] {
-  return FORMATS.filter((format) => format.write);
 }

@@ -60,11 +60,31 @@ export function readCallgrind({ bytes, name: file }: Input): Recording {
   if (isOurs && !isSampled && !valuesOf('desc').includes(COUNTS_ARE.calls)) {
     builder.addNote(`${file}: if it was made from a sampled profile, its numbers of calls are numbers of samples`);
   }
+  if (costs.functions.some(({ stated }) => !stated) && hasCycle(costs.functions)) {
+    builder.addNote(`${file}: the totals of functions that call each other in a cycle are overstated`);
+  }
   const summary = Number.parseInt(valuesOf('totals')[0] ?? valuesOf('summary')[0], 10);
   if (sum + 1 < summary * (1 - MISSING_SHARE_TOLERATED)) {
     builder.addNote(`${file} may be cut short: its costs add up to ${formatCount(sum)} of ${formatCount(summary)}`);
   }
   return notes.addTo(builder.build());
+}
+
+/** Takes away the functions that nothing else calls, until only cycles and their callees are left. */
+function hasCycle(functions: readonly FunctionCosts[]): boolean {
+  const othersCalledBy = (caller: FunctionCosts): FunctionCosts[] =>
+    [...caller.callees.keys()].filter((it) => it !== caller);
+  const callers = new Map<FunctionCosts, number>();
+  for (const callee of functions.flatMap(othersCalledBy)) callers.set(callee, (callers.get(callee) ?? 0) + 1);
+  const uncalled = functions.filter((it) => !callers.has(it));
+  for (const caller of uncalled) {
+    for (const callee of othersCalledBy(caller)) {
+      const left = (callers.get(callee) ?? 0) - 1;
+      callers.set(callee, left);
+      if (left === 0) uncalled.push(callee);
+    }
+  }
+  return uncalled.length < functions.length;
 }
 
 function identityOf({ file, line, name }: FunctionCosts, isOurs: boolean): FunctionId {

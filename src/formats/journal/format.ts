@@ -7,7 +7,7 @@ import { withNotes } from '../../model/transforms.js';
 import { DamagedError, type Format } from '../format.js';
 import { BoundedBuilder, Budget, LimitError, memoryLimit } from '../limits.js';
 import { decodePayload, encodePayload, splitForChunks } from './payload.js';
-import { Survey } from './survey.js';
+import { Survey, type Surveyed } from './survey.js';
 
 // The layout is described in docs/file-format.md.
 const MAGIC = Buffer.from('\x89calltime\r\n\0', 'latin1');
@@ -25,9 +25,7 @@ interface Chunk {
   readonly packed: Buffer;
 }
 
-interface SurveyedChunk extends Chunk {
-  readonly payloadBytes: number;
-}
+type SurveyedChunk = Chunk & Surveyed;
 
 /** A journal is this header, then any number of chunks. */
 export const JOURNAL_HEADER: Buffer = Buffer.concat([MAGIC, uint32(VERSION)]);
@@ -134,10 +132,11 @@ function packedAt(bytes: Buffer, at: number): Buffer | undefined {
 
 function surveyed(chunks: readonly Chunk[]): SurveyedChunk[] {
   const survey = new Survey(chunks.reduce((sum, { packed }) => sum + packed.length, 0));
-  return chunks.map(({ at, packed }) => ({ at, packed, payloadBytes: inChunk(at, () => survey.add(packed)) }));
+  return chunks.map(({ at, packed }) => ({ at, packed, ...inChunk(at, () => survey.add(packed)) }));
 }
 
-function unpack({ at, packed, payloadBytes }: SurveyedChunk): Recording {
+function unpack({ at, packed, payloadBytes, kept }: SurveyedChunk): Recording {
+  if (kept) return inChunk(at, () => decodePayload(kept.payload, kept.heading));
   const options = { maxOutputLength: payloadBytes, chunkSize: Math.max(payloadBytes + 1, constants.Z_MIN_CHUNK) };
   return inChunk(at, () => decodePayload(inflateRawSync(packed, options)));
 }

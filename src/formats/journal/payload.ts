@@ -6,6 +6,8 @@ import { asStored, COLUMNS, type ColumnType, TABLES, type TableName, VERSION_1_C
 
 type Tables = Record<TableName, Record<string, readonly (number | boolean | string)[]>>;
 
+/** The length of the heading comes before it. */
+export const LENGTH_BYTES = 4;
 const SAMPLES_PER_CHUNK = 4_000_000;
 
 /** Cuts a long recording into parts that stay well within the size limit of a chunk. */
@@ -53,9 +55,9 @@ export function encodePayload(recording: Recording): Buffer {
     rows,
   };
   const json = JSON.stringify(heading);
-  let at = 4 + Buffer.byteLength(json);
+  let at = LENGTH_BYTES + Buffer.byteLength(json);
   const bytes = Buffer.alloc(stored.reduce((sum, column) => sum + bytesOf(column, heading), at));
-  bytes.writeUInt32LE(bytes.write(json, 4));
+  bytes.writeUInt32LE(bytes.write(json, LENGTH_BYTES));
 
   const textIndexes = new Map<unknown, number>(texts.map((text, index) => [text, index]));
   const view = new DataView(bytes.buffer, bytes.byteOffset);
@@ -69,11 +71,14 @@ export function encodePayload(recording: Recording): Buffer {
   return bytes;
 }
 
+export function headingEnd(payload: Buffer): number {
+  return LENGTH_BYTES + (payload.length < LENGTH_BYTES ? 0 : payload.readUInt32LE(0));
+}
+
 /** Checks every index, so that nothing downstream needs to. */
-export function decodePayload(bytes: Buffer): Recording {
-  const headingEnd = 4 + (bytes.length < 4 ? 0 : bytes.readUInt32LE(0));
-  const heading = parseHeading(bytes.toString('utf8', 4, headingEnd));
-  const starts = columnStarts(heading, headingEnd, bytes.length);
+export function decodePayload(bytes: Buffer, parsed?: Heading): Recording {
+  const heading = parsed ?? parseHeading(bytes.toString('utf8', LENGTH_BYTES, headingEnd(bytes)));
+  const starts = columnStarts(heading, headingEnd(bytes), bytes.length);
 
   const { unit, functions, threads, sourceDigests, notes, rows, texts = [] } = heading;
   const thirdParty = new Set(heading.thirdParty);

@@ -5,16 +5,23 @@ import { checkJsonSize } from '../json.js';
 import { BYTES_PER, checkMemory, LimitError, MAX_INPUT_BYTES } from '../limits.js';
 import { type Heading, parseHeading } from './heading.js';
 import { COLUMNS, VERSION_1_COLUMNS } from './layout.js';
+import { headingEnd, LENGTH_BYTES } from './payload.js';
 
-/** Real journals unpack to between 3 and 20 times their size. */
+/** Journals of real programs unpack to under 10 times their size. */
 const MAX_RATIO = 100;
+const MAX_PAYLOAD_BYTES = 2 ** 30;
 /** No data shrinks more. */
 const DEFLATE_RATIO = 1032;
-/** The length of the heading comes before it. */
-const LENGTH_BYTES = 4;
-const FIRST_PREFIX_BYTES = 2 ** 14;
+const FIRST_PREFIX_BYTES = 2 ** 16;
+/** So much of what was unpacked is kept, which spares most journals a second unpacking. */
+const MAX_KEPT_BYTES = 64e6;
 
-/** Adds up what a journal's chunks will take from their headings alone, before any of their tables is unpacked. */
+export interface Surveyed {
+  readonly payloadBytes: number;
+  readonly kept?: { readonly payload: Buffer; readonly heading: Heading };
+}
+
+/** Adds up what a journal's chunks will take from their headings alone, before any of their tables is built. */
 export class Survey {
   readonly #maxUnpackedBytes: number;
   #unpackedBytes = 0;
@@ -24,9 +31,10 @@ export class Survey {
     this.#maxUnpackedBytes = Math.max(MAX_INPUT_BYTES, MAX_RATIO * packedBytes);
   }
 
-  /** Gives the size of the chunk's payload, or throws if the journal is past a limit with it. */
-  add(packed: Buffer): number {
-    const json = headingIn(packed, (bytes) => this.#checkUnpacked(bytes));
+  /** Throws if the journal is past a limit with this chunk. */
+  add(packed: Buffer): Surveyed {
+    const start = throughHeading(packed, (bytes) => this.#checkUnpacked(bytes));
+    const json = start.subarray(LENGTH_BYTES, headingEnd(start));
     checkJsonSize(json);
     const heading = parseHeading(json.toString());
     const { columns = VERSION_1_COLUMNS, rows } = heading;
@@ -35,6 +43,7 @@ export class Survey {
       LENGTH_BYTES + json.length,
     );
     if (size > packed.length * DEFLATE_RATIO) throw new DamagedError('the row counts do not match the data');
+    if (size > MAX_PAYLOAD_BYTES) throw new LimitError('a chunk unpacks to more than the limit of 1 GiB');
     this.#checkUnpacked(size);
     this.#unpackedBytes += size;
 
@@ -42,7 +51,8 @@ export class Survey {
     const shared = cellsIn(heading, (table) => table === 'frames' || table === 'stacks');
     this.#rowBytes += (cellsIn(heading, () => true) - shared) * BYTES_PER.cell;
     checkMemory('its rows', this.#rowBytes + shared * BYTES_PER.cell);
-    return size;
+    const keeps = start.length === size && this.#unpackedBytes <= MAX_KEPT_BYTES;
+    return { payloadBytes: size, kept: keeps ? { payload: start, heading } : undefined };
   }
 
   #checkUnpacked(moreBytes: number): void {
@@ -56,12 +66,12 @@ function cellsIn({ rows }: Heading, counts: (table: string) => boolean): number 
 }
 
 /** zlib cannot stop after so many bytes of output, so this gives it a longer start of the input each time. */
-function headingIn(packed: Buffer, checkLength: (bytes: number) => void): Buffer {
+function throughHeading(packed: Buffer, checkLength: (bytes: number) => void): Buffer {
   const options = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: MAX_INPUT_BYTES };
   for (let prefix = FIRST_PREFIX_BYTES; ; prefix *= 2) {
     const start = inflateRawSync(packed.subarray(0, prefix), options);
-    const end = LENGTH_BYTES + (start.length < LENGTH_BYTES ? 0 : start.readUInt32LE(0));
-    if (start.length >= end || prefix >= packed.length) return start.subarray(LENGTH_BYTES, end);
+    const end = headingEnd(start);
+    if (start.length >= end || prefix >= packed.length) return start;
     checkLength(end);
   }
 }

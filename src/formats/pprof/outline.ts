@@ -1,5 +1,5 @@
 import { DamagedError } from '../format.js';
-import { BYTES_PER, checkMemory, fitsInMemory } from '../limits.js';
+import { Budget, BYTES_PER, memoryLimit } from '../limits.js';
 
 // The format has no signature, and the decoder accepts a message that is cut short and builds whatever it is given.
 // So the fields are walked first, without building anything.
@@ -52,36 +52,39 @@ class Fields {
   }
 }
 
-/** Looks for a value type, or the empty string that begins every string table. */
+/** Looks for a value type, or the empty string that begins every string table. Throws if it is too large. */
 export function isPprof(bytes: Buffer): boolean {
   const fields = new Fields(bytes, 0);
+  const budget = new Budget(memoryLimit);
   let isRecognised = false;
+  let unpaidBytes = 0;
   while (fields.at < bytes.length) {
     if (!fields.next()) {
       if (isRecognised) throw new DamagedError('its pprof data is damaged', fields.start);
       return false;
     }
     const { number, length, start, at } = fields;
+    unpaidBytes += memoryOf(bytes, fields);
     if (length === -1) continue;
     if (number === FIELD.sampleType || number === FIELD.periodType)
       isRecognised ||= length <= 12 && bytes[at - length] === 0x08;
     if (number === FIELD.string) isRecognised ||= length === 0 && bytes[at] === bytes[start];
+    if (!isRecognised) continue;
+    budget.spend(unpaidBytes);
+    unpaidBytes = 0;
   }
   if (isRecognised && fields.at > bytes.length) throw new DamagedError('its pprof data is cut short', bytes.length);
   return isRecognised;
 }
 
-export function checkPprofSize(bytes: Buffer): void {
-  if (fitsInMemory(bytes.length * MESSAGE_BYTES)) return;
-  let memory = 0;
-  for (const outer = new Fields(bytes, 0); outer.at < bytes.length && outer.next(); ) {
-    const { number, length, at } = outer;
-    memory += MESSAGE_BYTES + Math.max(length, 0) * (number === FIELD.string ? 2 : NUMBER_BYTES);
-    if (number !== FIELD.sample && number !== FIELD.location) continue;
-    // These hold messages of their own: labels and lines.
-    for (const inner = new Fields(bytes, at - length); inner.at < at && inner.next(); ) {
-      if (inner.length !== -1) memory += BYTES_PER.sample;
-    }
+/** What the decoder will make of the field that `fields` is at. */
+function memoryOf(bytes: Buffer, { number, length, at }: Fields): number {
+  if (length === -1 || at > bytes.length) return NUMBER_BYTES;
+  let memory = MESSAGE_BYTES + length * (number === FIELD.string ? 2 : NUMBER_BYTES);
+  if (number !== FIELD.sample && number !== FIELD.location) return memory;
+  // These hold messages of their own: labels and lines.
+  for (const inner = new Fields(bytes, at - length); inner.at < at && inner.next(); ) {
+    if (inner.length !== -1) memory += BYTES_PER.sample;
   }
-  checkMemory('its pprof data', memory);
+  return memory;
 }

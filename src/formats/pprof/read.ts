@@ -16,7 +16,6 @@ import { DamagedError, type Input } from '../format.js';
 import { importedFunction, importedThread, lineNumber, sampledIn, scaleOf } from '../imported.js';
 import { BoundedBuilder, checkMemory } from '../limits.js';
 import { namesToDrop } from './drop-frames.js';
-import { checkPprofSize } from './outline.js';
 
 type Numeric = number | bigint;
 
@@ -27,7 +26,6 @@ const UNKNOWN = sourceless('<unknown>');
 
 /** Takes the sample type that pprof itself would show: the default one, else the last. */
 export function readPprof({ bytes, name: file }: Input): Recording {
-  checkPprofSize(bytes);
   const profile = decode(bytes);
   checkNames(profile);
   const types = profile.sampleType.map(({ type, unit }) => ({

@@ -26,9 +26,12 @@ const SUM = 5;
 const STAGED = 2 + SUM;
 
 /**
- * The sum of pstats tables, in typed arrays because it may be of hundreds. It adds in the order that Python does, so
- * that rounding and the order of ties come out the same. Rows are staged first: a file that turns out to be damaged
- * then changes nothing.
+ * The sum of pstats tables. `statsTable` sums everything else; this second accumulator exists for two reasons. It
+ * merges files several times as fast as reading each into a recording (`npm run bench -- merge` has both), since it
+ * builds no object for a row. And it adds in the order that Python does, so that rounding and the order of ties in
+ * the listings of `Stats` come out the same.
+ *
+ * Rows are staged first: a file that turns out to be damaged then changes nothing.
  */
 export class PstatsSum {
   readonly strings = new StringTable();

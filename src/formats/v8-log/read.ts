@@ -14,6 +14,7 @@ const STATE = { gc: '1', idle: '8' } as const;
 const MAX_FIELDS = 100_000;
 /** Node takes no ticks while it is idle, and since version 25 leaves no other sign of that. */
 const IDLE_AFTER_INTERVALS = 10;
+const ADDRESS = /^0x[\da-f]+$/i;
 const RECORDS_READ = /^(tick|code-creation|code-move|shared-library|profiler),/;
 
 interface Code {
@@ -87,7 +88,8 @@ class Log {
 
   #addLibrary([path, from, to]: readonly string[]): boolean {
     const [start, end] = [numberOf(from), numberOf(to)];
-    if (Number.isNaN(start + end)) return false;
+    // Linux lists a page of the kernel, whose address is too large to be exact here.
+    if (Number.isNaN(start + end)) return ADDRESS.test(from) && ADDRESS.test(to);
     // The rules of Windows take either slash.
     const name = this.#builder.budget.keep(win32.basename(unescaped(path)));
     return this.#libraries.add(start, end - start, { type: 'Library', name, isJavaScript: false });
@@ -96,7 +98,7 @@ class Log {
   /** A tick stands for the time since the one before. */
   #tick([pc, time, isCallback, top, state, ...callers]: readonly string[]): boolean {
     const timeUs = numberOf(time);
-    if (!state || Number.isNaN(timeUs + numberOf(pc))) return false;
+    if (!state || Number.isNaN(timeUs) || !ADDRESS.test(pc)) return false;
     const builder = this.#builder;
     if (this.#thread === undefined) {
       this.#lastTickUs = timeUs - this.#intervalUs;
