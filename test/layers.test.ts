@@ -45,8 +45,11 @@ const COLLECT_MAY_IMPORT = {
   'helpers/pollers': SHARED,
   'helpers/push': SHARED,
   'helpers/writer': [...SHARED, 'helpers/push'],
-  'from-outside/inspector': SHARED,
+  'from-outside/shared': SHARED,
+  'from-outside/inspector': [...SHARED, 'from-outside/shared'],
+  'from-outside/memory': [...SHARED, 'from-outside/shared'],
   'from-outside/python': SHARED,
+  'from-outside': [...SHARED, ...['shared', 'inspector', 'memory'].map((it) => `from-outside/${it}`)],
 };
 
 /** Every import under a folder of `src`. The paths of our own files are relative to `src`. */

@@ -70,7 +70,7 @@ const attach = {
   expectedStderr: [INSPECTOR_LINES, NATIVE_LOG_LINES, /^calltime: sampling process /, REPORT_LINES],
   launch: ({ flags, start }) => start(['--inspect=0', ...flags, MAIN], { NODE_DEBUG_NATIVE: 'INSPECTOR_SERVER' }),
   observe({ dist, start }, program) {
-    const attached = start([cliOf(dist), 'attach', '-o', 'out.calltime', String(program.child.pid)]);
+    const attached = start([cliOf(dist), 'attach', '--sampler', 'v8', '-o', 'out.calltime', String(program.child.pid)]);
     return { ...stopRequests(program.stderrPath), close: () => attached.child.kill('SIGINT') };
   },
 };
@@ -84,7 +84,7 @@ const dump = {
   observe({ dist, start }, program) {
     let [printed, isClosed] = [0, false];
     function dumpAgain() {
-      const dumping = start([cliOf(dist), 'dump', String(program.child.pid)]);
+      const dumping = start([cliOf(dist), 'dump', '--sampler', 'v8', String(program.child.pid)]);
       dumping.child.on('exit', (code) => {
         if (dumping.stdout().includes('Thread 0 (main)')) printed++;
         if (code === 0 && !isClosed) dumpAgain();

@@ -1,8 +1,9 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import type { Sampling } from '../collect/core/sampling.js';
+import { chooseSampler, SAMPLERS, type SamplerName } from '../collect/from-outside/index.js';
 import { abandonConnections } from '../collect/from-outside/inspector/connect.js';
-import { attachToPid, type OpenOptions } from '../collect/from-outside/inspector/open.js';
 import { nodeDescendantsOf } from '../collect/from-outside/inspector/process-tree.js';
-import { attachToUrl, type Target } from '../collect/from-outside/inspector/target.js';
+import type { OutsideSampler } from '../collect/from-outside/shared/outside-sampler.js';
 import { plural } from '../model/display.js';
 import { UsageError } from '../model/errors.js';
 import { notice } from './notice.js';
@@ -11,10 +12,11 @@ import { expected } from './values.js';
 const LISTED_PIDS = 8;
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-export const OPENS_INSPECTOR =
-  'This opens its inspector, through which any local user can run code in it, and closes it again afterwards.';
+export const HOW_IT_READS =
+  "On Linux this only reads its memory. Where that is not possible, V8's sampler opens its inspector, through which any local user can run code in it, and closes it again afterwards.";
 
 export interface TargetOptions {
+  readonly sampler: SamplerName;
   readonly url?: string;
   readonly allowPublicInspector?: boolean;
 }
@@ -24,11 +26,18 @@ export function addTargetOptions(command: Command): void {
   command
     .usage('[options] (PID | --url URL)')
     .argument('[PID]', 'a Node process of this machine', parsePid)
+    .addOption(samplerOption('from outside where that is possible, or through the inspector'))
     .option('--url <URL>', 'instead of a PID, an open inspector: ws://HOST:PORT/ID, or HOST:PORT')
     .option(
       '--allow-public-inspector',
       "open the inspector even if the process's flags make it listen beyond loopback",
     );
+}
+
+export function samplerOption(meaningOfAuto: string): Option {
+  return new Option('--sampler <SAMPLER>', `who takes the stacks; auto is ${meaningOfAuto}`)
+    .choices(SAMPLERS)
+    .default('auto');
 }
 
 /** Signals give 0 and negative numbers other meanings. */
@@ -43,12 +52,24 @@ export function checkTarget(pid: number | undefined, { url }: TargetOptions): vo
   if (pid !== undefined && url !== undefined) throw new UsageError('give a PID or --url, not both');
 }
 
-export function openOptionsOf(options: TargetOptions): OpenOptions {
-  return { allowsPublic: options.allowPublicInspector ?? false };
+/** Says so if `auto` falls back on the inspector. */
+export function samplerFor(
+  pid: number | undefined,
+  options: TargetOptions & { mode?: Sampling['mode']; subprocesses?: boolean },
+): OutsideSampler {
+  const { sampler, fallback } = chooseSampler({
+    name: options.sampler,
+    subject: pid ?? (options.url as string),
+    mode: options.mode,
+    withDescendants: options.subprocesses,
+    allowsPublic: options.allowPublicInspector ?? false,
+  });
+  if (fallback) notice(fallback);
+  return sampler;
 }
 
 /** A launcher such as npm, tsx or a cluster's primary is easily taken for the program. */
-export function mentionDescendants({ localPid }: Target, remedy: string): void {
+export function mentionDescendants(localPid: number | undefined, remedy: string): void {
   const pids = localPid === undefined ? [] : nodeDescendantsOf(localPid);
   if (pids.length === 0) return;
   const list = [...pids.slice(0, LISTED_PIDS), ...(pids.length > LISTED_PIDS ? ['...'] : [])].join(', ');
@@ -66,8 +87,4 @@ export function disconnectOnSignal(): () => void {
   }
   for (const signal of ENDING_SIGNALS) process.on(signal, leave);
   return stopListening;
-}
-
-export function attachTo(pid: number | undefined, options: TargetOptions): Promise<Target> {
-  return pid === undefined ? attachToUrl(options.url as string) : attachToPid(pid, openOptionsOf(options));
 }

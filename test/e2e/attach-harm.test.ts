@@ -17,8 +17,8 @@ const tellBusy = ({ cwd }: Pick<Target, 'cwd'>) => writeFileSync(join(cwd, 'told
 
 /** Takes a slice every few milliseconds, and then two stacks. */
 async function attachAndDump({ pid, cwd }: Target): Promise<void> {
-  const attach = ['attach', '-d', '1s', '--mode', 'cpu', '-o', 'out.json', `${pid}`];
-  for (const args of [attach, ['dump', `${pid}`], ['dump', `${pid}`]]) {
+  const attach = ['attach', '--sampler', 'v8', '-d', '1s', '--mode', 'cpu', '-o', 'out.json', `${pid}`];
+  for (const args of [attach, ['dump', '--sampler', 'v8', `${pid}`], ['dump', '--sampler', 'v8', `${pid}`]]) {
     const { code, stderr } = await calltime(args, { cwd, env: { CALLTIME_FLUSH_MS: '5' } });
     expect(code, stderr).toBe(0);
   }
@@ -109,7 +109,13 @@ describe.skipIf(!isLinux)('a busy program under attach and dump', () => {
     onTestFinished(() => proxy.close());
     const inspector = new WebSocket(url);
     await Promise.all([once(proxy, 'listening'), once(inspector, 'open')]);
-    const dump = startCalltime(['dump', '--url', `ws://127.0.0.1:${(proxy.address() as AddressInfo).port}/id`]);
+    const dump = startCalltime([
+      'dump',
+      '--sampler',
+      'v8',
+      '--url',
+      `ws://127.0.0.1:${(proxy.address() as AddressInfo).port}/id`,
+    ]);
     const [client] = (await once(proxy, 'connection')) as [WebSocket];
     let isPaused = false;
     client.on('message', (data) => isPaused || inspector.send(String(data))).on('error', () => {});
@@ -132,9 +138,9 @@ describe.skipIf(!isLinux)("the sampler's signal", () => {
       const remove = require(${JSON.stringify(join(ROOT, 'node_modules/signal-exit'))})(() => {});
       onLine(() => { remove(); spinFor(100); process.exit(); });
       say('ready');`);
-    const refusal = await calltime(['attach', `${target.pid}`]);
+    const refusal = await calltime(['attach', '--sampler', 'v8', `${target.pid}`]);
     expect(refusal).toMatchObject({ code: 1, stderr: expect.stringMatching(/SIGPROF listener.*--mode alloc/) });
-    expect((await calltime(['dump', `${target.pid}`])).code).toBe(0);
+    expect((await calltime(['dump', '--sampler', 'v8', `${target.pid}`])).code).toBe(0);
     const attach = await startAttach(target, '--mode', 'alloc');
     target.tell('');
 
@@ -209,7 +215,7 @@ describe.skipIf(!isLinux)("the program's own coverage and profiles", () => {
     const visited = await coverageAfter(async (pid, cwd) => {
       for (const command of ['attach', 'dump']) {
         const stderr = expect.stringMatching(/is taking code coverage.*without coverage\n$/);
-        expect(await calltime([command, `${pid}`])).toMatchObject({ code: 1, stderr });
+        expect(await calltime([command, '--sampler', 'v8', `${pid}`])).toMatchObject({ code: 1, stderr });
       }
       await (await startAttach({ pid, cwd }, '--mode', 'alloc', '-d', '200ms')).result();
     });
@@ -235,7 +241,9 @@ describe.skipIf(!isLinux)("the program's own coverage and profiles", () => {
       [1, 2].map(() => startTarget(source, { files: { 'part.js': PARTLY_RUN } })),
     );
     for (const command of ['attach', 'dump']) {
-      expect((await calltime([command, `${visited.pid}`])).stderr).toContain('is taking code coverage');
+      expect((await calltime([command, '--sampler', 'v8', `${visited.pid}`])).stderr).toContain(
+        'is taking code coverage',
+      );
     }
     for (const target of [plain, visited]) target.tell('');
 
@@ -264,7 +272,9 @@ describe.skipIf(!isLinux)("the program's own coverage and profiles", () => {
       ],
     });
     await attachAndDump(target);
-    expect((await calltime(['attach', '--mode', 'alloc', `${target.pid}`])).stderr).toContain('runs with --heap-prof');
+    expect((await calltime(['attach', '--sampler', 'v8', '--mode', 'alloc', `${target.pid}`])).stderr).toContain(
+      'runs with --heap-prof',
+    );
     target.tell('');
 
     expect(withoutInspectorLines((await target.ended).stderr)).toBe('');

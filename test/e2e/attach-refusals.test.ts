@@ -10,7 +10,15 @@ import { freePort, holdPort, startAttach, startTarget, type Target } from '../su
 const ALIVE = `onLine(() => say('alive')); say('ready');`;
 
 async function refusalOf(pid: number | undefined, ...args: string[]): Promise<string> {
-  const { stdout, stderr, code } = await calltime(['attach', '-d', '1', ...args, ...(pid ? [`${pid}`] : [])]);
+  const { stdout, stderr, code } = await calltime([
+    'attach',
+    '--sampler',
+    'v8',
+    '-d',
+    '1',
+    ...args,
+    ...(pid ? [`${pid}`] : []),
+  ]);
   expect({ stdout, code, lines: stderr.split('\n').length }, stderr).toEqual({ stdout: '', code: 1, lines: 2 });
   return stderr;
 }
@@ -135,7 +143,7 @@ describe.skipIf(process.platform !== 'linux')('attach refuses', () => {
   test.each([[[]], [['0']], [['12x']], [['--url', 'ftp://x']], [['4194305', '--url', 'x']]])(
     '%j as wrong usage',
     async (args) => {
-      expect(await calltime(['attach', ...args])).toMatchObject({
+      expect(await calltime(['attach', '--sampler', 'v8', ...args])).toMatchObject({
         code: 2,
         stderr: expect.stringMatching(/^calltime: .*\n$/),
       });

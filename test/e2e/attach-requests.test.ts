@@ -142,7 +142,7 @@ test.skipIf(process.platform !== 'linux')('attach, dump and the closer evaluate 
     await (await startAttach(target, '-d', '200ms', ...args)).result();
   }
   const killed = await startAttach(target);
-  expect(await calltime(['dump', '--url', `127.0.0.1:${port}`])).toMatchObject({ code: 0 });
+  expect(await calltime(['dump', '--sampler', 'v8', '--url', `127.0.0.1:${port}`])).toMatchObject({ code: 0 });
   killed.child.kill('SIGKILL');
   await until(() => target.ports().length === 0);
 

@@ -26,7 +26,20 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
       }
       function main() { new Job().spin(); }
       main();`);
-    const args = ['attach', '-d', '600ms', '-o', 'out.json', '-o', 'out.html', '-o', '-', `${target.pid}`];
+    const args = [
+      'attach',
+      '--sampler',
+      'v8',
+      '-d',
+      '600ms',
+      '-o',
+      'out.json',
+      '-o',
+      'out.html',
+      '-o',
+      '-',
+      `${target.pid}`,
+    ];
     const { stdout, code } = await calltime(args, { cwd: target.cwd });
 
     expect(code).toBe(0);
@@ -89,7 +102,7 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
 
   test('lets a target exit while it is still being attached to', async () => {
     const target = await startTarget(`say('ready'); while (!process._debugEnd.lease); process.exit(3);`);
-    const { stderr } = await calltime(['attach', `${target.pid}`]);
+    const { stderr } = await calltime(['attach', '--sampler', 'v8', `${target.pid}`]);
 
     expect(stderr).toMatch(/ended|sampling process/);
     expect(stderr).not.toContain('blocked');
@@ -335,7 +348,7 @@ describe.skipIf(process.platform !== 'linux')('attach', () => {
     await until(() => sampled().flatMap(portsOf).length === 0);
 
     const [parentPid, ...childPids] = sampled();
-    const { stderr } = await calltime(['dump', `${parentPid}`]);
+    const { stderr } = await calltime(['dump', '--sampler', 'v8', `${parentPid}`]);
     expect(stderr).toMatch(/has 2 Node descendants/);
     for (const pid of childPids) expect(stderr).toContain(`${pid}`);
   });

@@ -28,7 +28,7 @@ describe.skipIf(process.platform !== 'linux')('dump', () => {
       },
     );
     await target.says('blocked');
-    const { stdout, code } = await calltime(['dump', `${target.pid}`], { cwd: target.cwd });
+    const { stdout, code } = await calltime(['dump', '--sampler', 'v8', `${target.pid}`], { cwd: target.cwd });
 
     expect(code).toBe(0);
     expect(stdout.replace(/(:\d+):\d+/g, '$1').trimEnd()).toBe(
@@ -59,7 +59,9 @@ describe.skipIf(process.platform !== 'linux')('dump', () => {
       grind({ size: 1 });`,
       { entry: 'app.ts', flags: ['--inspect-port=0', '--import', join(ROOT, 'node_modules/tsx/dist/loader.mjs')] },
     );
-    const { threads, ...facts } = JSON.parse((await calltime(['dump', '--json', `${target.pid}`])).stdout);
+    const { threads, ...facts } = JSON.parse(
+      (await calltime(['dump', '--sampler', 'v8', '--json', `${target.pid}`])).stdout,
+    );
 
     expect(facts).toEqual({
       pid: target.pid,
@@ -88,7 +90,7 @@ describe.skipIf(process.platform !== 'linux')('dump', () => {
     const stdin = { contents: source, sourcefile: 'scanner.ts', loader: 'ts' } as const;
     const [bundle] = buildSync({ stdin, bundle: true, minify: true, sourcemap: 'inline', write: false }).outputFiles;
     const target = await startTarget(`require('./bundle.js')`, { files: { 'bundle.js': bundle.text } });
-    const { stdout } = await calltime(['dump', '--json', `${target.pid}`]);
+    const { stdout } = await calltime(['dump', '--sampler', 'v8', '--json', `${target.pid}`]);
 
     const [{ state, frames }] = JSON.parse(stdout).threads;
     expect(state).toBe('running');

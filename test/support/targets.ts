@@ -43,12 +43,15 @@ export async function startTarget(source: string, options: TargetOptions = {}): 
 
 export const portsOf = (pid: number) => listenersOf(pid).map(({ port }) => port);
 
-/** Starts `calltime attach` and waits until it samples. `stop` is Ctrl-C. */
+/** Starts `calltime attach` and waits until it samples. It takes V8's sampler unless told otherwise. `stop` is Ctrl-C. */
 export async function startAttach({ cwd, pid }: Pick<Target, 'cwd' | 'pid'>, ...args: string[]) {
   const name = `${Math.random().toString(36).slice(2)}.calltime`;
-  const running = startCalltime(['attach', '-o', name, ...args, ...(args.includes('--url') ? [] : [`${pid}`])], {
-    cwd,
-  });
+  const running = startCalltime(
+    ['attach', '--sampler', 'v8', '-o', name, ...args, ...(args.includes('--url') ? [] : [`${pid}`])],
+    {
+      cwd,
+    },
+  );
   await until(() => running.output.stderr.includes('sampling process') || running.child.exitCode !== null);
   async function result() {
     const ending = await running.ended;

@@ -1,19 +1,19 @@
 import type { Command } from 'commander';
 import { unitOf } from '../../collect/core/sampling.js';
-import { type AttachObserver, recordProcess, recordProcessTree } from '../../collect/from-outside/inspector/record.js';
+import type { AttachObserver } from '../../collect/from-outside/shared/outside-sampler.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import { LONGEST_TIMER_MS } from '../../model/quantities.js';
 import { withNotes } from '../../model/transforms.js';
+import { type AllOptions, attachToAll } from '../attach-all.js';
 import {
   addTargetOptions,
-  attachTo,
   checkTarget,
   disconnectOnSignal,
+  HOW_IT_READS,
   mentionDescendants,
-  OPENS_INSPECTOR,
-  openOptionsOf,
+  samplerFor,
   type TargetOptions,
 } from '../attach-options.js';
 import { Stop } from '../live/stop.js';
@@ -21,11 +21,10 @@ import { startWatching, type Watcher } from '../live/watch.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
-import { addSamplingOptions, type SamplingOptions } from '../sampling-options.js';
+import { addSamplingOptions } from '../sampling-options.js';
 import { parseDurationMs } from '../values.js';
 
-interface AttachOptions extends TargetOptions, SamplingOptions, OutputOptions {
-  readonly duration?: number;
+interface AttachOptions extends TargetOptions, AllOptions, OutputOptions {
   readonly subprocesses?: boolean;
 }
 
@@ -33,23 +32,30 @@ const EXAMPLES = `
 Examples:
   calltime attach --live 4242                       watch it, like top
   calltime attach -d 30s -o report.html 4242        half a minute, as a page
-  calltime attach --subprocesses --mode cpu 4242    a whole cluster, by CPU time`;
+  calltime attach --subprocesses --mode cpu 4242    a whole cluster, by CPU time
+  calltime attach --all --dir profiles              every Node process, from now on`;
 
 export function define(command: Command): void {
-  command.description(`Sample a running Node process until Ctrl-C, -d or its end. ${OPENS_INSPECTOR}`);
+  command.description(`Sample a running Node process until Ctrl-C, -d or its end. ${HOW_IT_READS}`);
   addTargetOptions(command);
+  command.usage('[options] (PID | --url URL | --all --dir DIR)');
   addSamplingOptions(command);
   command
     .option('-d, --duration <DURATION>', 'record only this long', parseDurationMs)
-    .option('--subprocesses', 'also sample its Node descendants, now and as they start');
+    .option('--subprocesses', 'also sample its Node descendants, now and as they start')
+    .option('--all', 'instead of a PID, every Node process that this user may read, now and as they start')
+    .option('--dir <DIR>', 'the folder to which --all writes its windows, at 100 samples a second');
   addOutputOptions(command);
   command.addHelpText('after', EXAMPLES).action(attach);
 }
 
-async function attach(pid: number | undefined, options: AttachOptions): Promise<void> {
+async function attach(pid: number | undefined, options: AttachOptions, command: Command): Promise<void> {
+  if (options.all) return attachToAll(options, command);
+  if (options.dir) throw new UsageError('--dir goes with --all; for one process, use -o');
   checkTarget(pid, options);
   if (options.subprocesses && pid === undefined) throw new UsageError('--subprocesses needs a PID; leave out --url');
   const emit = prepareOutput(options, pid === undefined ? 'remote' : 'local');
+  const sampler = samplerFor(pid, options);
   const sampling = { mode: options.mode, rateHz: options.rate };
   const builder = new RecordingBuilder(unitOf(sampling.mode));
   const stop = new Stop();
@@ -61,13 +67,12 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
   const observer: AttachObserver = {
     sampling,
     stop: stop.wished,
-    onStart(target) {
-      const { process } = target;
+    onStart(process) {
       // Until now there was nothing to save, and Ctrl-C ended calltime at once.
       if (!watcher) stop.listen();
       keepConnections();
       notice(`sampling process ${process.pid}: ${process.command}`);
-      if (!options.subprocesses) mentionDescendants(target, 'add --subprocesses to sample them too');
+      if (!options.subprocesses) mentionDescendants(pid, 'add --subprocesses to sample them too');
       watcher ??= startWatching(options, { target: `${process.pid} ${process.command}`, onQuit: stop.now });
     },
     onUnderWay() {
@@ -80,9 +85,7 @@ async function attach(pid: number | undefined, options: AttachOptions): Promise<
   };
   let notes: string[];
   try {
-    notes = options.subprocesses
-      ? await recordProcessTree(pid as number, openOptionsOf(options), observer)
-      : await recordProcess(await attachTo(pid, options), observer);
+    notes = await sampler.record(observer, options.subprocesses ?? false);
   } finally {
     watcher?.stop();
     stop.now();

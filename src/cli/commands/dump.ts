@@ -1,14 +1,13 @@
 import type { Command } from 'commander';
-import { type StackFrame, type ThreadStack, takeStacks } from '../../collect/from-outside/inspector/stacks.js';
+import type { ProcessDump, StackFrame, ThreadStack } from '../../collect/from-outside/shared/outside-sampler.js';
 import { plural, printable, shortPath } from '../../model/display.js';
-import type { Process } from '../../model/recording.js';
 import {
   addTargetOptions,
-  attachTo,
   checkTarget,
   disconnectOnSignal,
+  HOW_IT_READS,
   mentionDescendants,
-  OPENS_INSPECTOR,
+  samplerFor,
   type TargetOptions,
 } from '../attach-options.js';
 import { notice } from '../notice.js';
@@ -22,14 +21,14 @@ const STATES: Readonly<Record<ThreadStack['state'], string>> = {
   running: 'running',
   idle: 'idle',
   waiting: 'waiting in Atomics.wait',
-  blocked: 'blocked in native code, so its stack cannot be read',
+  blocked: 'blocked in native code',
 };
 
 export function define(command: Command): void {
-  command.description(`Print each thread's stack in a running Node process, and leave it running. ${OPENS_INSPECTOR}`);
+  command.description(`Print each thread's stack in a running Node process, and leave it running. ${HOW_IT_READS}`);
   addTargetOptions(command);
   command
-    .option('--native', "also show the frames of Node's internals that lie under the program's")
+    .option('--native', "also show Node's internals, C++ frames, system calls, and Node's own idle threads")
     .option('--json', 'print every frame as JSON')
     .addHelpText('after', '\nExample:\n  calltime dump 4242    why does it hang?')
     .action(dump);
@@ -37,30 +36,50 @@ export function define(command: Command): void {
 
 async function dump(pid: number | undefined, options: DumpOptions): Promise<void> {
   checkTarget(pid, options);
+  const sampler = samplerFor(pid, options);
   disconnectOnSignal();
-  const target = await attachTo(pid, options);
-  try {
-    const threads = await takeStacks(target);
-    const { id: _, ...facts } = target.process;
+  const notes = await sampler.dump((whole) => {
+    const shown = options.native ? whole : withoutMachineCode(whole);
+    const { id: _, ...facts } = shown.process;
     const lines = options.json
-      ? [JSON.stringify({ ...facts, threads }, undefined, 2)]
-      : describe(target.process, threads, options).map(printable);
+      ? [JSON.stringify({ ...facts, threads: shown.threads, nativeThreads: shown.nativeThreads }, undefined, 2)]
+      : describe(shown, options).map(printable);
     process.stdout.write(`${lines.join('\n')}\n`);
-    mentionDescendants(target, 'dump each by its own pid');
-  } finally {
-    if (!(await target.detach())) notice(`process ${pid} closes its inspector as soon as it is no longer blocked`);
-  }
+    mentionDescendants(pid, 'dump each by its own pid');
+  });
+  for (const note of notes) notice(note);
 }
 
-function describe({ pid, command, runtime }: Process, threads: readonly ThreadStack[], options: DumpOptions): string[] {
+function withoutMachineCode({ process, threads, nativeThreads }: ProcessDump): ProcessDump {
+  const strip = ({ systemCall: _, ...thread }: ThreadStack): ThreadStack => ({
+    ...thread,
+    frames: thread.frames.filter(({ binary }) => !binary),
+  });
+  return { process, threads: threads.map(strip), nativeThreads: nativeThreads?.map(strip) };
+}
+
+function describe(
+  { process: { pid, command, runtime }, threads, nativeThreads = [] }: ProcessDump,
+  { native }: DumpOptions,
+): string[] {
+  const idle = native ? [] : nativeThreads.filter(({ state }) => state === 'idle');
+  const idleNames = [...new Set(idle.map(({ name }) => name))];
   return [
-    `Process ${pid}: ${command} (${runtime})`,
-    ...threads.flatMap(({ threadId, name, state, frames }) => [
+    `Process ${pid}: ${command}${runtime ? ` (${runtime})` : ''}`,
+    ...[...threads, ...nativeThreads.filter((thread) => !idle.includes(thread))].flatMap((thread) => [
       '',
-      `Thread ${threadId} (${name}): ${STATES[state]}`,
-      ...joinRepeats((options.native ? frames : withoutInternals(frames)).map(describeFrame)),
+      `Thread ${thread.threadId} (${thread.name}): ${describeState(thread)}`,
+      ...joinRepeats((native ? thread.frames : withoutInternals(thread.frames)).map(describeFrame)),
     ]),
+    ...(idle.length > 0
+      ? ['', `Idle, without JavaScript: ${plural(idle.length, 'thread')} (${idleNames.join(', ')})`]
+      : []),
   ];
+}
+
+function describeState({ state, systemCall, isUnread }: ThreadStack): string {
+  const unread = `, ${state === 'blocked' ? 'so' : 'but'} its stack cannot be read`;
+  return `${STATES[state]}${systemCall ? `, in ${systemCall}` : ''}${isUnread ? unread : ''}`;
 }
 
 /** Those on top stay: they tell what the program is asking of Node. */
@@ -70,8 +89,8 @@ function withoutInternals(frames: readonly StackFrame[]): readonly StackFrame[] 
   return firstOwn === -1 ? frames : frames.filter((frame, index) => index < firstOwn || !isInternal(frame));
 }
 
-function describeFrame({ name, file, line, column }: StackFrame): string {
-  return `    ${name} (${file ? `${shortPath(file, process.cwd())}:${line}:${column}` : 'native'})`;
+function describeFrame({ name, file, line, column, binary }: StackFrame): string {
+  return `    ${name} (${file ? `${shortPath(file, process.cwd())}:${line}:${column}` : (binary ?? 'native')})`;
 }
 
 function joinRepeats(lines: readonly string[]): string[] {

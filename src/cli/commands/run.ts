@@ -1,9 +1,16 @@
 import type { Command } from 'commander';
 import { countsBytes } from '../../collect/core/sampling.js';
+import type { SamplerName } from '../../collect/from-outside/index.js';
 import { hasCpuClock, NO_CPU_CLOCK } from '../../collect/protocol/cpu-poller.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
+import { samplerOption } from '../attach-options.js';
 import { defineLaunch } from '../launch/launch.js';
 import { addRequestsOption, addSamplingOptions, type SamplingOptions } from '../sampling-options.js';
+
+interface RunOptions extends SamplingOptions {
+  readonly sampler: SamplerName;
+  readonly requests?: boolean;
+}
 
 const EXAMPLES = `
 Examples:
@@ -12,12 +19,14 @@ Examples:
   calltime run --mode cpu -- npm run build   every process of a build, by CPU time`;
 
 export function define(command: Command): void {
-  command
-    .description("Sample a program with V8's sampler, and report where its time goes.")
-    .addHelpText('after', EXAMPLES);
+  command.description('Sample a program, and report where its time goes.').addHelpText('after', EXAMPLES);
   addSamplingOptions(command);
+  command.addOption(samplerOption("V8's, and external also sees the thread pool and native frames, on Linux"));
   addRequestsOption(command);
-  defineLaunch(command, ({ rate, mode, requests = false }: SamplingOptions & { requests?: boolean }) => {
+  defineLaunch(command, ({ rate, mode, sampler, requests = false }: RunOptions) => {
+    if (sampler === 'external' && requests) {
+      throw new UsageError('only code in the program can tell its routes; leave out --requests or --sampler external');
+    }
     if (mode === 'cpu' && !hasCpuClock()) throw new CalltimeError(NO_CPU_CLOCK);
     if (requests && countsBytes(mode)) {
       throw new UsageError(

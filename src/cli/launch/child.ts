@@ -17,6 +17,8 @@ import type { Target } from './target.js';
 export type Ending = { readonly code: number } | { readonly signal: NodeJS.Signals };
 
 export interface Child {
+  /** There is none if it could not be started. */
+  readonly pid: number | undefined;
   readonly ended: Promise<Ending>;
   /** As Ctrl-C would. On Windows it ends the program at once. */
   interrupt(): void;
@@ -64,7 +66,7 @@ export function startChild({ command, args }: Target, env: NodeJS.ProcessEnv, ou
     .finally(() => {
       for (const [signal, listener] of listeners) process.off(signal, listener);
     });
-  return { ended, interrupt: () => (IS_WINDOWS ? terminateTree(child) : forward('SIGINT')) };
+  return { pid: child.pid, ended, interrupt: () => (IS_WINDOWS ? terminateTree(child) : forward('SIGINT')) };
 }
 
 /** On Windows the library finds `npm.cmd` for `npm`, and quotes for cmd. It refuses what cmd cannot be given as text. */

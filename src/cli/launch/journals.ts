@@ -16,11 +16,21 @@ import { followJournals } from '../follow.js';
  * All that the processes of a launched program have left in their folder once it has `ended`. The journals are merged
  * while it runs, so that its report follows at once.
  */
-export async function gatherJournals(directory: string, ended: Promise<unknown>): Promise<Recording> {
+export async function gatherJournals(
+  directory: string,
+  ended: Promise<unknown>,
+  onProcess?: (pid: number) => unknown,
+): Promise<Recording> {
+  const pids = new Set<number>();
   let builder: RecordingBuilder | undefined;
   const following = followJournals([directory], 'start', (slice) => {
     builder ??= new RecordingBuilder(slice.unit);
     copyInto(builder, slice);
+    for (const { pid } of slice.threads.map((thread) => thread.process)) {
+      if (pid === undefined || pids.has(pid)) continue;
+      pids.add(pid);
+      onProcess?.(pid);
+    }
   });
   await Promise.allSettled([ended]);
   // Reading afresh gives the notes on what is damaged.

@@ -3,21 +3,25 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { countsBytes } from '../../collect/core/sampling.js';
-import { LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/core/settings.js';
+import { DEFAULT_SETTINGS, LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/core/settings.js';
+import { externalSampler, type SamplerName } from '../../collect/from-outside/index.js';
+import { UnseenCpu } from '../../collect/from-outside/memory/unseen-cpu.js';
 import { preparePython } from '../../collect/from-outside/python/dumps.js';
 import { findEsbuild } from '../../collect/in-process/loaders/typescript/esbuild.js';
 import { needsCompiler } from '../../collect/in-process/loaders/typescript/resolve.js';
 import { formatOfPath } from '../../formats/registry.js';
 import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
+import { withNotes } from '../../model/transforms.js';
 import { runWatched } from '../live/launched.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
 import { parseDurationMs } from '../values.js';
-import { type Ending, endAs, startChild } from './child.js';
+import { type Child, type Ending, endAs, startChild } from './child.js';
+import { sampleFromOutside } from './external.js';
 import { gatherJournals } from './journals.js';
-import { findSurvivors } from './survivors.js';
+import { findSurvivors, hasInEnvironment } from './survivors.js';
 import { resolveTarget, type Target } from './target.js';
 
 interface LaunchOptions extends OutputOptions {
@@ -25,6 +29,8 @@ interface LaunchOptions extends OutputOptions {
   readonly duration?: number;
   readonly subprocesses: boolean;
   readonly python?: boolean;
+  /** Only `run` has it. */
+  readonly sampler?: SamplerName;
 }
 
 /** All that `run` and `trace` share: set the variables, start the program, merge its journals, report. */
@@ -62,22 +68,37 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
       `--python measures time, which cannot be added to bytes; leave out --python or --mode ${settings.sampleMode}`,
     );
   }
+  const { sampleMode: mode = DEFAULT_SETTINGS.sampleMode, rateHz = DEFAULT_SETTINGS.rateHz } = settings;
+  const external = options.sampler === 'external' ? externalSampler(mode, true) : undefined;
   const emit = prepareOutput(options, 'local');
   const directory = makeJournalFolder();
   const removeJournals = (): void => rmSync(directory, { recursive: true, force: true, maxRetries: 3 });
-  const env = environmentFor({ ...settings, directory }, options);
+  const env = environmentFor({ ...settings, directory, ...(external && { mode: 'off' }) }, options);
+  // It is in the environment of every process that has the preload.
+  const mark = external ? undefined : basename(directory);
+  const unseen =
+    mark && settings.mode === 'sample' && !countsBytes(mode) && !options.duration ? new UnseenCpu() : undefined;
 
-  const ended = supervise(target, env, directory, options);
-  const gathered = gatherJournals(directory, ended);
+  const { subprocesses, duration: durationMs } = options;
+  const run = (onSpawn?: (pid: number | undefined) => void): Promise<Ending> =>
+    supervise(target, env, directory, options, onSpawn);
+  const ended = external
+    ? sampleFromOutside(external, { sampling: { mode, rateHz }, directory, subprocesses, durationMs }, run)
+    : run();
+  const gathered = gatherJournals(
+    directory,
+    ended,
+    (pid) => mark && unseen && hasInEnvironment(pid, mark) && unseen.watch(pid, false),
+  );
   const ending = await ended.catch((error) => {
     removeJournals();
     throw error;
   });
   let isGathered = false;
   try {
-    const recording = await gathered;
+    const recording = withNotes(await gathered, unseen?.stop() ?? []);
     isGathered = true;
-    for (const { pid, command } of findSurvivors(basename(directory), recording)) {
+    for (const { pid, command } of findSurvivors(mark, recording)) {
       notice(`process ${pid} outlives the command, and is profiled only up to now: ${command}`);
     }
     removeJournals();
@@ -117,10 +138,14 @@ function environmentFor(
     windowMs: Number.MAX_SAFE_INTEGER,
     maxDiskBytes: Number.MAX_SAFE_INTEGER,
   };
+  // With nothing to record inside the program, the preload is needed only to compile its TypeScript.
+  const needsPreload = settings.mode !== 'off' || settings.isGivenTypeScript;
   return {
     ...process.env,
-    NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS),
-    [LAUNCH_VARIABLE]: JSON.stringify(all),
+    ...(needsPreload && {
+      NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS),
+      [LAUNCH_VARIABLE]: JSON.stringify(all),
+    }),
     ...(options.python && preparePython(settings.directory, process.env.PYTHONPATH)),
   };
 }
@@ -130,13 +155,17 @@ async function supervise(
   env: NodeJS.ProcessEnv,
   directory: string,
   options: LaunchOptions,
+  onSpawn?: (pid: number | undefined) => void,
 ): Promise<Ending> {
-  if (options.live) {
-    return runWatched((outputFd) => startChild(target, env, outputFd), labelOf(target), directory, options);
+  function start(outputFd?: number): Child {
+    const child = startChild(target, env, outputFd);
+    onSpawn?.(child.pid);
+    return child;
   }
+  if (options.live) return runWatched(start, labelOf(target), directory, options);
   // Written once: a line that kept redrawing itself would overwrite the program's output.
   if (process.stderr.isTTY) notice(`recording ${labelOf(target)}; the report follows when it ends, also on Ctrl-C`);
-  return startChild(target, env).ended;
+  return start().ended;
 }
 
 function labelOf({ command, args }: Target): string {

@@ -29,6 +29,8 @@ export const OWN_FILES = {
   cpuPoller: join(COLLECT_FOLDER, 'helpers/pollers/cpu-poller.thread.js'),
   sender: join(COLLECT_FOLDER, 'helpers/push/sender.process.js'),
   closer: join(COLLECT_FOLDER, 'from-outside/inspector/closer.process.js'),
+  samplerThread: join(COLLECT_FOLDER, 'from-outside/memory/sampler/sampler.thread.js'),
+  samplerProcess: join(COLLECT_FOLDER, 'from-outside/memory/sampler/sampler.process.js'),
   python: join(COLLECT_FOLDER, 'from-outside/python'),
 } as const;
 

@@ -82,7 +82,7 @@ function parentOf(pid: string): number {
 
 const isNodeByFile = new Map<string, boolean>();
 
-function runsNode(pid: number): boolean {
+export function runsNode(pid: number): boolean {
   const path = `/proc/${pid}/exe`;
   const found = unlessGone(() => {
     const { dev, ino } = statSync(path);

@@ -1,25 +1,13 @@
 import { formatWeight } from '../../../model/display.js';
 import { CalltimeError } from '../../../model/errors.js';
-import type { Recording } from '../../../model/recording.js';
-import type { Sampling } from '../../core/sampling.js';
 import { within } from '../../core/waiting.js';
 import { system } from '../../os/system.js';
+import type { AttachObserver } from '../shared/outside-sampler.js';
 import { attachToPid, type OpenOptions } from './open.js';
 import { ProcessSampler } from './process-sampler.js';
 import { ProcessTree, tryInspect } from './process-tree.js';
 import { inspectAny, PortTakenError } from './refusals.js';
 import type { Target } from './target.js';
-
-export interface AttachObserver {
-  readonly sampling: Sampling;
-  /** Resolves when the user has had enough. */
-  readonly stop: Promise<void>;
-  /** A process is being sampled from now on. */
-  onStart(target: Target): void;
-  /** So are all that were there to begin with. */
-  onUnderWay(): void;
-  onSlice(slice: Recording): void;
-}
 
 const TREE_POLL_MS = process.platform === 'linux' ? 200 : 2000;
 /**
@@ -30,7 +18,7 @@ const MIN_AGE_MS = 1000;
 /** Samples a process to its end or the observer's, and gives what a reader of the slices must be told. */
 export function recordProcess(target: Target, observer: AttachObserver): Promise<string[]> {
   return new ProcessSampler(target, observer.sampling, observer.onSlice).run(observer.stop, () => {
-    observer.onStart(target);
+    observer.onStart(target.process);
     observer.onUnderWay();
   });
 }

@@ -3,28 +3,12 @@ import { ANSWER_LIMIT_MS, within } from '../../core/waiting.js';
 import { waitsForTask } from '../../v8/pool-waits.js';
 import { ignoreClosed } from '../../v8/session.js';
 import { type TargetThread, watchThreads } from '../../v8/threads.js';
+import type { StackFrame, ThreadStack } from '../shared/outside-sampler.js';
 import { type CallSite, type PausedStack, pauseForStack } from './call-sites.js';
 import { internalsOf } from './node-internals.js';
 import { blocked, takesCoverage } from './refusals.js';
 import { noticeTermination, roundTrip } from './request-queue.js';
 import type { Target } from './target.js';
-
-/** A place that is being run, in original sources. A function of V8's own has no file. */
-export interface StackFrame {
-  readonly name: string;
-  readonly file?: string;
-  readonly line?: number;
-  readonly column?: number;
-}
-
-export interface ThreadStack {
-  readonly threadId: number;
-  readonly name: string;
-  /** `waiting` is in `Atomics.wait`. `blocked` is in other native code, where it cannot be asked for its stack. */
-  readonly state: 'running' | 'idle' | 'waiting' | 'blocked';
-  /** Innermost first. */
-  readonly frames: readonly StackFrame[];
-}
 
 const WORKER_LIMIT_MS = 3000;
 /** For a thread that answers. Turning on the debugger takes longer the more code there is. */
@@ -54,7 +38,7 @@ async function stackOf(target: Target, { session, threadId, name }: TargetThread
   }
   const answers = await within(threadId === 0 ? ANSWER_LIMIT_MS : WORKER_LIMIT_MS, roundTrip(session));
   const stack = answers && (await within(STACK_LIMIT_MS, pause()));
-  if (!stack) return { threadId, name, state: 'blocked', frames: [] };
+  if (!stack) return { threadId, name, state: 'blocked', isUnread: true, frames: [] };
   const { sites, nextText } = stack;
   for (const { callFrame, sourceMapUrl } of sites) {
     if (sourceMapUrl) target.symbols?.addSourceMap(callFrame.url, sourceMapUrl);

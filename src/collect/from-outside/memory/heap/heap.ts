@@ -1,0 +1,139 @@
+import { type ByteSource, readExactly, readWord, TornRead, wordAt } from '../target-memory.js';
+import { type Layout, OFFSET } from './layout.js';
+
+const STRING = {
+  shapeMask: 7,
+  sequential: 0,
+  cons: 1,
+  external: 2,
+  sliced: 3,
+  thin: 5,
+  oneByte: 8,
+  uncached: 16,
+} as const;
+const MAX_STRING_PIECES = 1000;
+const MAX_TABLE_BYTES = 16e6;
+
+/** A pointer to an object has its lowest bit set. A small integer is in the upper half of its word. */
+export function isPointer(word: number): boolean {
+  return word % 8 === 1 && word < 2 ** 47;
+}
+
+export function integerAt(bytes: Buffer, offset: number): number {
+  if (bytes.readUInt32LE(offset) !== 0) throw new TornRead();
+  return bytes.readInt32LE(offset + 4);
+}
+
+/** Reads V8's objects, by their tagged pointers. Whatever is not what it should be is a `TornRead`. */
+export class Heap {
+  readonly memory: ByteSource;
+  readonly layout: Layout;
+  /** The maps of V8's own kinds of object are read-only, and never move. */
+  readonly #typesOfFixedMaps = new Map<number, number>();
+  /** By length. */
+  readonly #scratch = new Map<number, Buffer>();
+
+  constructor(memory: ByteSource, layout: Layout) {
+    this.memory = memory;
+    this.layout = layout;
+  }
+
+  read(object: number, length: number, offset = 0): Buffer {
+    if (!isPointer(object)) throw new TornRead();
+    return readExactly(this.memory, object - 1 + offset, length);
+  }
+
+  field(object: number, offset: number): number {
+    return wordAt(this.read(object, 8, offset), 0);
+  }
+
+  /** Whether what follows the object's map is still this. */
+  hasBytes(object: number, expected: Buffer): boolean {
+    let scratch = this.#scratch.get(expected.length);
+    if (!scratch) {
+      scratch = Buffer.alloc(expected.length);
+      this.#scratch.set(expected.length, scratch);
+    }
+    return this.memory.readInto(scratch, object + 7) === scratch.length && scratch.equals(expected);
+  }
+
+  /** An object that has been moved has its new address where its map was, and that is no tagged pointer. */
+  typeOf(object: number): number {
+    const address = this.field(object, 0);
+    const known = this.#typesOfFixedMaps.get(address);
+    if (known !== undefined) return known;
+    const map = this.read(address, OFFSET.map.instanceType + 2);
+    // Every map has a map that is its own map.
+    if (this.field(wordAt(map, 0), 0) !== wordAt(map, 0)) throw new TornRead();
+    const type = map.readUInt16LE(OFFSET.map.instanceType);
+    const { firstNonString, shared, scopeInfo, script, bytecode, code } = this.layout.type;
+    const isFixed = type < firstNonString || [shared, scopeInfo, script, bytecode, code].includes(type);
+    if (isFixed) this.#typesOfFixedMaps.set(address, type);
+    return type;
+  }
+
+  expect(object: number, type: number): number {
+    if (this.typeOf(object) !== type) throw new TornRead();
+    return object;
+  }
+
+  isString(object: number): boolean {
+    return isPointer(object) && this.typeOf(object) < this.layout.type.firstNonString;
+  }
+
+  lengthOf(array: number): number {
+    return integerAt(this.read(array, 8, OFFSET.array.length), 0);
+  }
+
+  /** The content of an array whose elements have `elementBytes` each. */
+  elements(array: number, elementBytes: number, offset: number = OFFSET.array.data): Buffer {
+    const bytes = this.lengthOf(array) * elementBytes;
+    if (bytes > MAX_TABLE_BYTES || this.isString(array)) throw new TornRead();
+    return this.read(array, bytes, offset);
+  }
+
+  /** The empty string for anything else, such as `undefined`. */
+  optionalString(object: number, maxLength: number): string {
+    return this.isString(object) ? this.string(object, maxLength) : '';
+  }
+
+  string(object: number, maxLength: number): string {
+    const lengthOf = (piece: number): number => this.read(piece, 4, OFFSET.string.length).readInt32LE(0);
+    const pending = [{ piece: object, start: 0, length: lengthOf(object) }];
+    if (pending[0].length > maxLength) throw new TornRead();
+    let text = '';
+    for (let count = 0, next = pending.pop(); next; next = pending.pop()) {
+      const { piece, start, length } = next;
+      const type = this.typeOf(piece);
+      const isSound =
+        type < this.layout.type.firstNonString && start >= 0 && length >= 0 && start + length <= lengthOf(piece);
+      if (!isSound || ++count > MAX_STRING_PIECES) throw new TornRead();
+      const shape = type & STRING.shapeMask;
+      if (shape === STRING.sequential || shape === STRING.external) {
+        const width = type & STRING.oneByte ? 1 : 2;
+        const bytes = readExactly(this.memory, this.#charactersOf(piece, type) + start * width, length * width);
+        text += bytes.toString(width === 1 ? 'latin1' : 'utf16le');
+        continue;
+      }
+      const first = this.field(piece, OFFSET.string.data);
+      if (shape === STRING.cons) {
+        const inFirst = Math.max(0, Math.min(length, lengthOf(first) - start));
+        const second = this.field(piece, OFFSET.string.second);
+        if (inFirst < length)
+          pending.push({ piece: second, start: start + inFirst - lengthOf(first), length: length - inFirst });
+        if (inFirst > 0) pending.push({ piece: first, start, length: inFirst });
+      } else {
+        const skipped = shape === STRING.sliced ? integerAt(this.read(piece, 8, OFFSET.string.sliceStart), 0) : 0;
+        pending.push({ piece: first, start: start + skipped, length });
+      }
+    }
+    return text;
+  }
+
+  #charactersOf(string: number, type: number): number {
+    if ((type & STRING.shapeMask) === STRING.sequential) return string - 1 + OFFSET.string.data;
+    if (!(type & STRING.uncached)) return this.field(string, OFFSET.string.externalData);
+    // The string has no room for the pointer, so its resource keeps it, after its vtable.
+    return readWord(this.memory, this.field(string, OFFSET.string.data) + 8);
+  }
+}

@@ -1,0 +1,119 @@
+import { EVAL_FILE, functionOfFrame } from '../../../../formats/v8/functions.js';
+import type { CallFrame } from '../../../../formats/v8/profile.js';
+import { RecordingBuilder } from '../../../../model/builder.js';
+import { type FunctionId, NATIVE, sourceless } from '../../../../model/functions.js';
+import { MIN_TURN_MS, NO_STACK, type Process, type Recording, type StackIndex } from '../../../../model/recording.js';
+import { measurementOf, type Sampling } from '../../../core/sampling.js';
+import { SymbolResolver } from '../../../symbols/resolver.js';
+import type { ProcessDump, StackFrame, ThreadStack } from '../../shared/outside-sampler.js';
+import type { Dump, DumpedThread, RawFunction, Slice } from '../sampler/messages.js';
+import { KERNEL, TRUNCATED } from '../stack/activity.js';
+import { systemCallName } from '../threads/system-call-names.js';
+import { nativeNameOf } from './native-names.js';
+import { TargetFiles } from './target-files.js';
+
+const NOTES: ReadonlyMap<string, string> = new Map([
+  [TRUNCATED.name, `some stacks were too deep to read whole: ${TRUNCATED.name} stands for their outer frames`],
+  [
+    KERNEL.name,
+    `this user gets no samples in the kernel, so ${KERNEL.name} has the callers that the samples around it share; root or CAP_PERFMON gets the exact ones`,
+  ],
+]);
+
+/** Gives the functions of one process the identities that they have under V8's sampler. It reads and parses sources. */
+export class ProcessNamer {
+  readonly #files: TargetFiles;
+  readonly #resolver = new SymbolResolver();
+
+  constructor({ pid }: Process) {
+    this.#files = new TargetFiles(pid);
+  }
+
+  recordingOf(slice: Slice, sampling: Sampling): Recording {
+    const { process, functions, stacks } = slice;
+    const builder = new RecordingBuilder('seconds');
+    this.#learn(slice.sourceMapUrls);
+    const indexes = functions.map((func) => {
+      const id = this.#identify(func);
+      const file = this.#files.asSeenInside(id.file);
+      const digest = 'url' in func && this.#resolver.digestOf(id.file);
+      if (digest) builder.addSourceDigest(file, digest);
+      const note = 'name' in func && NOTES.get(func.name);
+      if (note) builder.addNote(note);
+      return builder.func({ ...id, file });
+    });
+    const stackIndexes: StackIndex[] = [];
+    for (const [stack, parent] of stacks.parent.entries()) {
+      stackIndexes.push(builder.stack(stackIndexes[parent] ?? NO_STACK, builder.frame(indexes[stacks.func[stack]])));
+    }
+    for (const { serial, threadId, name, startMs, endMs, samples, lines, turns } of slice.threads) {
+      const measurement = { ...measurementOf(sampling), ...(turns && { minTurnMs: MIN_TURN_MS }) };
+      const thread = builder.thread({
+        id: `${process.id}/${serial}`,
+        process,
+        threadId,
+        name,
+        startMs,
+        endMs,
+        measurement,
+      });
+      for (const { timeMs, stack, weightMs, count } of samples)
+        builder.addSample(thread, timeMs, stackIndexes[stack], weightMs / 1000, count);
+      for (const [fromMs, toMs] of turns ?? []) builder.addTurn(thread, fromMs, toMs);
+      for (const { func, line, weightMs } of lines) {
+        const frame = this.#readable(functions[func] as CallFrame);
+        const original = frame.url && !frame.url.startsWith('node:') ? this.#resolver.lineAt(frame, line) : 0;
+        if (original > 0)
+          builder.addLineWeight(thread, samples[0].timeMs, builder.frame(indexes[func], original), weightMs / 1000);
+      }
+    }
+    return builder.build();
+  }
+
+  dumpOf({ process, threads, sourceMapUrls }: Dump): ProcessDump {
+    this.#learn(sourceMapUrls);
+    const stacksOf = (runsJs: boolean): ThreadStack[] =>
+      threads
+        .filter(({ kind }) => (kind === 'main' || kind === 'worker') === runsJs)
+        .map((thread) => this.#stackOf(thread))
+        .sort((a, b) => a.threadId - b.threadId);
+    return { process, threads: stacksOf(true), nativeThreads: stacksOf(false) };
+  }
+
+  close(): void {
+    this.#files.close();
+  }
+
+  #stackOf({ threadId, name, state, systemCall, frames }: DumpedThread): ThreadStack {
+    return {
+      threadId,
+      name,
+      state,
+      ...(systemCall !== undefined && { systemCall: systemCallName(systemCall) }),
+      ...(frames.length === 0 && { isUnread: true }),
+      frames: frames.map(({ func, position }): StackFrame => {
+        if ('fileName' in func) return { name: nativeNameOf(func), binary: func.fileName };
+        if ('name' in func) return func;
+        const id = this.#identify(func);
+        const { url } = this.#readable(func);
+        const located =
+          position && this.#resolver.locate({ url, lineNumber: position.line, columnNumber: position.column });
+        const { file, line, column } = located ?? { ...id, column: 1 };
+        return { name: id.name, file: this.#files.asSeenInside(file) || EVAL_FILE, line, column };
+      }),
+    };
+  }
+
+  #learn(sourceMapUrls: Slice['sourceMapUrls']): void {
+    for (const [script, map] of sourceMapUrls) this.#resolver.addSourceMap(this.#files.readable(script), map);
+  }
+
+  #identify(func: RawFunction): FunctionId {
+    if ('fileName' in func) return sourceless(`${NATIVE.name} ${nativeNameOf(func)}`);
+    return 'name' in func ? sourceless(func.name) : functionOfFrame(this.#readable(func), this.#resolver);
+  }
+
+  #readable(frame: CallFrame): CallFrame {
+    return { ...frame, url: this.#files.readable(frame.url) };
+  }
+}

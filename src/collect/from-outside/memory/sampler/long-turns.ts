@@ -1,0 +1,64 @@
+import { crc32 } from 'node:zlib';
+import { MIN_TURN_MS } from '../../../../model/recording.js';
+import { isJs, roleOf } from '../stack/frames.js';
+import type { Snapshot } from '../stack/snapshot.js';
+import type { Stack } from '../stack/unwinder.js';
+
+export type Turn = readonly [startMs: number, endMs: number];
+
+/** So many frames inside the event loop's own hold the handle or the request that it is serving. */
+const HANDLE_FRAMES = 3;
+const BETWEEN_CALLBACKS = -1;
+const BEFORE_LOOP = -2;
+
+/** Finds the stretches in which a thread's event loop did not move on. */
+export class LongTurns {
+  #ended: Turn[] = [];
+  #startMs: number;
+  #callback: number | undefined;
+  #iterations: number | undefined;
+  #countedMs: number;
+
+  constructor(startMs: number) {
+    this.#startMs = startMs;
+    this.#countedMs = startMs;
+  }
+
+  /** The loop was idle, or moved on, or was not watched, between these two moments. */
+  interrupt(fromMs: number, toMs: number): void {
+    if (fromMs - this.#startMs >= MIN_TURN_MS) this.#ended.push([this.#startMs, fromMs]);
+    this.#startMs = Math.max(this.#startMs, toMs);
+  }
+
+  /** Call it before `see` for the samples up to then. */
+  count(iterations: number | undefined, nowMs: number): void {
+    if (iterations !== this.#iterations) this.interrupt(this.#countedMs, nowMs);
+    this.#iterations = iterations;
+    this.#countedMs = nowMs;
+  }
+
+  /** One iteration serves every socket that is ready, so the count alone would take fifty short callbacks for a long one. */
+  see(stack: Stack, snapshot: Snapshot, timeMs: number): void {
+    if (!stack.isWhole) return;
+    const callback = callbackOf(stack, snapshot);
+    if (callback === BETWEEN_CALLBACKS || callback !== this.#callback) this.interrupt(timeMs, timeMs);
+    this.#callback = callback;
+  }
+
+  /** With the one that still runs, so that a thread which hangs for ever has its turn. */
+  take(): Turn[] {
+    const turns = this.#ended;
+    this.#ended = [];
+    return this.#countedMs - this.#startMs >= MIN_TURN_MS ? [...turns, [this.#startMs, this.#countedMs]] : turns;
+  }
+}
+
+/** The frames that dispatch a callback do not change while it runs, so their bytes tell it from the next. */
+function callbackOf({ frames, sps }: Stack, snapshot: Snapshot): number {
+  let loop = frames.findLastIndex((frame) => roleOf(frame) === 'loop');
+  const callback = frames.findLastIndex((frame) => isJs(frame) || roleOf(frame) === 'callback');
+  if (loop === -1 || callback > loop) return BEFORE_LOOP;
+  if (callback === -1) return BETWEEN_CALLBACKS;
+  while (roleOf(frames[loop - 1]) === 'loop' || roleOf(frames[loop - 1]) === 'poll') loop--;
+  return crc32(snapshot.bytesBetween(sps[Math.max(loop - HANDLE_FRAMES, callback + 1)], sps[loop]));
+}

@@ -1,0 +1,128 @@
+import { codeOf } from '../../../../model/errors.js';
+import type { NodeProcess } from '../node-process.js';
+import { SystemCallError } from '../system-calls.js';
+import { NodeThread } from '../threads/node-thread.js';
+import type { Report, SampleRequest } from './messages.js';
+import { PerfWatch } from './perf-watch.js';
+import { PtraceWatch } from './ptrace-watch.js';
+import { SliceTables } from './slice-tables.js';
+import { Timeline } from './timeline.js';
+import type { Watch } from './watch.js';
+
+/** A process that only idles sends one slice for this many that are due. */
+const IDLE_SLICES = 5;
+/** With perf events, a poll reads this many samples, within these bounds. Objects move, so it must come soon. */
+const PERF_POLL = { samples: 5, minMs: 2, maxMs: 20 } as const;
+
+export function pollMsOf({ way, sampling }: SampleRequest): number {
+  const intervalMs = 1000 / sampling.rateHz;
+  if (way === 'ptrace') return Math.max(intervalMs, 1);
+  return Math.min(Math.max(PERF_POLL.samples * intervalMs, PERF_POLL.minMs), PERF_POLL.maxMs);
+}
+
+/** Samples every thread of one process. */
+export class ProcessSampler {
+  readonly process: NodeProcess;
+  readonly #request: SampleRequest;
+  readonly #send: (report: Report) => void;
+  readonly #watched = new Map<number, { readonly timeline: Timeline; readonly watch: Watch }>();
+  /** Threads that are still listed, but have ended or were refused. */
+  #passedOver = new Set<number>();
+  /** Their last samples are not in a slice yet. */
+  #ended: Timeline[] = [];
+  #tables = new SliceTables();
+  #threadCount = 0;
+  #hasRun = true;
+  #skippedSlices = IDLE_SLICES;
+
+  constructor(process: NodeProcess, request: SampleRequest, send: (report: Report) => void) {
+    this.process = process;
+    this.#request = request;
+    this.#send = send;
+  }
+
+  get hasThreads(): boolean {
+    return this.#watched.size > 0;
+  }
+
+  poll(nowMs: number): void {
+    for (const [tid, { timeline, watch }] of this.#watched) {
+      if (watch.poll(nowMs)) this.#hasRun = true;
+      if (!timeline.hasEnded) continue;
+      this.#drop(tid, nowMs);
+      if (timeline.thread.facts.kind === 'worker') this.process.sites.forget();
+    }
+  }
+
+  /** Finds its new threads. False if the process has ended. One that has not run can have done neither. */
+  refresh(nowMs: number): boolean {
+    if (!this.#hasRun && this.hasThreads) return true;
+    this.#hasRun = false;
+    if (!this.process.space.isAlive) return false;
+    const tids = new Set(this.process.threadIds());
+    for (const tid of tids) if (!this.#watched.has(tid) && !this.#passedOver.has(tid)) this.#add(tid, nowMs);
+    this.#passedOver = new Set([...this.#passedOver].filter((tid) => tids.has(tid)));
+    return true;
+  }
+
+  sendSlice(nowMs: number, isLast = false): void {
+    for (const { watch } of this.#watched.values()) watch.settle(nowMs);
+    const timelines = [...this.#ended, ...[...this.#watched.values()].map(({ timeline }) => timeline)];
+    if (!isLast && !timelines.some(({ hasNews }) => hasNews) && ++this.#skippedSlices < IDLE_SLICES) return;
+    const { functions, stacks, sourceMapUrls, losses } = this.#tables;
+    this.#tables = new SliceTables(this.#tables);
+    this.#ended = [];
+    this.#skippedSlices = 0;
+    const threads = timelines.flatMap((timeline) => timeline.take(nowMs, this.#tables) ?? []);
+    this.#send({
+      type: 'slice',
+      slice: { process: this.process.facts, functions, stacks, threads, sourceMapUrls, losses, isLast },
+    });
+  }
+
+  finish(nowMs: number): void {
+    for (const tid of this.#watched.keys()) this.#drop(tid, nowMs);
+    this.sendSlice(nowMs, true);
+    this.process.space.close();
+  }
+
+  #add(tid: number, nowMs: number): void {
+    const { way, sampling } = this.#request;
+    const pollMs = pollMsOf(this.#request);
+    let thread: NodeThread | undefined;
+    try {
+      thread = new NodeThread(this.process, tid);
+      const timeline = new Timeline(thread, this.#threadCount++, sampling.mode, this.#tables);
+      const watch =
+        way === 'ptrace'
+          ? new PtraceWatch(timeline, pollMs)
+          : new PerfWatch(timeline, 1000 / sampling.rateHz, pollMs, way === 'perf');
+      this.#watched.set(tid, { timeline, watch });
+      watch.poll(nowMs);
+    } catch (error) {
+      if (!codeOf(error)) throw error;
+      thread?.task.close();
+      this.#passedOver.add(tid);
+      if (codeOf(error) === 'ESRCH') return;
+      const isMemory = error instanceof SystemCallError && error.message.startsWith('mmap');
+      const remedy = isMemory ? '; raise the limit on locked memory (ulimit -l), or lower --rate' : '';
+      this.#send({
+        type: 'note',
+        text: `process ${this.process.pid}: some threads are left out, since ${(error as Error).message}${remedy}`,
+      });
+    }
+  }
+
+  #drop(tid: number, nowMs: number): void {
+    const watched = this.#watched.get(tid);
+    if (!watched) return;
+    const { timeline, watch } = watched;
+    timeline.end(nowMs);
+    watch.settle(nowMs);
+    watch.close();
+    timeline.thread.task.close();
+    this.#watched.delete(tid);
+    this.#passedOver.add(tid);
+    this.#ended.push(timeline);
+  }
+}

@@ -1,0 +1,105 @@
+import { attempt } from '../../../../model/errors.js';
+import { monotonicMs } from '../../../core/time.js';
+import type { Binaries } from '../elf/binary.js';
+import { NodeProcess } from '../node-process.js';
+import { obstacleOf } from '../obstacles.js';
+import { OpenFile, readUpTo } from '../target-memory.js';
+import type { Report, SampleRequest } from './messages.js';
+import { ProcessFinder } from './process-finder.js';
+import { ProcessSampler, pollMsOf } from './process-sampler.js';
+
+/** New threads and processes are looked for when the system has given out a pid, and at least this often. */
+const MAX_SEARCH_GAP_MS = 250;
+const MIN_SEARCH_GAP_MS = 5;
+/** On a host that forks all the time, searching takes no more than this share of a core. */
+const SEARCH_SHARE = 1 / 50;
+
+/** Polls every process of a scope, until they have ended or it is told to stop. */
+export class Sampler {
+  readonly #request: SampleRequest;
+  readonly #binaries: Binaries;
+  readonly #send: (report: Report) => void;
+  readonly #finder: ProcessFinder;
+  readonly #sampled = new Map<number, ProcessSampler>();
+  readonly #loadAverage = attempt(() => new OpenFile('/proc/loadavg'));
+  #lastPid = '';
+  #searchedMs = Number.NEGATIVE_INFINITY;
+  #nextSearchMs = 0;
+  #slicedMs = monotonicMs();
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(request: SampleRequest, binaries: Binaries, send: (report: Report) => void) {
+    this.#request = request;
+    this.#binaries = binaries;
+    this.#send = send;
+    this.#finder = new ProcessFinder(request.scope, [request.commandPid, process.pid], monotonicMs());
+  }
+
+  start(): void {
+    this.#timer = setInterval(() => this.#tick(), Math.min(pollMsOf(this.#request), this.#request.sliceMs));
+    this.#tick();
+    this.#send({ type: 'underWay' });
+  }
+
+  stop(): void {
+    if (!this.#timer) return;
+    clearInterval(this.#timer);
+    this.#timer = undefined;
+    for (const sampler of this.#sampled.values()) {
+      sampler.poll(monotonicMs());
+      sampler.finish(monotonicMs());
+    }
+    this.#loadAverage?.close();
+    this.#send({ type: 'done' });
+  }
+
+  #tick(): void {
+    for (const sampler of this.#sampled.values()) sampler.poll(monotonicMs());
+    const nowMs = monotonicMs();
+    if (nowMs >= this.#nextSearchMs) this.#search(nowMs);
+    if (nowMs - this.#slicedMs >= this.#request.sliceMs) {
+      this.#slicedMs = nowMs;
+      for (const sampler of this.#sampled.values()) sampler.sendSlice(nowMs);
+    }
+    if (this.#sampled.size === 0 && this.#finder.isOver) this.stop();
+  }
+
+  #search(nowMs: number): void {
+    const lastPid = this.#loadAverage
+      ? (readUpTo(this.#loadAverage, 0, 128).toString('latin1').split(' ').at(-1) ?? '')
+      : '';
+    const isDue = lastPid !== this.#lastPid || nowMs - this.#searchedMs >= MAX_SEARCH_GAP_MS;
+    if (isDue) {
+      this.#lastPid = lastPid;
+      this.#searchedMs = nowMs;
+      this.#finder.list(nowMs);
+    }
+    // One that a poll has found to be without threads has just ended.
+    for (const [pid, sampler] of this.#sampled) {
+      if ((!isDue && sampler.hasThreads) || sampler.refresh(nowMs)) continue;
+      sampler.finish(nowMs);
+      this.#sampled.delete(pid);
+    }
+    const found = this.#finder.newNodes(nowMs, this.#sampled);
+    const restMs = Math.min((monotonicMs() - nowMs) / SEARCH_SHARE, MAX_SEARCH_GAP_MS);
+    this.#nextSearchMs = nowMs + Math.max(MIN_SEARCH_GAP_MS, restMs);
+    for (const pid of found) this.#add(pid);
+  }
+
+  #add(pid: number): void {
+    let target: NodeProcess;
+    try {
+      target = new NodeProcess(pid, this.#binaries, this.#finder.sampledAncestorOf(pid, this.#sampled));
+    } catch (error) {
+      const obstacle = obstacleOf(error, pid);
+      if (!obstacle) return;
+      this.#finder.passOver(pid);
+      this.#send({ type: 'note', text: `process ${pid} is left out, since ${obstacle}` });
+      return;
+    }
+    const sampler = new ProcessSampler(target, this.#request, this.#send);
+    this.#sampled.set(pid, sampler);
+    sampler.refresh(monotonicMs());
+    this.#send({ type: 'start', process: target.facts });
+  }
+}

@@ -1,0 +1,74 @@
+import { readProc } from '../../../os/proc.js';
+import { Isolate } from '../heap/isolate.js';
+import type { NodeProcess } from '../node-process.js';
+import { roleOf } from '../stack/frames.js';
+import type { Snapshot } from '../stack/snapshot.js';
+import { type Stack, unwind } from '../stack/unwinder.js';
+import { Task } from './task.js';
+
+export type ThreadKind = 'main' | 'worker' | 'pool' | 'platform' | 'inspector' | 'other';
+
+export interface ThreadFacts {
+  readonly kind: ThreadKind;
+  /** Node's, or for a thread without JavaScript the system's. */
+  readonly threadId: number;
+  readonly name: string;
+}
+
+const NAMES = { pool: 'libuv pool', platform: 'V8 GC and compiler', inspector: 'inspector' } as const;
+/** Since Node 24, that of a worker which was given none. */
+const DEFAULT_WORKER_NAME = 'WorkerThread';
+/** A little under a power of two, so that a ring holds a round number of samples. */
+const STACK_BYTES = { js: 32_000, native: 8000 } as const;
+
+/** A thread of a Node process. What it is for shows in its stacks. */
+export class NodeThread {
+  readonly process: NodeProcess;
+  readonly task: Task;
+  readonly isolate: Isolate;
+  facts: ThreadFacts;
+  /** The address of its `uv_loop_t`. */
+  loop: number | undefined;
+
+  constructor(process: NodeProcess, tid: number) {
+    this.process = process;
+    this.task = new Task(process.pid, tid);
+    this.isolate = new Isolate(process.space.memory, process.layout);
+    const isMain = tid === process.pid;
+    this.loop = isMain ? process.mainLoop : undefined;
+    this.facts = isMain
+      ? { kind: 'main', threadId: 0, name: 'main' }
+      : { kind: 'other', threadId: tid, name: readProc(`${process.pid}/task/${tid}/comm`).trim() || 'thread' };
+  }
+
+  get runsJs(): boolean {
+    return this.facts.kind === 'main' || this.facts.kind === 'worker';
+  }
+
+  /** How much of its stack a sample copies. */
+  get stackBytes(): number {
+    return this.runsJs ? STACK_BYTES.js : STACK_BYTES.native;
+  }
+
+  unwind(snapshot: Snapshot): Stack | undefined {
+    const stack = unwind(snapshot, this.process.sites, this.isolate);
+    if (stack && !this.loop && (this.facts.kind === 'other' || this.facts.kind === 'worker')) this.#identify(stack);
+    return stack;
+  }
+
+  #identify({ frames, sps }: Stack): void {
+    for (let at = frames.length - 1; at >= 0; at--) {
+      const kind = roleOf(frames[at]);
+      if (kind === 'pool' || kind === 'platform' || kind === 'inspector') {
+        this.facts = { kind, threadId: this.task.tid, name: NAMES[kind] };
+        return;
+      }
+      if (kind !== 'worker') continue;
+      const worker = this.process.workerAt(sps[at], sps[at + 1] ?? sps[at]);
+      const { threadId = this.task.tid, name = '' } = worker ?? {};
+      this.loop = worker?.loop;
+      this.facts = { kind, threadId, name: name && name !== DEFAULT_WORKER_NAME ? name : `worker ${threadId}` };
+      return;
+    }
+  }
+}
