@@ -107,9 +107,9 @@ function isOnPath(from: Import | undefined, func: FunctionId): boolean {
 function firstImporters({ functions, imports }: Recording): Map<FunctionId, FunctionId> {
   const rowsOf = groupBy(imports.module.keys(), (row) => imports.importer[row]);
   const isImported = new Set(imports.module);
-  // An importer is listed after its imports, so the last one leads a cycle that nothing else imports.
   const importers = [...rowsOf.keys()];
-  const starts = [...importers.filter((func) => !isImported.has(func)), ...importers.toReversed()];
+  // A cycle that only an `import()` leads to starts at any of its modules.
+  const starts = [...importers.filter((func) => !isImported.has(func)), ...importers];
   const importerOf = new Map<FunctionId, FunctionId>();
   const seen = new Set<number>();
   for (const start of starts) {

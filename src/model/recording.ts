@@ -170,6 +170,8 @@ export interface Thread {
   /** Only in a journal whose recording had not ended: the last moment at which the thread was known to run. */
   readonly runningAtMs?: number;
   readonly measurement: Measurement;
+  /** Where its event loop was watched: every turn of this length or more is in `turns`. */
+  readonly minTurnMs?: number;
   /** The format that it was read from, unless calltime recorded it. Its paths are then not to be trusted. */
   readonly importedFrom?: string;
   /** Its file gave weights, but not how many samples made them. */
@@ -188,8 +190,6 @@ export interface Measurement {
   readonly clock: Clock;
   /** The time between samples that was asked for. */
   readonly intervalMs?: number;
-  /** Where the event loop was watched: every turn of this length or more is in `turns`. */
-  readonly minTurnMs?: number;
 }
 
 /**

@@ -27,7 +27,7 @@ test('each window is a private file, and the folder can be reported while the pr
   const [tagged, other] = await Promise.all(
     ['api', 'other'].map((tag) => calltime(['report', '--tag', tag, app.directory])),
   );
-  expect(tagged.stdout).toContain('(serve)');
+  expect(tagged.stdout).toContain(' serve  ');
   expect(other).toMatchObject({ stdout: '', stderr: expect.stringContaining('--tag api') });
   expect(await finish(app)).toEqual([]);
 

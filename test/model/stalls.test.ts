@@ -75,6 +75,8 @@ describe('measured turns', () => {
       [610, 910],
     ];
     expect(stallsOf(timelineFromText(text, { turns }))).toEqual(['610-910 <module>']);
+    const atOnce = timelineFromText('<module>@/app/a.js:1 500\nthen 200', { turns: [[0, 700]] });
+    expect(stallsOf(atOnce)).toEqual(['500-700 then']);
   });
 
   test("are a worker's only where no main thread is selected", () => {

@@ -14,8 +14,8 @@ const INTERVAL_MS = 10;
 /** One line after the other: `handle;query 30 GET /a` is 30 ms in that stack, for that route, sampled every 10 ms. */
 export function timelineFromText(text: string, { clock = 'wall', turns, thread }: Options = {}) {
   const builder = new RecordingBuilder('seconds');
-  const measurement = { method: 'sample', clock, intervalMs: INTERVAL_MS, minTurnMs: turns && MIN_TURN_MS };
-  const described = testThread({ measurement, ...thread } as Thread);
+  const measurement = { method: 'sample', clock, intervalMs: INTERVAL_MS };
+  const described = testThread({ measurement, minTurnMs: turns && MIN_TURN_MS, ...thread } as Thread);
   const index = builder.thread(described);
   let timeMs = described.startMs;
   for (const [, path, ms, route] of text.matchAll(/^\s*(\S+) (\d+)(?: (.+))?$/gm)) {

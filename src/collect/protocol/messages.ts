@@ -99,11 +99,27 @@ export type AgentMessage =
   /** The writer sets `done`, and then wakes the thread through its `cells`. */
   | { readonly kind: 'sync'; readonly request: SyncRequest; readonly done: Int32Array; readonly cells: Int32Array };
 
+/** What a thread tells of its event loop. Moments are on the monotonic clock. */
+export type TurnMessage =
+  /** The one shared cell holds when the loop last moved on. */
+  | { readonly kind: 'watching turns'; readonly movedMs: Float64Array }
+  | { readonly kind: 'turn'; readonly startMs: number; readonly endMs: number };
+
+/** What a thread tells of its modules, on the same clock. The last three are about ES modules. */
+export type ModuleMessage =
+  /** It is about to read a CommonJS module, while the top level of `outer` is the innermost that runs. */
+  | { readonly kind: 'requiring'; readonly file: string; readonly outer?: string; readonly timeMs: number }
+  | { readonly kind: 'watching imports' }
+  | { readonly kind: 'compiled'; readonly url: string; readonly timeMs: number }
+  | { readonly kind: 'linked'; readonly url: string; readonly imports: readonly string[] };
+
 /** What a thread sends on the port of a recording. In a worker, that is also the port of its agent. */
 export type RecordingMessage =
   | { readonly kind: 'start'; readonly access: Access; readonly cells: Int32Array }
   | { readonly kind: 'event'; readonly event: TraceEvent }
   /** The thread has begun to use labels. */
   | { readonly kind: 'labels'; readonly memory: LabelMemory }
+  | { readonly kind: 'turns'; readonly message: TurnMessage }
+  | { readonly kind: 'modules'; readonly message: ModuleMessage }
   | { readonly kind: 'reply'; readonly id: number; readonly result: unknown }
   | { readonly kind: 'failure'; readonly cause: string };

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { functionOfFrame } from '../../formats/v8/functions.js';
+import { functionOfFrame, topLevelFrame } from '../../formats/v8/functions.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import type { Recording } from '../../model/recording.js';
@@ -17,6 +17,8 @@ export interface Reading {
   readonly maps: Readonly<Record<string, string>>;
   /** The calls in the same span, where V8 counted them. */
   readonly counted?: readonly CountedFunction[];
+  /** The static imports of the ES modules that were linked meanwhile, by URL. */
+  readonly imports?: readonly (readonly [importer: string, module: string])[];
 }
 
 const MAX_NAMED = 5;
@@ -33,7 +35,18 @@ export function resolverFor({ maps }: Reading): SymbolResolver {
 /** Reads and parses sources to name the functions, which is slow: do it off the program's thread where possible. */
 export function recordingOfReading(reading: Reading, thread: ThreadIdentity): Recording {
   const sampled = recordingOfSlice(reading.slice, reading.sampling, thread, resolverFor(reading));
-  return reading.counted ? withCounts(sampled, reading.counted) : sampled;
+  const linked = reading.imports?.length ? withImports(sampled, reading.imports) : sampled;
+  return reading.counted ? withCounts(linked, reading.counted) : linked;
+}
+
+function withImports(sampled: Recording, imports: NonNullable<Reading['imports']>): Recording {
+  const builder = new RecordingBuilder(sampled.unit);
+  copyInto(builder, sampled);
+  for (const urls of imports) {
+    const [importer, module] = urls.map((url) => builder.func(resolver.functionAt(topLevelFrame(url))));
+    builder.addImport(importer, module);
+  }
+  return builder.build();
 }
 
 function withCounts(sampled: Recording, counted: readonly CountedFunction[]): Recording {

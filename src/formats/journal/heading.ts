@@ -72,8 +72,8 @@ const thread = shape({
     method: oneOf('sample', 'trace', 'coverage', 'table', 'sampled-table'),
     clock: oneOf('wall', 'busy', 'cpu', 'alloc', 'heap', 'stack', 'custom', 'unknown'),
     intervalMs: optional(number),
-    minTurnMs: optional(number),
   }),
+  minTurnMs: optional(number),
   importedFrom: optional(text),
 });
 

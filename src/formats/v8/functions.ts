@@ -36,6 +36,11 @@ export function frameOfFunction({ file, line, name }: FunctionId): CallFrame {
   return { functionName: name, scriptId: '0', url, lineNumber: line - 1, columnNumber: line > 0 ? 0 : -1 };
 }
 
+/** The frame of a script's top level. */
+export function topLevelFrame(url: string): CallFrame {
+  return { functionName: '', scriptId: '0', url, lineNumber: 0, columnNumber: 0 };
+}
+
 /** A frame with no source. */
 export function namedFrame(functionName: string): CallFrame {
   return { functionName, scriptId: '0', url: '', lineNumber: -1, columnNumber: -1 };

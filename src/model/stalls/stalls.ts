@@ -52,13 +52,14 @@ export function findStalls(recording: Recording, minMs: number = DEFAULT_MIN_STA
     const isInferred = evidenceOf[index] === 'samples';
     const long = isInferred
       ? inferLongTurns(recording, spans, thread.measurement, minMs)
-      : withoutOverlaps(measured[index]).filter(({ startMs, endMs }) => endMs - startMs >= minMs);
+      : withoutOverlaps(measured[index]);
     const startedMs = endOfStartUp(recording, spans);
-    return long.flatMap((turn): Stall[] => {
+    return long.flatMap(({ startMs, endMs }): Stall[] => {
+      const turn = { startMs: Math.max(startMs, startedMs), endMs };
+      if (endMs - turn.startMs < minMs) return [];
       const within = spansWithin(spans, turn).filter(({ isIdle }) => !isIdle);
-      const recordedMs = Math.min(turn.endMs, thread.endMs) - Math.max(turn.startMs, thread.startMs);
+      const recordedMs = Math.min(endMs, thread.endMs) - Math.max(turn.startMs, thread.startMs);
       if (sampledMs(within) < recordedMs * LEAST_SAMPLED && isSampled(thread)) return [];
-      if (Math.max(turn.startMs, thread.startMs) + recordedMs / 2 < startedMs) return [];
       return [
         { ...turn, thread, isInferred, stack: holdingStack(recording, within), route: routeOf(recording, within) },
       ];
@@ -90,8 +91,8 @@ export function caveatOf({ evidence }: Pick<Stalls, 'evidence'>): string | undef
 }
 
 function evidenceIn(thread: Thread, minMs: number): Evidence | undefined {
-  const { measurement, importedFrom } = thread;
-  if (measurement.minTurnMs !== undefined && measurement.minTurnMs <= minMs) return 'turns';
+  const { minTurnMs, importedFrom } = thread;
+  if (minTurnMs !== undefined && minTurnMs <= minMs) return 'turns';
   const isTimed = !UNTIMED_FORMATS.includes(importedFrom ?? '');
   return isSampled(thread) && isTimed && thread.endMs > thread.startMs ? 'samples' : undefined;
 }
@@ -109,7 +110,8 @@ function endOfStartUp({ functions, frames, stacks }: Recording, spans: readonly 
       const func = functions[frames.func[frame]];
       if (!frames.suspended[frame] && ['own', 'dependency'].includes(kindOf(func))) outermost = func;
     }
-    if (outermost && outermost.name !== MODULE) return span.startMs;
+    // A recording that opens in a callback began after the start-up.
+    if (outermost && outermost.name !== MODULE) return span === spans[0] ? Number.NEGATIVE_INFINITY : span.startMs;
   }
   const isLoading = spans.length > 0 && functions.some(({ name }) => name === MODULE);
   return isLoading ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;

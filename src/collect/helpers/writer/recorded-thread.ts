@@ -10,9 +10,11 @@ import type { TraceEvent } from '../../protocol/trace/events.js';
 import { InspectorCollector } from './inspector-collector.js';
 import type { InspectorSessions } from './inspector-sessions.js';
 import { MemoryCollector } from './memory-collector.js';
+import { ModuleLog } from './module-log.js';
 import type { SaveQueue } from './save-queue.js';
 import { type CollectorContext, localCollector, type ThreadCollector } from './thread-collector.js';
 import { ThreadLink } from './thread-link.js';
+import { TurnLog } from './turn-log.js';
 
 /** How long a thread may take to hand in its data. Only one that is blocked in native code comes near it. */
 const ANSWER_LIMIT_MS = 1000;
@@ -47,6 +49,8 @@ export class RecordedThread {
   readonly #port: MessagePort;
   readonly #services: WriterServices;
   readonly #events: TraceEvent[] = [];
+  readonly #turns = new TurnLog();
+  readonly #modules = new ModuleLog();
   #link: ThreadLink | undefined;
   #labels: LabelReader | undefined;
   #collector: ThreadCollector | undefined;
@@ -80,6 +84,8 @@ export class RecordedThread {
   receive(message: RecordingMessage): void {
     if (message.kind === 'event') this.#events.push(message.event);
     else if (message.kind === 'labels') this.#labels = new LabelReader(message.memory);
+    else if (message.kind === 'turns') this.#turns.receive(message.message);
+    else if (message.kind === 'modules') this.#modules.receive(message.message);
     else if (message.kind === 'reply') this.#link?.receiveReply(message.id, message.result);
     else if (message.kind === 'start') this.#start(message.access, message.cells);
     else this.#fail(message.cause);
@@ -209,10 +215,15 @@ export class RecordedThread {
   }
 
   #save({ endMs, measured }: Part): void {
+    this.#services.receivePending();
     if (this.#state === 'ended') return;
     this.#coveredMs = Math.max(this.#coveredMs, endMs);
     const goesOn = this.#state === 'recording' && nowMs() > this.#killExpectedUntilMs;
-    this.#services.queue.add({ ...this.#describe(goesOn), endMs }, this.#labelled(measured));
+    const thread = { ...this.#describe(goesOn), endMs };
+    const turns = this.#turns.take(thread);
+    if (turns) this.#services.queue.add(thread, { recording: turns });
+    const labelled = this.#labelled(measured);
+    this.#services.queue.add(thread, () => this.#modules.book(labelled, this.#state === 'recording'));
   }
 
   /** It must be done at once, while the thread's log still reaches back to the samples. */
@@ -226,7 +237,7 @@ export class RecordedThread {
   }
 
   #describe(goesOn: boolean): Thread {
-    return { ...this.#thread, endMs: this.#coveredMs, ...(goesOn && { runningAtMs: nowMs() }) };
+    return { ...this.#thread, ...this.#turns.facts, endMs: this.#coveredMs, ...(goesOn && { runningAtMs: nowMs() }) };
   }
 
   #about(text: string): string {

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { topLevelFrame } from '../../../formats/v8/functions.js';
 import { type CallFrame, heapTree } from '../../../formats/v8/profile.js';
 import { attempt, messageOf } from '../../../model/errors.js';
 import type { Recording, Thread } from '../../../model/recording.js';
@@ -37,9 +38,10 @@ export class SaveQueue {
     this.#warn = warn;
   }
 
-  /** With nothing measured, it saves the description of the thread, and the note. */
-  add(thread: Thread, measured?: Measured, note?: string): void {
+  /** With nothing measured, it saves the description of the thread, and the note. A function is called in its turn. */
+  add(thread: Thread, given?: Measured | (() => Promise<Measured>), note?: string): void {
     this.#enqueue(async () => {
+      const measured = typeof given === 'function' ? await given() : given;
       if (!measured) this.#sink.add(emptyRecording(thread, note));
       else if ('reading' in measured) this.#sink.add(await this.#symbolize(measured.reading, thread));
       else this.#sink.add(asThread(measured.recording, thread));
@@ -88,7 +90,7 @@ export class SaveQueue {
   }
 }
 
-function oneFrameOfEachScript({ slice: { profile } }: Reading): Iterable<CallFrame> {
+function oneFrameOfEachScript({ slice: { profile }, imports = [] }: Reading): Iterable<CallFrame> {
   const frames = new Map<string, CallFrame>();
   for (const { callFrame } of ('head' in profile ? heapTree(profile) : profile).nodes) {
     const { url, lineNumber } = callFrame;
@@ -96,6 +98,7 @@ function oneFrameOfEachScript({ slice: { profile } }: Reading): Iterable<CallFra
     const isFunction = lineNumber >= 0 && (callFrame.functionName || lineNumber + callFrame.columnNumber > 0);
     if (url && isFunction && !frames.has(url) && !url.startsWith('node:') && !isOwnUrl(url)) frames.set(url, callFrame);
   }
+  for (const url of imports.flat()) if (!frames.has(url)) frames.set(url, topLevelFrame(url));
   return frames.values();
 }
 

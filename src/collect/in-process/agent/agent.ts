@@ -2,6 +2,7 @@ import { MessageChannel, type MessagePort, threadId, type Worker } from 'node:wo
 import type { Thread } from '../../../model/recording.js';
 import { startHelperThread } from '../../core/helper-thread.js';
 import { OWN_FILES } from '../../core/own-files.js';
+import { unitOf } from '../../core/sampling.js';
 import type { Settings } from '../../core/settings.js';
 import { monotonicMs } from '../../core/time.js';
 import { warnOnce } from '../../core/warn.js';
@@ -48,6 +49,8 @@ export class Agent implements ParentAgent {
     this.#recorders.add(recorder);
     recorder.start(settings, this.writer);
     this.sync({ reason: 'start', recordingId: thread.id });
+    const isOfTime = unitOf(thread.measurement.clock) === 'seconds';
+    if (isOfTime && this.writer.destination === 'journal') untraced(() => recorder.watch(settings));
   }
 
   /** Waits for the writer, and answers its calls meanwhile. */

@@ -1,4 +1,4 @@
-import type { MessagePort } from 'node:worker_threads';
+import { isMainThread, type MessagePort } from 'node:worker_threads';
 import { attempt, messageOf } from '../../../model/errors.js';
 import type { Settings } from '../../core/settings.js';
 import { listen } from '../../protocol/listen.js';
@@ -7,6 +7,8 @@ import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
 import { type OpenAccess, openAccess } from './access.js';
 import { ThreadLabels } from './labels.js';
+import { ModuleWatch } from './module-watch.js';
+import { TurnWatch } from './turn-watch.js';
 
 /** A thread's own side of one recording: it opens the writer's access, and answers the writer. It never throws. */
 export class ThreadRecorder {
@@ -16,6 +18,8 @@ export class ThreadRecorder {
   readonly #onStop: () => void;
   #opened: OpenAccess | undefined;
   #labels: ThreadLabels | undefined;
+  #turns: TurnWatch | undefined;
+  #modules: ModuleWatch | undefined;
 
   constructor(port: MessagePort, onStop: () => void) {
     this.#port = port;
@@ -37,7 +41,22 @@ export class ThreadRecorder {
     }
   }
 
+  /** Begins to note long turns and the loading of modules, which explain a profile of time. */
+  watch({ isLaunched }: Settings): void {
+    const kind = this.#opened?.access.kind;
+    if (kind === undefined) return;
+    try {
+      if (kind !== 'memory') this.#modules = new ModuleWatch((message) => this.#send({ kind: 'modules', message }));
+      // Reaching the loader of ES modules takes milliseconds and Node's internals, which the preload is spared.
+      if (isLaunched && isMainThread && kind === 'inspector') this.#modules?.watchImports();
+      this.#turns = new TurnWatch((message) => this.#send({ kind: 'turns', message }));
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
   beforeLastFlush(): void {
+    this.#turns?.endTurn();
     this.#labels?.beforeLastFlush();
   }
 
@@ -55,6 +74,8 @@ export class ThreadRecorder {
     this.#opened = undefined;
     this.#onStop();
     this.#labels?.stop();
+    this.#turns?.stop();
+    this.#modules?.stop();
     opened?.stop();
   };
 
