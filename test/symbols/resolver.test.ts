@@ -110,6 +110,16 @@ test("a source in the map's ignoreList is a dependency", () => {
   expect(kinds).toEqual(['own', 'dependency']);
 });
 
+test('a running position in a package stays in its file, if it does not ship the source', () => {
+  const folder = project({
+    'node_modules/a/out.js': `${compile().code}//# sourceMappingURL=map`,
+    'node_modules/a/map': compile().map,
+  });
+  const file = join(folder, 'node_modules/a/out.js');
+  const location = { url: pathToFileURL(file).href, lineNumber: 3, columnNumber: 11 };
+  expect(new SymbolResolver().locate(location)).toEqual({ file, line: 4, column: 12 });
+});
+
 test('a function that Turbopack inlined has its own name, file and line', () => {
   const files = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/builds.json'), 'utf8'));
   const [folder, chunk] = [project(files), 'next/.next/server/chunks/[root].js'];

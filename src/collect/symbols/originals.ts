@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { ANONYMOUS, type FunctionId, kindOf, MODULE } from '../../model/functions.js';
 import { sha1 } from './cache.js';
 import { isCalledAtOnce } from './describe.js';
@@ -40,7 +39,6 @@ export class Originals {
   readonly #script: string;
   readonly #generated: () => Outline;
   readonly #originals = new Map<string, Original>();
-  readonly #isShown = new Map<string, boolean>();
 
   /** `generated` gives the script's own functions. It is called only when the map alone does not tell. */
   constructor(map: SourceMap, script: string, generated: () => Outline) {
@@ -52,28 +50,18 @@ export class Originals {
   /** The top level of a bundle belongs to none of its sources. */
   module(): FunctionId {
     const { files } = this.map;
-    return files.length === 1 && this.shows(files[0]) ? this.#marked(moduleOf(files[0])) : moduleOf(this.#script);
+    return files.length === 1 && this.map.shows(files[0]) ? this.#marked(moduleOf(files[0])) : moduleOf(this.#script);
   }
 
   /** The function that V8 puts at `position` of the script, unless the map knows nothing of it. */
   functionAt(position: Position, name: string): Identified | undefined {
     const original = this.map.originalOf(position);
     const written = this.#written(position, original, name);
-    if (written && this.shows(written.file)) {
+    if (written && this.map.shows(written.file)) {
       return { id: this.#marked(identityOf(written.file, written.head)), head: written.head };
     }
     if (written) return this.#renamed(position, written.head);
     return original && this.#unwritten(position, original, name);
-  }
-
-  /** Whether rows name this source. Of an installed package, only what it ships can be opened. */
-  shows(file: string): boolean {
-    let isShown = this.#isShown.get(file);
-    if (isShown === undefined) {
-      isShown = kindOf(moduleOf(this.#script)) !== 'dependency' || existsSync(file);
-      this.#isShown.set(file, isShown);
-    }
-    return isShown;
   }
 
   digestOf(file: string): string | undefined {
@@ -122,7 +110,7 @@ export class Originals {
     // Where a map lists nothing inside an inlined function, it still names the callee.
     const takesName = hasSource ? isCalledAtOnce(head?.description) : !given.includes('.');
     const name = (takesName && original.name) || given;
-    if (!this.shows(original.file)) return head && this.#renamed(position, { ...head, name });
+    if (!this.map.shows(original.file)) return head && this.#renamed(position, { ...head, name });
     return { id: this.#marked(identityOf(original.file, { ...head, ...original, name })) };
   }
 

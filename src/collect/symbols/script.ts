@@ -74,7 +74,7 @@ export class Script {
   }
 
   originalOf(position: Position): OriginalPosition {
-    return this.#originals?.map.originalOf(position) ?? { ...position, file: this.#file };
+    return this.#originals?.map.shownOriginalOf(position) ?? { ...position, file: this.#file };
   }
 
   digestOf(file: string): string | undefined {

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { kindOf, MODULE } from '../../model/functions.js';
 import { type DecodedMap, decodeMap, type MapSource, type Segment } from './map-format.js';
 import { mapFileOf } from './map-url.js';
 import { countBefore, type Position } from './positions.js';
@@ -24,6 +26,8 @@ export class SourceMap {
   /** By the index of the source. */
   readonly #paths: readonly (string | undefined)[];
   readonly #sources = new Map<string, MapSource>();
+  /** Only for the map of an installed package: whether each source that was asked about is on disk. */
+  readonly #isShipped: Map<string, boolean> | undefined;
 
   /** `undefined` for a map that is missing or broken, or that maps nothing. */
   static load(reference: MapReference, script: string): SourceMap | undefined {
@@ -42,6 +46,7 @@ export class SourceMap {
 
   private constructor(map: DecodedMap, base: string, script: string) {
     this.#map = map;
+    if (kindOf({ file: script, line: 1, name: MODULE }) === 'dependency') this.#isShipped = new Map();
     this.#paths = pathsOfSources(
       map.sources.map(({ url }) => url),
       base,
@@ -60,6 +65,20 @@ export class SourceMap {
 
   has(file: string): boolean {
     return this.#sources.has(file);
+  }
+
+  /** Whether rows name this source. Of an installed package, only what it ships can be opened. */
+  shows(file: string): boolean {
+    if (!this.#isShipped) return true;
+    const isShipped = this.#isShipped.get(file) ?? existsSync(file);
+    this.#isShipped.set(file, isShipped);
+    return isShipped;
+  }
+
+  /** Where a position comes from, if that is in a source that rows name. */
+  shownOriginalOf(position: Position): OriginalPosition | undefined {
+    const original = this.originalOf(position);
+    return original && this.shows(original.file) ? original : undefined;
   }
 
   originalOf({ line, column }: Position): OriginalPosition | undefined {

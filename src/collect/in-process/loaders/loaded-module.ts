@@ -42,7 +42,7 @@ export class LoadedModule {
     const map = url ? SourceMap.load(url, file) : undefined;
     return (offset) => {
       const position = lines.positionOf(offset);
-      return (map?.originalOf(position)?.line ?? position.line + lineOffset) + 1;
+      return (map?.shownOriginalOf(position)?.line ?? position.line + lineOffset) + 1;
     };
   }
 }
