@@ -6,8 +6,9 @@ import { labelGroups } from './label-groups.js';
 import { ROUTE } from './labels.js';
 import { packageOf } from './packages.js';
 import type { Recording } from './recording.js';
-import { culpritOf, type Stall, secondsOf, worstFirst } from './stalls/stalls.js';
+import { culpritOf, routeOf, type Stall, secondsOf, worstFirst } from './stalls/stalls.js';
 import type { FunctionStats, StatsTable } from './stats-table.js';
+import { parseUnseenCpuNote } from './unseen-cpu.js';
 
 /** Our own words, text from the profile, or a function, at one of its lines if that is given. */
 export type Phrase = string | { readonly text: string } | { readonly func: FunctionId; readonly line?: number };
@@ -26,8 +27,8 @@ interface Profile {
 type Rule = (profile: Profile) => Phrase[] | undefined;
 
 const MOST_FINDINGS = 5;
-/** A share of fewer samples, or of less time, is mostly chance. */
-const FEWEST_SAMPLES = 20;
+/** Fewer samples than this are mostly chance, and less time is not worth a sentence. */
+const FEWEST_SAMPLES = 10;
 const LEAST_SECONDS = 0.05;
 
 const HOT_FUNCTION = 0.1;
@@ -39,6 +40,7 @@ const AWAITS_PER_REQUEST = 10;
 
 /** In the order in which they are told. */
 const RULES = {
+  unseen: unseenCpu,
   stall: worstStall,
   await: repeatedAwait,
   function: hottestFunction,
@@ -73,15 +75,26 @@ export function findingAsText(
   return texts.join('');
 }
 
+function unseenCpu({ recording }: Profile): Phrase[] | undefined {
+  const figures = recording.notes.map(parseUnseenCpuNote).find(Boolean);
+  if (!figures) return undefined;
+  const { pid, unseen, all } = figures;
+  return [
+    `This profile misses at least ${unseen} of the ${all} of CPU time of process ${pid}, spent in libuv's pool and V8's own threads: record with `,
+    { text: '--sampler external' },
+    ' to see it.',
+  ];
+}
+
 function worstStall({ stalls }: Profile): Phrase[] | undefined {
   const [worst] = worstFirst(stalls);
   if (!worst) return undefined;
-  const [func, date] = [culpritOf(worst), formatDate(worst.startMs)];
+  const [func, date, route] = [culpritOf(worst), formatDate(worst.startMs), routeOf(worst)];
   return [
     `The event loop ${worst.isInferred ? 'seems to have stalled' : 'stalled'}`,
     ` for ${formatWeight(secondsOf(worst), 'seconds')}${date && ` at ${date}`}`,
     ...(func ? [' in ', { func }] : []),
-    ...(worst.route === undefined ? [] : [' during ', { text: worst.route }]),
+    ...(route === undefined ? [] : [' during ', { text: route }]),
     stalls.length > 1 ? `, the worst of ${plural(stalls.length, 'stall')}.` : '.',
   ];
 }
@@ -149,8 +162,8 @@ function heavyGc({ table }: Profile): Phrase[] | undefined {
 }
 
 function standsOut(weight: number, share: number, { total, unit, samples }: StatsTable): boolean {
-  const isEnough = (unit !== 'seconds' || total >= LEAST_SECONDS) && (samples === 0 || samples >= FEWEST_SAMPLES);
-  return isEnough && weight > 0 && weight >= total * share;
+  if (weight === 0 || weight < total * share || (unit === 'seconds' && weight < LEAST_SECONDS)) return false;
+  return samples === 0 || (samples * weight) / total >= FEWEST_SAMPLES;
 }
 
 function costInWords(weight: number, { total, unit }: StatsTable): string {

@@ -2,7 +2,7 @@ import { formatDate, formatWeight, plural, printable } from '../model/display.js
 import { kindOf } from '../model/functions.js';
 import type { Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
-import { caveatOf, findStalls, type Stall, secondsOf, worstFirst } from '../model/stalls/stalls.js';
+import { caveatOf, findStalls, routeOf, type Stall, secondsOf, worstFirst } from '../model/stalls/stalls.js';
 import { clip } from './cells.js';
 import { functionLabel, ROW_COLUMNS } from './function-label.js';
 import { type Style, styleOf } from './style.js';
@@ -40,7 +40,7 @@ export function stallEntries(recording: Recording, options: TableOptions): objec
     start: stall.startMs,
     seconds: secondsOf(stall),
     stack: stall.stack.map(({ name, file, line }) => ({ name, file, line })),
-    route: stall.route,
+    route: routeOf(stall),
     pid: stall.thread.process.pid,
     threadId: stall.thread.threadId,
     inferred: stall.isInferred,
@@ -58,14 +58,14 @@ function chooseStalls(recording: Recording, options: TableOptions, defaultLimit:
 }
 
 function headline(stall: Stall, zeroMs: number, namesThread: boolean, style: Style): string {
-  const { startMs, route, thread } = stall;
+  const { startMs, thread } = stall;
   const offset = `+${(Math.max(startMs - zeroMs, 0) / 1000).toFixed(3)}s`;
   const date = formatDate(startMs);
   const { pid } = thread.process;
   const facts = [
     date ? `${date} (${offset})` : offset,
     namesThread && [pid !== undefined && `pid ${pid}`, thread.threadId !== 0 && thread.name].filter(Boolean).join(' '),
-    route,
+    routeOf(stall),
   ];
   const length = formatWeight(secondsOf(stall), 'seconds').padStart(INDENT.length - 2);
   return `${style.red(length)}  ${clip(printable(facts.filter(Boolean).join('  ')), ROW_COLUMNS - INDENT.length)}`;

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { needsEstimatedStacks } from '../model/estimated-stacks.js';
 import { isModule } from '../model/import-tree.js';
+import { labelValue } from '../model/labels.js';
 import { hasSourceFile, type ProfilePageData } from '../model/page-data.js';
 import type { FunctionIndex, Recording } from '../model/recording.js';
 import { labelsIn } from '../model/select-labels.js';
@@ -44,7 +45,10 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
     [scoped, state.range, label],
   );
   const allStalls = useMemo(() => stallsIn(whole, data.stalls), []);
-  const stalls = useMemo(() => stallsDuring(allStalls, scoped), [scoped]);
+  const stalls = useMemo(
+    () => stallsDuring(allStalls, scoped).filter((stall) => !label || labelValue(stall.labels, label[0]) === label[1]),
+    [scoped, label],
+  );
   const hasImports = useMemo(() => whole.functions.filter(isModule).length > 1, []);
 
   const tabs = [

@@ -3,7 +3,7 @@ import { formatCount, formatDate, formatWeight, printable } from '../model/displ
 import type { PageStalls } from '../model/page-data.js';
 import type { Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
-import { culpritOf, type Stall, secondsOf } from '../model/stalls/stalls.js';
+import { culpritOf, routeOf, type Stall, secondsOf } from '../model/stalls/stalls.js';
 import { threadInWords } from './lanes.js';
 import { selecting, usePage } from './page.js';
 import { rangeOfStall } from './stalls.js';
@@ -34,7 +34,7 @@ export function StallsView({ stalls, found, whole }: Props): JSX.Element {
         </div>
         <div role="gridcell">{formatDate(stall.startMs) || `${((stall.startMs - zeroMs) / 1000).toFixed(3)} s`}</div>
         <div role="gridcell">
-          {culprit && <FunctionLabel func={catalog.indexOf(culprit)} mark={stall.route && printable(stall.route)} />}
+          {culprit && <FunctionLabel func={catalog.indexOf(culprit)} mark={printable(routeOf(stall) ?? '')} />}
         </div>
       </>
     );

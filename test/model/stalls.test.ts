@@ -9,8 +9,8 @@ import { merge, selectThreads, selectTime } from '../../src/model/transforms.js'
 import { timelineFromText } from '../support/timelines.js';
 
 const stallsOf = (recording, minMs?: number) =>
-  findStalls(recording, minMs).stalls.map(({ startMs, endMs, stack, route }) =>
-    [`${Math.round(startMs)}-${Math.round(endMs)}`, stack.map(({ name }) => name).join(';'), route]
+  findStalls(recording, minMs).stalls.map(({ startMs, endMs, stack, labels }) =>
+    [`${Math.round(startMs)}-${Math.round(endMs)}`, stack.map(({ name }) => name).join(';'), labels.route]
       .filter(Boolean)
       .join(' '),
   );

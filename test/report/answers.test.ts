@@ -4,7 +4,8 @@ import { readRecording } from '../../src/formats/read.js';
 import { RecordingBuilder } from '../../src/model/builder.js';
 import { copyInto } from '../../src/model/copy.js';
 import { NO_STACK } from '../../src/model/recording.js';
-import { transform } from '../../src/model/transforms.js';
+import { transform, withNotes } from '../../src/model/transforms.js';
+import { unseenCpuNote } from '../../src/model/unseen-cpu.js';
 import { widthOf } from '../../src/report/cells.js';
 import { reportAsMarkdown } from '../../src/report/markdown.js';
 import { tableAsText } from '../../src/report/table.js';
@@ -195,6 +196,12 @@ describe('findings', () => {
     expect(sentences(timelineFromText('<runtime> 700\ngrow;<GC> 300', { turns: [] }))).toEqual([
       'Garbage collection takes 300 ms (30.0%), most under grow (app.js:1).',
     ]);
+  });
+
+  test('tell first of CPU time that the sampler did not see', () => {
+    expect(sentences(withNotes(server, ['another note', unseenCpuNote(42, 3000, 4000)]))[0]).toMatch(
+      /^This profile misses at least 3.00 s of the 4.00 s of CPU time of process 42,.* --sampler external /,
+    );
   });
 
   test('are none for a flat profile, or one of a few samples', () => {

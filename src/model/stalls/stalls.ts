@@ -1,8 +1,8 @@
 import { type FunctionId, kindOf, MODULE } from '../functions.js';
 import { labelValue, ROUTE } from '../labels.js';
-import { NO_STACK, type Recording, type StackIndex, type Thread } from '../recording.js';
-import { inferLongTurns } from './infer.js';
-import { type Interval, type Span, spansByThread, spansWithin, withoutOverlaps } from './thread-samples.js';
+import { type Labels, NO_STACK, type Recording, type StackIndex, type Thread } from '../recording.js';
+import { inferLongTurns, isOfProgram } from './infer.js';
+import { type Interval, type Span, ThreadSamples, withoutOverlaps } from './thread-samples.js';
 
 export const DEFAULT_MIN_STALL_MS = 100;
 
@@ -11,7 +11,8 @@ export interface Stall extends Interval {
   readonly thread: Thread;
   /** The deepest stack that held at least half of it, outermost first. Empty if no stack was sampled. */
   readonly stack: readonly FunctionId[];
-  readonly route: string | undefined;
+  /** Those that held at least half of it. */
+  readonly labels: Labels;
   /** It was not measured, and the samples only suggest it. */
   readonly isInferred: boolean;
 }
@@ -46,22 +47,29 @@ export function findStalls(recording: Recording, minMs: number = DEFAULT_MIN_STA
     measured[turns.thread[row]].push({ startMs, endMs: startMs + turns.seconds[row] * 1000 });
   }
 
-  const stalls = spansByThread(recording, evidenceOf.map(Boolean)).flatMap((spans, index) => {
+  const stalls = ThreadSamples.of(recording, evidenceOf.map(Boolean)).flatMap((samples, index) => {
     if (!evidenceOf[index]) return [];
     const thread = threads[index];
     const isInferred = evidenceOf[index] === 'samples';
     const long = isInferred
-      ? inferLongTurns(recording, spans, thread.measurement, minMs)
+      ? inferLongTurns(recording, samples, thread.measurement, minMs)
       : withoutOverlaps(measured[index]);
-    const startedMs = endOfStartUp(recording, spans);
+    if (long.length === 0) return [];
+    const startedMs = endOfStartUp(recording, samples);
     return long.flatMap(({ startMs, endMs }): Stall[] => {
       const turn = { startMs: Math.max(startMs, startedMs), endMs };
       if (endMs - turn.startMs < minMs) return [];
-      const within = spansWithin(spans, turn).filter(({ isIdle }) => !isIdle);
+      const within = samples.busyWithin(turn);
       const recordedMs = Math.min(endMs, thread.endMs) - Math.max(turn.startMs, thread.startMs);
       if (sampledMs(within) < recordedMs * LEAST_SAMPLED && isSampled(thread)) return [];
       return [
-        { ...turn, thread, isInferred, stack: holdingStack(recording, within), route: routeOf(recording, within) },
+        {
+          ...turn,
+          thread,
+          isInferred,
+          stack: holdingStack(recording, within),
+          labels: holdingLabels(recording, within),
+        },
       ];
     });
   });
@@ -83,6 +91,10 @@ export function culpritOf({ stack }: Stall): FunctionId | undefined {
   return stack.findLast((func) => kindOf(func) === 'own') ?? stack.at(-1);
 }
 
+export function routeOf({ labels }: Stall): string | undefined {
+  return labelValue(labels, ROUTE);
+}
+
 /** What a reader must know about how the stalls were found. */
 export function caveatOf({ evidence }: Pick<Stalls, 'evidence'>): string | undefined {
   if (evidence.size === 0) return 'This profile cannot tell of stalls: it does not say when its time was spent.';
@@ -102,18 +114,23 @@ function isSampled({ measurement: { method, clock } }: Thread): boolean {
 }
 
 /** Until the program's first callback, it is loading its modules and has nothing to answer. */
-function endOfStartUp({ functions, frames, stacks }: Recording, spans: readonly Span[]): number {
-  for (const span of spans) {
+function endOfStartUp({ functions, frames, stacks }: Recording, samples: ThreadSamples): number {
+  const seen = new Set<StackIndex>();
+  let isLoading = false;
+  for (let index = 0; index < samples.length; index++) {
+    const span = samples.at(index);
+    if (seen.has(span.stack)) continue;
+    seen.add(span.stack);
     let outermost: FunctionId | undefined;
     for (let stack = span.stack; stack !== NO_STACK; stack = stacks.parent[stack]) {
       const frame = stacks.frame[stack];
       const func = functions[frames.func[frame]];
-      if (!frames.suspended[frame] && ['own', 'dependency'].includes(kindOf(func))) outermost = func;
+      if (!frames.suspended[frame] && isOfProgram(func)) outermost = func;
     }
+    if (outermost?.name === MODULE) isLoading = true;
     // A recording that opens in a callback began after the start-up.
-    if (outermost && outermost.name !== MODULE) return span === spans[0] ? Number.NEGATIVE_INFINITY : span.startMs;
+    else if (outermost) return index === 0 ? Number.NEGATIVE_INFINITY : span.startMs;
   }
-  const isLoading = spans.length > 0 && functions.some(({ name }) => name === MODULE);
   return isLoading ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;
 }
 
@@ -141,11 +158,12 @@ function holdingStack({ functions, frames, stacks }: Recording, spans: readonly 
   return held;
 }
 
-/** The route that had at least half of the time. */
-function routeOf({ labelSets }: Recording, spans: readonly Span[]): string | undefined {
+function holdingLabels({ labelSets }: Recording, spans: readonly Span[]): Labels {
   const halfMs = sampledMs(spans) / 2;
-  const routes = sumBy(spans, ({ labels }) => labelValue(labelSets[labels], ROUTE));
-  return [...routes].find(([, ms]) => ms >= halfMs)?.[0];
+  const sums = [...sumBy(spans, ({ labels }) => labelSets[labels])];
+  const holdsHalf = ([key, value]: [string, string]): boolean =>
+    sums.reduce((sum, [labels, ms]) => sum + (labelValue(labels, key) === value ? ms : 0), 0) >= halfMs;
+  return Object.fromEntries(sums.flatMap(([labels]) => Object.entries(labels)).filter(holdsHalf));
 }
 
 function sumBy<Key>(spans: readonly Span[], keyOf: (span: Span) => Key): Map<Key, number> {

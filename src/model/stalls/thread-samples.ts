@@ -1,5 +1,5 @@
-import { kindOf } from '../functions.js';
-import type { LabelsIndex, Recording, StackIndex } from '../recording.js';
+import { type FunctionKind, kindOf } from '../functions.js';
+import type { LabelsIndex, Measurement, Recording, SampleTable, StackIndex } from '../recording.js';
 
 export interface Interval {
   readonly startMs: number;
@@ -13,48 +13,75 @@ export interface Span extends Interval {
   readonly isIdle: boolean;
 }
 
-/** For each thread that is `wanted`, its samples in order of time, without those of `<await>`. */
-export function spansByThread(recording: Recording, wanted: readonly boolean[]): Span[][] {
-  const { functions, frames, stacks, samples, threads } = recording;
-  const kinds = functions.map(kindOf);
-  const kindOfRow = (row: number): string => kinds[frames.func[stacks.frame[samples.stack[row]]]];
-  const rowsOf: number[][] = threads.map(() => []);
-  for (let row = 0; row < samples.stack.length; row++) {
-    if (wanted[samples.thread[row]] && kindOfRow(row) !== 'await') rowsOf[samples.thread[row]].push(row);
-  }
-  return rowsOf.map((rows, thread) => {
-    const { clock, intervalMs = 0 } = threads[thread].measurement;
-    rows.sort((a, b) => samples.timeMs[a] - samples.timeMs[b]);
-    return rows.map((row, at) => {
-      const startMs = samples.timeMs[row];
-      let lengthMs = samples.weight[row] * 1000;
-      // CPU time leaves out the time for which a call was blocked, so there a row lasts until the next one,
-      // unless a sample of idle time is missing between them.
-      if (clock === 'cpu') {
-        const expectedMs = samples.count[row] * intervalMs;
-        const untilNextMs = samples.timeMs[rows[at + 1]] - startMs;
-        lengthMs = untilNextMs < expectedMs + intervalMs / 2 ? untilNextMs : Math.max(lengthMs, expectedMs);
-      }
-      const [stack, labels] = [samples.stack[row], samples.labels[row]];
-      return { startMs, endMs: startMs + lengthMs, stack, labels, isIdle: kindOfRow(row) === 'idle' };
-    });
-  });
-}
+/** One thread's samples in order of time, without those of `<await>`. A span is made when it is asked for. */
+export class ThreadSamples {
+  readonly length: number;
+  readonly #samples: SampleTable;
+  readonly #rows: readonly number[];
+  readonly #measurement: Measurement;
+  readonly #kindOfStack: readonly FunctionKind[];
 
-/** The parts of the spans, which are in order, that lie in the interval. */
-export function spansWithin(spans: readonly Span[], { startMs, endMs }: Interval): Span[] {
-  let [first, past] = [0, spans.length];
-  while (first < past) {
-    const middle = (first + past) >>> 1;
-    if (spans[middle].endMs <= startMs) first = middle + 1;
-    else past = middle;
+  /** For each thread that is `wanted`. */
+  static of(recording: Recording, wanted: readonly boolean[]): ThreadSamples[] {
+    const { functions, frames, stacks, samples, threads } = recording;
+    const kinds = functions.map(kindOf);
+    const kindOfStack = stacks.frame.map((frame) => kinds[frames.func[frame]]);
+    const rowsOf: number[][] = threads.map(() => []);
+    for (let row = 0; row < samples.stack.length; row++) {
+      const thread = samples.thread[row];
+      if (wanted[thread] && kindOfStack[samples.stack[row]] !== 'await') rowsOf[thread].push(row);
+    }
+    return rowsOf.map((rows, thread) => new ThreadSamples(samples, rows, threads[thread].measurement, kindOfStack));
   }
-  const within: Span[] = [];
-  for (let at = first; at < spans.length && spans[at].startMs < endMs; at++) {
-    const part = { startMs: Math.max(spans[at].startMs, startMs), endMs: Math.min(spans[at].endMs, endMs) };
-    if (part.endMs > part.startMs) within.push({ ...spans[at], ...part });
+
+  private constructor(
+    samples: SampleTable,
+    rows: number[],
+    measurement: Measurement,
+    kindOfStack: readonly FunctionKind[],
+  ) {
+    this.length = rows.length;
+    this.#samples = samples;
+    this.#rows = rows.sort((a, b) => samples.timeMs[a] - samples.timeMs[b]);
+    this.#measurement = measurement;
+    this.#kindOfStack = kindOfStack;
   }
-  return within;
+
+  at(index: number): Span {
+    const samples = this.#samples;
+    const row = this.#rows[index];
+    const { clock, intervalMs = 0 } = this.#measurement;
+    const startMs = samples.timeMs[row];
+    let lengthMs = samples.weight[row] * 1000;
+    // CPU time leaves out the time for which a call was blocked, so there a row lasts until the next one, unless a
+    // sample of idle time is missing between them.
+    if (clock === 'cpu' && index + 1 < this.length) {
+      const expectedMs = samples.count[row] * intervalMs;
+      const untilNextMs = samples.timeMs[this.#rows[index + 1]] - startMs;
+      lengthMs = untilNextMs < expectedMs + intervalMs / 2 ? untilNextMs : Math.max(lengthMs, expectedMs);
+    }
+    const stack = samples.stack[row];
+    const isIdle = this.#kindOfStack[stack] === 'idle';
+    return { startMs, endMs: startMs + lengthMs, stack, labels: samples.labels[row], isIdle };
+  }
+
+  /** The parts of the spans that lie in the interval, and are not idle. */
+  busyWithin({ startMs, endMs }: Interval): Span[] {
+    let [first, past] = [0, this.length];
+    while (first < past) {
+      const middle = (first + past) >>> 1;
+      if (this.at(middle).endMs <= startMs) first = middle + 1;
+      else past = middle;
+    }
+    const within: Span[] = [];
+    for (let index = first; index < this.length; index++) {
+      const span = this.at(index);
+      if (span.startMs >= endMs) break;
+      const part = { ...span, startMs: Math.max(span.startMs, startMs), endMs: Math.min(span.endMs, endMs) };
+      if (part.endMs > part.startMs && !part.isIdle) within.push(part);
+    }
+    return within;
+  }
 }
 
 /** Joins the intervals that overlap. Those that only touch stay apart. */

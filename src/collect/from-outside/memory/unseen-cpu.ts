@@ -1,5 +1,5 @@
-import { formatWeight } from '../../../model/display.js';
 import { attempt } from '../../../model/errors.js';
+import { unseenCpuNote } from '../../../model/unseen-cpu.js';
 import { listProc, readProc } from '../../os/proc.js';
 import { Binaries } from './elf/binary.js';
 import { NodeProcess } from './node-process.js';
@@ -44,8 +44,7 @@ export class UnseenCpu {
         [...threads.values()].filter(counts).reduce((total, usage) => total + usedMs(usage), 0);
       const [allMs, unseenMs] = [sum(() => true), sum(({ kind }) => kind === 'pool' || kind === 'platform')];
       if (unseenMs < Math.max(MIN_UNSEEN.ms, allMs * MIN_UNSEEN.share)) return [];
-      const [unseen, all] = [unseenMs, allMs].map((ms) => formatWeight(ms / 1000, 'seconds'));
-      return `process ${pid}: at least ${unseen} of its ${all} of CPU time went to libuv's pool and V8's own threads, which V8's sampler does not see; --sampler external does`;
+      return unseenCpuNote(pid, unseenMs, allMs);
     });
   }
 

@@ -47,7 +47,6 @@ export class ProcessNamer {
       stackIndexes.push(builder.stack(stackIndexes[parent] ?? NO_STACK, builder.frame(indexes[stacks.func[stack]])));
     }
     for (const { serial, threadId, name, startMs, endMs, samples, lines, turns } of slice.threads) {
-      const measurement = { ...measurementOf(sampling), ...(turns && { minTurnMs: MIN_TURN_MS }) };
       const thread = builder.thread({
         id: `${process.id}/${serial}`,
         process,
@@ -55,7 +54,8 @@ export class ProcessNamer {
         name,
         startMs,
         endMs,
-        measurement,
+        measurement: measurementOf(sampling),
+        ...(turns && { minTurnMs: MIN_TURN_MS }),
       });
       for (const { timeMs, stack, weightMs, count } of samples)
         builder.addSample(thread, timeMs, stackIndexes[stack], weightMs / 1000, count);
