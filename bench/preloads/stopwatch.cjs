@@ -1,6 +1,9 @@
-// Writes to stderr what the program itself took, from its first line to its last, and the most memory that it held.
+// Writes to stderr what the program itself took, from its first line to its last, its CPU time, and the most
+// memory that it held.
 const startMs = performance.now();
 process.prependListener('exit', () => {
   const seconds = (performance.now() - startMs) / 1000;
-  process.stderr.write(`stopwatch ${JSON.stringify({ seconds, peakKib: process.resourceUsage().maxRSS })}\n`);
+  const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
+  const cpuSeconds = (userCPUTime + systemCPUTime) / 1e6;
+  process.stderr.write(`stopwatch ${JSON.stringify({ seconds, cpuSeconds, peakKib: maxRSS })}\n`);
 });

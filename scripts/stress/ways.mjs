@@ -1,6 +1,8 @@
 // Every way of profiling. `launch` starts the program; `observe`, once that is ready, gives a counter of its flushes.
 // Both get the case: { dist, folder, node, flags, flushMs, start(args, env) }.
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { findWays, REFUSE_CALLS } from '../external/ways.mjs';
 import { fileReplacements, journalChunks, stopRequests } from './counters.mjs';
 
 const MAIN = 'main.cjs';
@@ -16,7 +18,11 @@ const INSPECTOR_LINES = /^(Debugger (listening on|attached|ending on)|For help, 
 /** What NODE_DEBUG_NATIVE=INSPECTOR_SERVER adds. */
 const NATIVE_LOG_LINES = /^(\[inspector (received|send)\]|Failed to set thread name for Inspector$)/;
 /** What a report rightly says: where it is, that deep stacks are cut, and that terminated workers lost samples. */
-const REPORT_LINES = /^calltime: (wrote |.*<truncated>|.*"workers\.cjs"|.* threads? ended abruptly)/;
+const REPORT_LINES =
+  /^calltime: (wrote |.*<truncated>|.*"workers\.cjs"|.* threads? ended abruptly|.*--sampler external does)/;
+
+/** What the external sampler says of the samples that it lost. */
+const LOSS_LINES = /^calltime: .*(could not be read, and are left out|could not keep up|<kernel>)/;
 
 const cliOf = (dist) => join(dist, 'cli/main.js');
 
@@ -29,6 +35,29 @@ function launched(...words) {
     launch: ({ dist, node, flags, start }) =>
       start([cliOf(dist), ...words, '-o', 'out.calltime', '--', node, ...flags, MAIN]),
     observe: (_case, _program, { launchFolder }) => journalChunks(launchFolder),
+  };
+}
+
+/** `way` is `perf` or `ptrace`, which it takes where perf events are refused. */
+function external(way) {
+  const [refusing, env] = way === 'ptrace' ? [['--require', REFUSE_CALLS], { REFUSE_CALLS: 'perf_event_open' }] : [[]];
+  return {
+    ...launched(),
+    name: `external ${way}`,
+    // The program is told nothing, and so cannot say where the journal is.
+    observe: ({ folder }) =>
+      journalChunks(
+        join(
+          folder,
+          readdirSync(folder).find((name) => name.startsWith('calltime-')),
+        ),
+      ),
+    expectedStderr: [REPORT_LINES, LOSS_LINES],
+    launch: ({ dist, node, flags, start }) =>
+      start(
+        [...refusing, cliOf(dist), 'run', '--sampler', 'external', '-o', 'out.calltime', '--', node, ...flags, MAIN],
+        env,
+      ),
   };
 }
 
@@ -120,4 +149,5 @@ export const WAYS = [
   ...['sample', 'trace'].map(managed),
   attach,
   dump,
+  ...[...new Set(findWays().ways.map(({ way }) => way.replace('user-', '')))].map(external),
 ];

@@ -75,10 +75,10 @@ export class NodeProcess {
     return (attempt(() => listProc(`${this.pid}/task`)) ?? []).map(Number);
   }
 
-  /** How often an event loop has gone round. */
-  iterationsOf(loop: number): number | undefined {
-    const { memory } = this.space;
-    return unlessTorn(() => readWord(memory, readWord(memory, loop + LOOP.internalFields) + LOOP.iterations));
+  /** Where an event loop counts how often it has gone round. It has no such place until it is set up. */
+  counterOf(loop: number): number | undefined {
+    const fields = unlessTorn(() => readWord(this.space.memory, loop + LOOP.internalFields));
+    return fields ? fields + LOOP.iterations : undefined;
   }
 
   /** The frame of `Worker::Run` holds a pointer to the `Worker`, and right after that its event loop. */

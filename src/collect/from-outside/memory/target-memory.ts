@@ -66,8 +66,11 @@ export function wordAt(bytes: Buffer, offset: number): number {
   return bytes.readUInt32LE(offset + 4) * 2 ** 32 + bytes.readUInt32LE(offset);
 }
 
+const word = Buffer.alloc(8);
+
 export function readWord(source: ByteSource, address: number): number {
-  return wordAt(readExactly(source, address, 8), 0);
+  if (source.readInto(word, address) !== word.length) throw new TornRead();
+  return wordAt(word, 0);
 }
 
 /** A `std::string`, as libstdc++ lays it out. */

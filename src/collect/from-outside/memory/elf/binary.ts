@@ -38,7 +38,9 @@ export class Binary {
   constructor(source: ByteSource, variant?: string) {
     this.file = new ElfFile(source);
     const buildId = variant && this.file.buildId;
-    this.#cacheKey = buildId ? sha1(INDEX_VERSION, buildId, variant, ...Object.values(SYMBOL)) : undefined;
+    this.#cacheKey = buildId
+      ? sha1(INDEX_VERSION, buildId, variant, JSON.stringify(this.file.sections), ...Object.values(SYMBOL))
+      : undefined;
   }
 
   get symbols(): SymbolTable {

@@ -44,7 +44,8 @@ export class Heap {
   }
 
   field(object: number, offset: number): number {
-    return wordAt(this.read(object, 8, offset), 0);
+    if (!isPointer(object)) throw new TornRead();
+    return readWord(this.memory, object - 1 + offset);
   }
 
   /** Whether what follows the object's map is still this. */

@@ -4,7 +4,6 @@ import { type Binary, SYMBOL } from '../elf/binary.js';
 // here for each version of V8, so a version that is not listed is refused, and never guessed at.
 
 interface Unlisted {
-  readonly node: number;
   /** Offsets in `Code`. Its flags and size have symbols from V8 12 on. */
   readonly code: {
     readonly deoptData: number;
@@ -20,11 +19,13 @@ interface Unlisted {
 }
 
 const CODE = { deoptData: 8, positions: 16 };
+/** Those of Node 20, 22, 24, 25 and 26. */
 const VERSIONS: Readonly<Record<string, Unlisted | undefined>> = {
-  '11.3': { node: 20, code: { deoptData: 16, positions: 24, flags: 48, size: 56 }, bytecodePositions: 32 },
-  '12.4': { node: 22, code: CODE, bytecodePositions: 24 },
-  '13.6': { node: 24, code: CODE, bytecodePositions: 24, moduleScope: 5 },
-  '14.6': { node: 26, code: CODE, bytecodePositions: 24, moduleScope: 5, hasPositionFlags: true },
+  '11.3': { code: { deoptData: 16, positions: 24, flags: 48, size: 56 }, bytecodePositions: 32 },
+  '12.4': { code: CODE, bytecodePositions: 24 },
+  '13.6': { code: CODE, bytecodePositions: 24, moduleScope: 5 },
+  '14.1': { code: CODE, bytecodePositions: 24, moduleScope: 5, hasPositionFlags: true },
+  '14.6': { code: CODE, bytecodePositions: 24, moduleScope: 5, hasPositionFlags: true },
 };
 
 /** The same in all of these versions. */
@@ -55,7 +56,7 @@ export function layoutOf(node: Binary) {
   if (!sizes || !names.includes(SYMBOL.builtins)) throw new UnknownLayout('has no symbol table');
   const version = `${node.integer(SYMBOL.v8Major)}.${node.integer(SYMBOL.v8Minor)}`;
   const unlisted = VERSIONS[version];
-  if (!unlisted) throw new UnknownLayout(`has V8 ${version}, and is not one of Node 20, 22, 24 and 26`);
+  if (!unlisted) throw new UnknownLayout(`has V8 ${version}, whose layout calltime does not know`);
 
   /** After its last `__`, a name holds a C++ type, which drifts between versions. */
   const optional = (start: string): number | undefined => {

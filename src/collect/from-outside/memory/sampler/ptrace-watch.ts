@@ -50,7 +50,7 @@ export class PtraceWatch implements Watch {
       if (usage.runs > 0 ? task.usage().runs !== usage.runs : !isSameBlock(state, task.state())) return true;
       isolate.beginRound();
       this.#block = { usage, activity: snapshot && timeline.read(snapshot, nowMs, state) };
-      this.#book(this.#block.activity, nowMs, false);
+      this.#book(this.#block.activity, monotonicMs(), false);
     }
     return true;
   }

@@ -10,9 +10,11 @@ import { ProcessSampler, pollMsOf } from './process-sampler.js';
 
 /** New threads and processes are looked for when the system has given out a pid, and at least this often. */
 const MAX_SEARCH_GAP_MS = 250;
-const MIN_SEARCH_GAP_MS = 5;
+const MIN_SEARCH_GAP_MS = 10;
 /** On a host that forks all the time, searching takes no more than this share of a core. */
 const SEARCH_SHARE = 1 / 50;
+/** But a program's own threads and children are wanted from their first moments. */
+const MAX_REST_MS = { process: 20, tree: 20, all: MAX_SEARCH_GAP_MS } as const;
 
 /** Polls every process of a scope, until they have ended or it is told to stop. */
 export class Sampler {
@@ -81,7 +83,7 @@ export class Sampler {
       this.#sampled.delete(pid);
     }
     const found = this.#finder.newNodes(nowMs, this.#sampled);
-    const restMs = Math.min((monotonicMs() - nowMs) / SEARCH_SHARE, MAX_SEARCH_GAP_MS);
+    const restMs = Math.min((monotonicMs() - nowMs) / SEARCH_SHARE, MAX_REST_MS[this.#request.scope.kind]);
     this.#nextSearchMs = nowMs + Math.max(MIN_SEARCH_GAP_MS, restMs);
     for (const pid of found) this.#add(pid);
   }

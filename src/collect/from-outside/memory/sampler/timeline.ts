@@ -57,8 +57,7 @@ export class Timeline {
 
   /** Call it at each poll at which the thread is not idle, before its samples are read. */
   countIterations(nowMs: number): void {
-    const { process, loop } = this.thread;
-    if (loop !== undefined && this.#watchesTurns) this.#turns.count(process.iterationsOf(loop), nowMs);
+    if (this.#watchesTurns) this.#turns.count(this.thread.iterations(), nowMs);
   }
 
   /** `undefined` if the snapshot makes no sense, which is counted. */

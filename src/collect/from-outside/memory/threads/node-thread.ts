@@ -4,6 +4,7 @@ import type { NodeProcess } from '../node-process.js';
 import { roleOf } from '../stack/frames.js';
 import type { Snapshot } from '../stack/snapshot.js';
 import { type Stack, unwind } from '../stack/unwinder.js';
+import { readWord, unlessTorn } from '../target-memory.js';
 import { Task } from './task.js';
 
 export type ThreadKind = 'main' | 'worker' | 'pool' | 'platform' | 'inspector' | 'other';
@@ -29,6 +30,7 @@ export class NodeThread {
   facts: ThreadFacts;
   /** The address of its `uv_loop_t`. */
   loop: number | undefined;
+  #counter: number | undefined;
 
   constructor(process: NodeProcess, tid: number) {
     this.process = process;
@@ -48,6 +50,13 @@ export class NodeThread {
   /** How much of its stack a sample copies. */
   get stackBytes(): number {
     return this.runsJs ? STACK_BYTES.js : STACK_BYTES.native;
+  }
+
+  /** How often its event loop has gone round. */
+  iterations(): number | undefined {
+    if (this.loop !== undefined) this.#counter ??= this.process.counterOf(this.loop);
+    const counter = this.#counter;
+    return counter === undefined ? undefined : unlessTorn(() => readWord(this.process.space.memory, counter));
   }
 
   unwind(snapshot: Snapshot): Stack | undefined {

@@ -1,0 +1,130 @@
+// What the external sampler costs its target, and itself. It needs Linux, and `unshare` for the rows of attach --all.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { startServer } from '../http-load.mjs';
+import { CLI, interleave, ratios, timeCommand } from '../measure.mjs';
+import { cacheEnv, OUTPUT, runNode, scratchFile, workload } from '../programs.mjs';
+import { cpuSecondsOf } from '../usage.cjs';
+
+const JOB = workload('long-job.cjs');
+const env = { ...process.env, ...cacheEnv };
+
+/** A target that gets less than a core has fewer samples taken, so this is too low on a busy machine. */
+async function percentOfCore(pid, rate, warmUp, work) {
+  const attach = spawn(process.execPath, [CLI, 'attach', '--sampler', 'external', '-r', rate, '-o', OUTPUT, `${pid}`], {
+    env,
+    stdio: 'ignore',
+  });
+  await warmUp();
+  const [before, startMs] = [cpuSecondsOf(attach.pid), performance.now()];
+  await work();
+  const percent = (100 * (cpuSecondsOf(attach.pid) - before)) / ((performance.now() - startMs) / 1000);
+  attach.kill('SIGINT');
+  await once(attach, 'exit');
+  return percent;
+}
+
+async function onServer(rate) {
+  const server = await startServer();
+  const percent = await percentOfCore(
+    server.pid,
+    rate,
+    () => server.load(15_000),
+    () => server.load(10_000),
+  );
+  await server.stop();
+  return percent;
+}
+
+async function onCompiler() {
+  const forEver = `for (const path = ${JSON.stringify(workload('typescript.cjs'))}; ; delete require.cache[path]) require(path)`;
+  const compiler = spawn(process.execPath, ['-e', forEver], { stdio: 'ignore' });
+  const percent = await percentOfCore(
+    compiler.pid,
+    '1khz',
+    () => sleep(10_000),
+    () => sleep(10_000),
+  );
+  compiler.kill();
+  return percent;
+}
+
+function inOwnNamespace(...args) {
+  const words = [
+    '--pid',
+    '--fork',
+    '--kill-child',
+    '--mount-proc',
+    process.execPath,
+    workload('many-processes.cjs'),
+    CLI,
+    scratchFile('all'),
+    ...args,
+  ];
+  return Number(timeCommand('unshare', words, { env }).stdout);
+}
+
+export default async function* ({ rounds }) {
+  const run = [CLI, 'run', '--sampler', 'external', '-o', OUTPUT, '--', process.execPath];
+  runNode([workload('typescript.cjs')], { through: run });
+  const jobs = await interleave(
+    {
+      external: () => runNode([JOB], { through: run }),
+      plain: () => runNode([JOB]),
+      cpuProf: () => runNode([JOB], { through: ['--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`] }),
+    },
+    rounds,
+  );
+  const beside = (other, costOf) => ratios(jobs.external.map(costOf), jobs[other].map(costOf));
+  yield {
+    what: "external, the target's own time at 1 kHz",
+    beside: 'the plain run',
+    values: beside('plain', ({ own }) => own.seconds),
+    atMost: 1.03,
+  };
+  yield {
+    what: "external, the target's own CPU time",
+    beside: 'the plain run',
+    values: beside('plain', ({ own }) => own.cpuSeconds),
+  };
+  yield {
+    what: 'run --sampler external, whole command',
+    beside: '`node --cpu-prof`',
+    values: beside('cpuProf', ({ seconds }) => seconds),
+    atMost: 1,
+  };
+
+  const shares = await interleave(
+    { compiler: onCompiler, fast: () => onServer('1khz'), slow: () => onServer('100') },
+    rounds,
+  );
+  const core = { beside: 'a core', unit: '%' };
+  yield { what: "external, the sampler's CPU at 1 kHz, on TypeScript", ...core, values: shares.compiler, atMost: 10 };
+  yield { what: "external, the sampler's CPU at 1 kHz, on a warm server", ...core, values: shares.fast, atMost: 10 };
+  yield { what: "external, the sampler's CPU at 100 Hz, on a warm server", ...core, values: shares.slow, atMost: 2 };
+
+  const server = await startServer();
+  const secondsOf =
+    (...args) =>
+    () =>
+      timeCommand(process.execPath, args, { env }).seconds;
+  const { dump, empty } = await interleave(
+    { dump: secondsOf(CLI, 'dump', '--sampler', 'external', `${server.pid}`), empty: secondsOf('-e', '0') },
+    8 * rounds,
+  );
+  await server.stop();
+  yield { what: 'dump, warm cache', beside: '`node -e 0`', values: ratios(dump, empty), atMost: 5 };
+
+  const { memory, few, many } = await interleave(
+    {
+      memory: () => inOwnNamespace('memory', '5'),
+      few: () => inOwnNamespace('cpu', '5'),
+      many: () => inOwnNamespace('cpu', '50'),
+    },
+    rounds,
+  );
+  yield { what: 'attach --all, memory after 1,000 windows', beside: 'after 500', values: memory, atMost: 1.1 };
+  yield { what: 'attach --all, CPU with 50 busy processes', beside: 'with 5', values: ratios(many, few), atMost: 10 };
+  yield { what: 'attach --all, CPU with 50 busy processes', ...core, values: many };
+}
