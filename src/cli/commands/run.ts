@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
 import { countsBytes } from '../../collect/core/sampling.js';
 import type { SamplerName } from '../../collect/from-outside/index.js';
+import { SAMPLER_SPINS, samplerSpinsAt } from '../../collect/os/runtimes.js';
 import { hasCpuClock, NO_CPU_CLOCK } from '../../collect/protocol/cpu-poller.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import { samplerOption } from '../attach-options.js';
 import { defineLaunch } from '../launch/launch.js';
+import { notice } from '../notice.js';
 import { addRequestsOption, addSamplingOptions, type SamplingOptions } from '../sampling-options.js';
 
 interface RunOptions extends SamplingOptions {
@@ -33,6 +35,7 @@ export function define(command: Command): void {
         `V8 does not say when bytes were allocated, so they cannot have a route; leave out --requests or --mode ${mode}`,
       );
     }
+    if (!countsBytes(mode) && samplerSpinsAt(rate)) notice(SAMPLER_SPINS);
     return { mode: 'sample', rateHz: rate, sampleMode: mode, requests };
   });
 }

@@ -10,7 +10,7 @@ import { preparePython } from '../../collect/from-outside/python/dumps.js';
 import { findEsbuild } from '../../collect/in-process/loaders/typescript/esbuild.js';
 import { needsCompiler } from '../../collect/in-process/loaders/typescript/resolve.js';
 import { formatOfPath } from '../../formats/registry.js';
-import { CalltimeError, messageOf, UsageError } from '../../model/errors.js';
+import { attempt, CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
 import { withNotes } from '../../model/transforms.js';
 import { runWatched } from '../live/launched.js';
@@ -72,7 +72,8 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
   const external = options.sampler === 'external' ? externalSampler(mode, true) : undefined;
   const emit = prepareOutput(options, 'local');
   const directory = makeJournalFolder();
-  const removeJournals = (): void => rmSync(directory, { recursive: true, force: true, maxRetries: 3 });
+  // On Windows this fails while a process that outlives the program has its journal open.
+  const removeJournals = (): void => attempt(() => rmSync(directory, { recursive: true, force: true, maxRetries: 3 }));
   const env = environmentFor({ ...settings, directory, ...(external && { mode: 'off' }) }, options);
   // It is in the environment of every process that has the preload.
   const mark = external ? undefined : basename(directory);

@@ -1,6 +1,5 @@
-import { sep } from 'node:path';
 import { loadFile } from './module-loader.js';
-import { OWN_FOLDER, OWN_SCRIPT_PREFIX } from './own-files.js';
+import { OWN_FILES, OWN_SCRIPT_PREFIX } from './own-files.js';
 
 /** The build reads this list, and makes one file of each. */
 interface Dependencies {
@@ -16,5 +15,5 @@ interface Dependencies {
  * the same package, and its copy must load, and be traced, whether or not a cold cache made us need ours.
  */
 export function dependency<Name extends keyof Dependencies>(name: Name): Dependencies[Name] {
-  return loadFile(`${OWN_FOLDER}vendor${sep}${name.replace('/', '+')}.js`, OWN_SCRIPT_PREFIX) as Dependencies[Name];
+  return loadFile(`${OWN_FILES.vendor}${name.replace('/', '+')}.js`, OWN_SCRIPT_PREFIX) as Dependencies[Name];
 }

@@ -16,6 +16,8 @@ export const OWN_FILES = {
   manifest: join(OWN_FOLDER, '../package.json'),
   /** Holds a hash of the source, which the build writes. */
   buildId: join(OWN_FOLDER, 'build-id.txt'),
+  /** Holds one file for each package that is loaded only when needed. */
+  vendor: join(OWN_FOLDER, 'vendor', sep),
   agent: join(COLLECT_FOLDER, 'in-process/agent/index.js'),
   tracer: join(COLLECT_FOLDER, 'in-process/tracer/thread-runtime.js'),
   workerPreload: join(COLLECT_FOLDER, 'in-process/agent/worker-preload.js'),
