@@ -8,8 +8,8 @@ export interface RequestState {
   /** The same, or a slot that follows it. */
   readonly routeOrSlot: number;
   readonly hasEnded: boolean;
-  /** Called as each of its callbacks begins. */
-  refresh(): void;
+  /** Called as each of its callbacks begins, which may come straight after another of its own. */
+  refresh(isContinued: boolean): void;
 }
 
 /** What some work is done for. Every promise, timer and handle that the work makes has the same context. */
@@ -36,32 +36,27 @@ export class CurrentContext {
   readonly #contexts = new ResourceContexts();
   readonly #hook: AsyncHook;
   readonly #onChange: (context: Context | undefined) => void;
-  /** Of the callbacks that the running one is nested in. */
+  /** Of the callbacks that the running one is nested in, up to `#depth`. Popping would shrink it each time. */
   readonly #outer: (Context | undefined)[] = [];
+  #depth = 0;
+  /** What `onChange` was last told. */
+  #told: Context | undefined;
+  /** The newest callback of `process.nextTick` if it has yet to run, else 0. */
+  #lastTickId = 0;
 
   constructor(onChange: (context: Context | undefined) => void) {
     this.#onChange = onChange;
     this.#hook = createHook({
-      init: (asyncId, type, _triggerId, resource) => {
-        const context = this.value;
-        const isLoan =
-          context?.request !== undefined && type !== 'PROMISE' && type !== 'TickObject' && CONNECTIONS.has(type);
-        this.#contexts.set(asyncId, type, resource, isLoan ? loanOf(context) : context);
-      },
-      before: (asyncId) => {
-        this.#outer.push(this.value);
-        const context = this.#contexts.get(asyncId);
-        context?.request?.refresh();
-        if (!context?.lender) this.set(context);
-        else this.set(context.request?.hasEnded ? undefined : context.lender);
-      },
-      after: () => this.set(this.#outer.pop()),
+      init: (asyncId, type, _triggerId, resource) => this.#init(asyncId, type, resource),
+      before: (asyncId) => this.#before(asyncId),
+      after: () => this.#after(),
     }).enable();
   }
 
   set(context: Context | undefined): void {
-    if (context === this.value) return;
     this.value = context;
+    if (context === this.#told) return;
+    this.#told = context;
     this.#onChange(context);
   }
 
@@ -73,5 +68,30 @@ export class CurrentContext {
   lend(context: Context): void {
     this.#contexts.set(executionAsyncId(), 'HTTPINCOMINGMESSAGE', executionAsyncResource(), loanOf(context));
     this.set(context);
+  }
+
+  #init(asyncId: number, type: string, resource: object): void {
+    let context = this.value;
+    if (type === 'TickObject') this.#lastTickId = asyncId;
+    else if (context?.request && type !== 'PROMISE' && CONNECTIONS.has(type)) context = loanOf(context);
+    this.#contexts.set(asyncId, type, resource, context);
+  }
+
+  #before(asyncId: number): void {
+    if (asyncId === this.#lastTickId) this.#lastTickId = 0;
+    this.#outer[this.#depth++] = this.value;
+    const context = this.#contexts.get(asyncId);
+    context?.request?.refresh(context === this.#told);
+    if (!context?.lender) this.set(context);
+    else this.set(context.request?.hasEnded ? undefined : context.lender);
+  }
+
+  #after(): void {
+    // The hook may have been turned on in the middle of a callback.
+    const outer = this.#depth > 0 ? this.#outer[--this.#depth] : undefined;
+    // While a tick is due, another callback follows at once, and most likely of the same request. Telling nothing in
+    // between saves most readings of the clock.
+    if (this.#depth === 0 && this.#lastTickId !== 0 && this.value?.request) this.value = outer;
+    else this.set(outer);
   }
 }

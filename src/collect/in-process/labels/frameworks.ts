@@ -24,6 +24,13 @@ interface FastifyRequest {
   readonly routeOptions?: { readonly url?: string };
 }
 
+let isNextSeen = false;
+
+/** Next.js gives no sign when it has matched, so its requests must be looked at in every callback. */
+export function hasSeenNext(): boolean {
+  return isNextSeen;
+}
+
 /** Something that changes whenever `patternOf` may have, and is quick to get. Until `route` is set, reading it is not. */
 export function matchOf(message: IncomingMessage, hasRoute: boolean): unknown {
   return (message as NextRequest)[NEXT_META]?.match ?? (hasRoute ? (message as ExpressRequest).route : undefined);
@@ -33,6 +40,7 @@ export function matchOf(message: IncomingMessage, hasRoute: boolean): unknown {
 export function patternOf(message: IncomingMessage): string | undefined {
   return attempt(() => {
     const page = (message as NextRequest)[NEXT_META]?.match?.definition?.pathname;
+    isNextSeen ||= page !== undefined;
     return typeof page === 'string' ? page : expressPattern(message as ExpressRequest);
   });
 }

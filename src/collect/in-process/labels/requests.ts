@@ -4,7 +4,7 @@ import { attempt } from '../../../model/errors.js';
 import { monotonicMs } from '../../core/time.js';
 import { codeOf } from '../../protocol/labels/memory.js';
 import type { RequestState } from './current-context.js';
-import { matchOf, patternOf, type Untraced, watchExpress, watchFastify } from './frameworks.js';
+import { hasSeenNext, matchOf, patternOf, type Untraced, watchExpress, watchFastify } from './frameworks.js';
 import type { LabelLog } from './label-log.js';
 import { collapseIds, pathOf } from './paths.js';
 import { type Routes, slotOf } from './routes.js';
@@ -67,6 +67,7 @@ class Request implements RequestState {
   readonly #path: string;
   readonly #guess: number;
   readonly #ticket: number;
+  readonly #slot: number;
   /** Let go at the end, since a timer that the request started keeps this object. */
   #exchange: Exchange | undefined;
   #match: unknown;
@@ -81,6 +82,7 @@ class Request implements RequestState {
     this.#path = `${method} ${collapseIds(pathOf(url))}`;
     this.route = this.#guess = sink.routes.guess(exchange.server, this.#path);
     this.#ticket = sink.routes.takeSlot(this.route);
+    this.#slot = slotOf(this.#ticket);
   }
 
   get hasEnded(): boolean {
@@ -88,10 +90,11 @@ class Request implements RequestState {
   }
 
   get routeOrSlot(): number {
-    return !this.hasEnded && this.#sink.routes.holds(this.#ticket) ? slotOf(this.#ticket) : this.route;
+    return !this.hasEnded && this.#sink.routes.holds(this.#ticket) ? this.#slot : this.route;
   }
 
-  refresh(): void {
+  refresh(isContinued: boolean): void {
+    if (isContinued && !hasSeenNext()) return;
     // Node publishes nothing for a request whose client has gone.
     if (this.#exchange?.response.destroyed) this.end();
     else this.#lookForPattern();
