@@ -63,7 +63,11 @@ export function readUpTo(source: ByteSource, address: number, length: number): B
 
 /** A 64-bit word. It is exact if it is an address. */
 export function wordAt(bytes: Buffer, offset: number): number {
-  return bytes.readUInt32LE(offset + 4) * 2 ** 32 + bytes.readUInt32LE(offset);
+  // It runs several times for each frame, and `readUInt32LE` would check its argument's type each time.
+  if (!(offset >= 0 && offset + 8 <= bytes.length)) throw new TornRead();
+  const low = bytes[offset] | (bytes[offset + 1] << 8) | (bytes[offset + 2] << 16) | (bytes[offset + 3] << 24);
+  const high = bytes[offset + 4] | (bytes[offset + 5] << 8) | (bytes[offset + 6] << 16) | (bytes[offset + 7] << 24);
+  return (high >>> 0) * 2 ** 32 + (low >>> 0);
 }
 
 const word = Buffer.alloc(8);

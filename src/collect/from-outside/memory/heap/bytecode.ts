@@ -1,4 +1,5 @@
 import { TornRead, unlessTorn, wordAt } from '../target-memory.js';
+import type { JsFrame } from './compiled-code.js';
 import type { Functions, JsFunction } from './functions.js';
 import type { Heap } from './heap.js';
 import { OFFSET } from './layout.js';
@@ -15,7 +16,9 @@ export class Bytecode {
   readonly #heap: Heap;
   readonly #address: number;
   readonly #fingerprint: Buffer;
+  readonly #length: number;
   readonly #positions: PositionTable | undefined;
+  readonly #frames = new Map<number, JsFrame>();
 
   /**
    * Bytecode does not point to its function. The frame's closure does, but that is often young, and another may have
@@ -26,6 +29,7 @@ export class Bytecode {
     this.#heap = heap;
     this.#address = address;
     this.#fingerprint = heap.read(heap.expect(address, type.bytecode), FINGERPRINT_BYTES, 8);
+    this.#length = this.#fingerprint.readInt32LE(4);
     const table = wordAt(this.#fingerprint, bytecodePositions - 8);
     const ifOwner = (shared: number): number | undefined => {
       const own = functions.bytecodeOf(heap.expect(shared, type.shared));
@@ -49,9 +53,15 @@ export class Bytecode {
     return this.#heap.hasBytes(this.#address, this.#fingerprint);
   }
 
-  /** -1 if it is not known. */
-  sourceOffsetAt(bytecodeOffset: number): number {
-    const isInside = bytecodeOffset >= -1 && bytecodeOffset < this.#fingerprint.readInt32LE(4);
-    return isInside ? (this.#positions?.at(bytecodeOffset).offset ?? -1) : -1;
+  /** The offset may be nonsense, as in a frame that is being set up. */
+  frameAt(bytecodeOffset: number): JsFrame {
+    const isInside = bytecodeOffset >= -1 && bytecodeOffset < this.#length;
+    if (!isInside) return { func: this.func, offset: -1 };
+    let frame = this.#frames.get(bytecodeOffset);
+    if (!frame) {
+      frame = { func: this.func, offset: this.#positions?.at(bytecodeOffset).offset ?? -1 };
+      this.#frames.set(bytecodeOffset, frame);
+    }
+    return frame;
   }
 }

@@ -165,10 +165,11 @@ export class OptimizedCode extends CompiledCode {
 
   /** Innermost first. For a caller, `pc` is the last byte of its call. */
   framesAt(pc: number): readonly JsFrame[] {
-    let frames = this.#frames.get(pc);
+    const offset = (pc - this.start) | 0;
+    let frames = this.#frames.get(offset);
     if (!frames) {
-      frames = this.#inlinedAt(this.#beforeDeoptimization(pc - this.start));
-      this.#frames.set(pc, frames);
+      frames = this.#inlinedAt(this.#beforeDeoptimization(offset));
+      this.#frames.set(offset, frames);
     }
     return frames;
   }

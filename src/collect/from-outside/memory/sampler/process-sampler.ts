@@ -12,7 +12,7 @@ import type { Watch } from './watch.js';
 /** A process that only idles sends one slice for this many that are due. */
 const IDLE_SLICES = 5;
 /** With perf events, a poll reads this many samples, within these bounds. Objects move, so it must come soon. */
-const PERF_POLL = { samples: 5, minMs: 2, maxMs: 20 } as const;
+const PERF_POLL = { samples: 8, minMs: 2, maxMs: 20 } as const;
 
 export function pollMsOf({ way, sampling }: SampleRequest): number {
   const intervalMs = 1000 / sampling.rateHz;

@@ -1,3 +1,4 @@
+import { AddressMap } from '../address-map.js';
 import type { AddressSpace, Mapping } from '../address-space.js';
 import { SYMBOL } from '../elf/binary.js';
 import type { ElfSymbol } from '../elf/symbol-table.js';
@@ -35,7 +36,7 @@ const PLUMBING =
 /** What is known of the instructions that a process has from files. For a caller, `pc` is the last byte of its call. */
 export class NativeSites {
   readonly space: AddressSpace;
-  readonly #sites = new Map<number, Site>();
+  readonly #sites = new AddressMap<Site>();
   readonly #frames = new Map<ElfSymbol | string, NativeFrame>();
   readonly #webAssembly = new Set<number>();
 

@@ -39,6 +39,12 @@ export class Snapshot {
     return wordAt(this.#bytes, offset);
   }
 
+  /** `undefined` outside the copy. */
+  copiedWord(address: number): number | undefined {
+    const offset = address - this.sp;
+    return offset >= 0 && offset + 8 <= this.#bytes.length ? wordAt(this.#bytes, offset) : undefined;
+  }
+
   returnAddress(address: number): number {
     const word = this.word(address);
     this.#links.push(address);

@@ -85,7 +85,9 @@ class Walk {
   #codeAt(pc: number): Site | CompiledCode | undefined {
     const sites = this.#sites;
     const isolate = this.#isolate;
-    const known = sites.known(pc) ?? isolate.knownCodeAt(pc);
+    const known =
+      sites.known(pc) ??
+      isolate.knownCodeAt(pc, this.#isInnermost ? undefined : this.#stack.copiedWord(this.#fp + OFFSET.frame.closure));
     if (known) return known;
     const mapping = sites.space.mappingAt(pc);
     if (!mapping) throw new TornRead();
@@ -230,8 +232,8 @@ class Walk {
   }
 
   #unoptimizedFrame(bytecodeOffset: number): JsFrame {
-    const bytecode = this.#isolate.bytecodeAt(this.#frameWord(OFFSET.frame.bytecode), this.#frameWord);
-    return { func: bytecode.func, offset: bytecode.sourceOffsetAt(bytecodeOffset) };
+    const bytecode = this.#isolate.bytecodeOf(this.#frameWord);
+    return bytecode.frameAt(bytecodeOffset);
   }
 
   /**
