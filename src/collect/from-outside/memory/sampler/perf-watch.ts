@@ -155,7 +155,7 @@ export class PerfWatch implements Watch, RingReader {
     return new PerfRing(task.tid, process.space.memory, { ...options, slackMs });
   }
 
-  /** A thread has turned out to run JavaScript. If there is no room for a larger ring, the small one serves. */
+  /** A thread has turned out to run JavaScript, or to have deep stacks. If there is no room for a larger ring, the small one serves. */
   #growRing(): void {
     this.#stackBytes = this.#timeline.thread.stackBytes;
     const larger = attempt(() => this.#openRing());

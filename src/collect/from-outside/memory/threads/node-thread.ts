@@ -20,7 +20,9 @@ const NAMES = { pool: 'libuv pool', platform: 'V8 GC and compiler', inspector: '
 /** Since Node 24, that of a worker which was given none. */
 const DEFAULT_WORKER_NAME = 'WorkerThread';
 /** A little under a power of two, so that a ring holds a round number of samples. */
-const STACK_BYTES = { js: 32_000, native: 8000 } as const;
+const STACK_BYTES = { deep: 64_000, js: 32_000, native: 8000 } as const;
+
+const NEARLY_FULL = 0.75;
 
 /** A thread of a Node process. What it is for shows in its stacks. */
 export class NodeThread {
@@ -31,6 +33,7 @@ export class NodeThread {
   /** The address of its `uv_loop_t`. */
   loop: number | undefined;
   #counter: number | undefined;
+  #isDeep = false;
 
   constructor(process: NodeProcess, tid: number) {
     this.process = process;
@@ -49,7 +52,7 @@ export class NodeThread {
 
   /** How much of its stack a sample copies. */
   get stackBytes(): number {
-    return this.runsJs ? STACK_BYTES.js : STACK_BYTES.native;
+    return STACK_BYTES[!this.runsJs ? 'native' : this.#isDeep ? 'deep' : 'js'];
   }
 
   /** How often its event loop has gone round. */
@@ -62,6 +65,7 @@ export class NodeThread {
   unwind(snapshot: Snapshot): Stack | undefined {
     const stack = unwind(snapshot, this.process.sites, this.isolate);
     if (stack && !this.loop && (this.facts.kind === 'other' || this.facts.kind === 'worker')) this.#identify(stack);
+    if (stack && (stack.sps.at(-1) ?? 0) - snapshot.sp > STACK_BYTES.js * NEARLY_FULL) this.#isDeep = true;
     return stack;
   }
 
