@@ -90,7 +90,8 @@ export class AddressSpace {
   mappingAt(pc: number): Mapping | undefined {
     const known = this.knownMappingAt(pc);
     if (known || monotonicMs() < this.#restUntilMs) return known;
-    this.#mappings = mappingsOf(this.#pid);
+    // A process that changes its user can no longer be listed, though its memory stays open.
+    this.#mappings = attempt(() => mappingsOf(this.#pid)) ?? this.#mappings;
     const mapping = this.knownMappingAt(pc);
     if (!mapping) this.#restUntilMs = monotonicMs() + REST_AFTER_MISS_MS;
     return mapping;
@@ -160,7 +161,7 @@ export class AddressSpace {
       const source: ByteSource = { readInto: (bytes, offset) => this.memory.readInto(bytes, start + offset) };
       return unlessTorn(() => new Binary(source));
     }
-    if (path === linkOfProc(`${this.#pid}/exe`)) return this.node;
+    if (path === attempt(() => linkOfProc(`${this.#pid}/exe`))) return this.node;
     // Only root may use the first, which also reaches a file that has been deleted.
     const paths = [`map_files/${start.toString(16)}-${end.toString(16)}`, `root${path}`];
     for (const inProc of paths) {

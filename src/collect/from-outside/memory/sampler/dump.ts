@@ -98,6 +98,16 @@ function describe(thread: NodeThread, { stack, block }: Sighting, tables: SliceT
     func: tables.functions[tables.functionOf(frame)],
     position: isJs(frame) ? frame.func.script.positionAt(frame.offset) : undefined,
   }));
+  // As V8's debugger shows it.
+  if (waits)
+    frames.splice(
+      Math.max(
+        0,
+        frames.findIndex(({ func }) => 'url' in func),
+      ),
+      0,
+      { func: { name: 'wait' }, position: undefined },
+    );
   const state = !block ? 'running' : isIdle ? 'idle' : waits ? 'waiting' : 'blocked';
   return { ...thread.facts, state, systemCall: block && block.systemCall >= 0 ? block.systemCall : undefined, frames };
 }
