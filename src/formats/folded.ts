@@ -6,7 +6,7 @@ import { NO_STACK, type Recording, type StackIndex, type Unit } from '../model/r
 import { carryingRounder, checkOutputSize, frameLabel, pathSizes } from './exported.js';
 import type { Format, Input } from './format.js';
 import { functionOfLabel, importedThread, sampledIn, scaleOf } from './imported.js';
-import { BoundedBuilder, BYTES_PER } from './limits.js';
+import { BoundedBuilder } from './limits.js';
 import { LineNotes, linesIn } from './text.js';
 
 const UNIT_NAMES: Readonly<Record<Unit, string>> = { seconds: 'microseconds', bytes: 'bytes', count: 'count' };
@@ -86,7 +86,6 @@ function readFolded(input: Input): Recording {
     const content = contentOf(line.text);
     if (content.kind === 'stack' && content.weight > 0) {
       const { stack, weight } = content;
-      builder.budget.spend(BYTES_PER.sample);
       builder.addSample(thread, timeMs, stackOf(stack), weight / divisor, unit === 'count' ? Math.ceil(weight) : 1);
       if (unit === 'seconds') timeMs += (1000 * weight) / divisor;
     } else if (content.kind === 'comment') {

@@ -13,29 +13,29 @@ const BYTES_OF = { object: 160, list: 96, key: 16, item: 16 } as const;
  * The memory that reading this JSON takes, told from its punctuation alone, in any encoding. Each item of the longest
  * list of plain values may become a sample.
  */
-function memoryForJson(bytes: Uint8Array): number {
-  const most = bytes.length * BYTES_OF.object;
+function memoryForJson(json: Uint8Array | string): number {
+  const most = json.length * BYTES_OF.object;
   if (fitsInMemory(most)) return most;
-  let memory = bytes.length;
+  let memory = json.length;
   let items = 0;
   let mostItems = 0;
-  for (let at = 0; at < bytes.length; at++) {
-    const byte = bytes[at];
-    if (byte === COMMA) {
+  for (let at = 0; at < json.length; at++) {
+    const code = typeof json === 'string' ? json.charCodeAt(at) : json[at];
+    if (code === COMMA) {
       memory += BYTES_OF.item;
       if (++items > mostItems) mostItems = items;
-    } else if (byte === COLON) {
+    } else if (code === COLON) {
       memory += BYTES_OF.key;
-    } else if (byte === OBJECT || byte === LIST) {
-      memory += byte === OBJECT ? BYTES_OF.object : BYTES_OF.list;
+    } else if (code === OBJECT || code === LIST) {
+      memory += code === OBJECT ? BYTES_OF.object : BYTES_OF.list;
       items = 0;
     }
   }
   return memory + mostItems * BYTES_PER.sample;
 }
 
-export function checkJsonSize(bytes: Uint8Array): void {
-  checkMemory('its JSON', memoryForJson(bytes));
+export function checkJsonSize(json: Uint8Array | string): void {
+  checkMemory('its JSON', memoryForJson(json));
 }
 
 export function parseJson(text: string): unknown {

@@ -19,9 +19,10 @@ import { DamagedError } from './format.js';
 /** Also after decompression. V8 has no string much longer than this, so no larger JSON could be parsed. */
 export const MAX_INPUT_BYTES = 500e6;
 
-/** About what each takes in memory, with its share of the indexes. */
-export const BYTES_PER = { cell: 8, sample: 64, stack: 80, tableRow: 160, func: 400, thread: 1000 } as const;
+/** About what each takes in memory, with its share of the indexes. A `row` also leaves garbage as its table grows. */
+export const BYTES_PER = { cell: 8, sample: 64, stack: 80, row: 160, func: 400, thread: 1000 } as const;
 
+const MAX_DEPTH = 1e6;
 /** V8 makes a full array half as large again. */
 const ARRAY_GROWTH = 1.5;
 /** Any heap that Node runs in has room for this, so a small file need not ask. */
@@ -64,6 +65,11 @@ export function memoryOfRows(recording: Recording): number {
   const timed = Object.values(recording).filter((table): table is TimedTable => Array.isArray(table?.timeMs));
   const cells = timed.reduce((sum, table) => sum + table.timeMs.length * Object.keys(table).length, 0);
   return cells * BYTES_PER.cell * ARRAY_GROWTH;
+}
+
+/** For a format whose reader holds a whole stack before it builds any of it. */
+export function checkDepth(depth: number): void {
+  if (depth > MAX_DEPTH) throw new LimitError(`a stack is deeper than the limit of ${formatCount(MAX_DEPTH)}`);
 }
 
 function overLimit(what: string, limitBytes: number): LimitError {

@@ -5,7 +5,7 @@ import { transform } from '../model/transforms.js';
 import { CodeNames, nativeFunction, regExpFunction } from './code-names.js';
 import type { Format, Input } from './format.js';
 import { importedThread, sampledIn, type ThreadFacts } from './imported.js';
-import { BoundedBuilder, BYTES_PER } from './limits.js';
+import { BoundedBuilder, BYTES_PER, checkDepth } from './limits.js';
 import { LineNotes, linesIn } from './text.js';
 
 /** `node 81/83 [001] 513.413642: 1001001 cpu-clock:u:`, where the pid, the CPU, the period and the event are optional. */
@@ -84,7 +84,7 @@ function readPerfScript({ bytes, name: file }: Input, { event, period }: Heading
     if (frames.length === 0) frames.push(frameOf(FRAME.test(sample.rest) ? symbolOf(sample.rest) : UNKNOWN));
     const stack = frames.reduceRight((parent: StackIndex, frame) => builder.stack(parent, frame), NO_STACK);
     const weight = isTime ? (sample.period ?? 0) / 1e9 : (sample.period ?? 1);
-    builder.budget.spend(BYTES_PER.sample);
+    builder.budget.spend(BYTES_PER.row);
     builder.addSample(threads.of(sample, isTime ? weight * 1e3 : 0), sample.timeMs, stack, weight);
   }
 
@@ -96,7 +96,7 @@ function readPerfScript({ bytes, name: file }: Input, { event, period }: Heading
       [sample, frames] = [heading, []];
       if (heading.event !== event) otherSamples++;
     } else if (sample && FRAME.test(text)) {
-      frames.push(frameOf(symbolOf(text)));
+      checkDepth(frames.push(frameOf(symbolOf(text))));
     } else if (text[0] !== '#') {
       notes.leaveOut(line);
     }

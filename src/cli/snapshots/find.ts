@@ -64,7 +64,7 @@ function jsonIn(piece: string): unknown {
 }
 
 function parsed(text: string): unknown {
-  checkJsonSize(Buffer.from(text));
+  checkJsonSize(text);
   return attempt(() => JSON.parse(text));
 }
 

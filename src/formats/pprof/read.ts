@@ -14,14 +14,13 @@ import {
 } from '../../model/recording.js';
 import { DamagedError, type Input } from '../format.js';
 import { importedFunction, importedThread, lineNumber, sampledIn, scaleOf } from '../imported.js';
-import { BoundedBuilder, checkMemory } from '../limits.js';
+import { BoundedBuilder, checkDepth, checkMemory } from '../limits.js';
 import { namesToDrop } from './drop-frames.js';
 
 type Numeric = number | bigint;
 
 /** A location stands for any number of inlined frames, so a small file can spell out vast stacks. */
 const MAX_FRAMES = 200e6;
-const MAX_DEPTH = 1e6;
 const UNKNOWN = sourceless('<unknown>');
 
 /** Takes the sample type that pprof itself would show: the default one, else the last. */
@@ -148,7 +147,7 @@ class Locations {
     let frames = 0;
     for (const { locationId } of profile.sample) {
       const depth = locationId.reduce((sum: number, id) => sum + this.#at(id).frames.length, 0);
-      if (depth > MAX_DEPTH) throw new DamagedError(`a stack is deeper than the limit of ${formatCount(MAX_DEPTH)}`);
+      checkDepth(depth);
       frames += depth;
     }
     if (frames > MAX_FRAMES)

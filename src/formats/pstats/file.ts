@@ -83,7 +83,7 @@ function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: numbe
     figures[0] = figures[1];
     figures[1] = primitiveCalls;
     table.stage(callee, NO_CALLER, figures, true);
-    budget.spend(BYTES_PER.tableRow);
+    budget.spend(BYTES_PER.row);
     reader.container(readCallers);
   }
 
@@ -94,7 +94,7 @@ function stageEntries(reader: MarshalReader, table: PstatsSum, maxCallers: numbe
       if (++callers > maxCallers) {
         throw new DamagedError(`its references stand for more than the limit of ${formatCount(maxCallers)} callers`);
       }
-      budget.spend(BYTES_PER.tableRow);
+      budget.spend(BYTES_PER.row);
       if (reader.seesTuple()) {
         reader.container(readEdge);
       } else {

@@ -30,7 +30,7 @@ export class AddressMap<Value> {
     const pages = Math.ceil(size / this.#pageBytes);
     if (pages <= 0 || pages > MAX_PAGES_OF_RANGE) return size === 0;
     const added = { start, end: start + size, value };
-    this.#budget.spend(BYTES_PER.tableRow * pages);
+    this.#budget.spend(BYTES_PER.row * pages);
     for (const page of this.#pagesOf(added)) {
       const ranges = this.#pages.get(page) ?? [];
       const at = firstEndingAfter(ranges, start);

@@ -125,7 +125,7 @@ class Log {
 
   #addSample(thread: ThreadIndex, stack: StackIndex, untilUs: number, ticks: number): void {
     const lengthUs = Math.max(untilUs - this.#lastTickUs, 0);
-    this.#builder.budget.spend(BYTES_PER.sample);
+    this.#builder.budget.spend(BYTES_PER.row);
     this.#builder.addSample(thread, this.#lastTickUs / 1e3, stack, lengthUs / 1e6, ticks);
     this.#lastTickUs += lengthUs;
   }
