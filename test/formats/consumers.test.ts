@@ -126,17 +126,23 @@ it.skipIf(!hasOracle('chromium', chromiumPath))(
       await page.goto('devtools://devtools/bundled/devtools_app.html?panel=timeline');
       const file = { name: 'a.cpuprofile', mimeType: 'application/json', buffer: write('cpuprofile', RECORDING) };
       await page.locator('input[type=file]').first().setInputFiles(file);
-      // A dialog of tips opens at some moment, and would take a real click.
-      await page.getByRole('tab', { name: 'Bottom-up' }).dispatchEvent('mousedown', { button: 0 });
       // It lists the functions that have time of their own: self and total in milliseconds, then the name.
-      const rows = page.locator('tr.data-grid-data-grid-node');
-      await rows.filter({ hasText: 'parse' }).waitFor();
-      const found = (await rows.allInnerTexts()).map((row) => {
-        const [self, total, name] = row.trim().split(/\s*\t\s*/);
-        return [name.split('\n')[0], [self, total].map((text) => Number.parseFloat(text.replaceAll(',', '')) / 1000)];
-      });
+      async function bottomUp() {
+        // A dialog of tips opens at some moment, and would take a real click.
+        await page.getByRole('tab', { name: 'Bottom-up' }).dispatchEvent('mousedown', { button: 0 });
+        const rows = await page.locator('tr.data-grid-data-grid-node').allInnerTexts();
+        const entries = rows.map((row) => {
+          const [self, total, name = ''] = row.trim().split(/\s*\t\s*/);
+          const seconds = [self, total].map((text = '') => Number.parseFloat(text.replaceAll(',', '')) / 1000);
+          return [name.split('\n')[0], seconds];
+        });
+        return Object.fromEntries(entries);
+      }
+      // The panel draws itself in several steps, and tells of none that it is the last.
       const { parse, next, '<GC>': gc } = SELF_AND_TOTAL;
-      expect(Object.fromEntries(found)).toMatchObject({ parse, next, '(garbage collector)': gc });
+      await expect
+        .poll(bottomUp, { timeout: 180_000, interval: 500 })
+        .toMatchObject({ parse, next, '(garbage collector)': gc });
     } finally {
       await browser.close();
     }
