@@ -100,6 +100,21 @@ describe.skipIf(!isLinux)('a busy program under attach and dump', () => {
     expect(await target.ended).toMatchObject({ code: 0, stdout: 'ready\ndone\n' });
   });
 
+  test('goes on if it is at the end of its stack when calltime reads it', async () => {
+    const target = await startTarget(
+      `${IS_TOLD}
+      function descend() { try { return descend(); } catch { for (let i = 0; i < 2e6; i++); } }
+      for (say('ready'); !isTold(); spinFor(5)) descend();
+      say('done');`,
+      // Node's own handling of SIGUSR1 needs room on the stack.
+      { flags: ['--inspect=0'] },
+    );
+    await (await startAttach(target)).stop();
+    tellBusy(target);
+
+    expect(await target.ended).toMatchObject({ code: 0, stdout: 'ready\ndone\n' });
+  });
+
   test('goes on when dump is killed while it is paused', async () => {
     const target = await startTarget(`${IS_TOLD} for (say('ready'); !isTold(); ); say('done');`, {
       flags: ['--inspect=0'],

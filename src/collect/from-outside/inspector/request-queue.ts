@@ -112,10 +112,11 @@ export class RequestQueue {
       return answer;
     }
     // Node 20 gives this error from when a termination was cut off, even by Node's own handling of SIGUSR1, until it
-    // has been repeated. Later ones answer once, with an exception of `null`.
+    // has been repeated. Later ones answer once, with an exception of `null`. Reading properties also fails with
+    // it where the thread is at the end of its stack, so there the evaluation in `#settle` must tell.
     const isCutOff =
       answer instanceof Error
-        ? answer.message.includes('Internal error')
+        ? answer.message.includes('Internal error') && method !== 'Runtime.getProperties'
         : answer.exceptionDetails?.exception?.subtype === 'null';
     if (isCutOff && !this.#hasPassedOn) this.passOnTermination();
     this.#isUnsettled = true;
