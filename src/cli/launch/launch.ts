@@ -50,12 +50,16 @@ export function defineLaunch<Options>(command: Command, settingsOf: (options: Op
     const kind = options.module ? 'module' : wordBefore === '--' ? 'command' : 'script';
     const target = resolveTarget(kind, words, wordBefore === '--callers' || wordBefore === '--callees');
     if (!options.output && hasLateOutput(target)) notice("-o went to the program: calltime's options come before it");
-    const isGivenTypeScript =
-      target.command === process.execPath && needsCompiler(target.args[0] ?? '') && words[0] !== process.execPath;
+    const isGivenTypeScript = isTypeScript(target, words[0]);
     // A missing compiler is refused before the program starts.
     if (isGivenTypeScript) findEsbuild();
     return launch(target, options, { ...settingsOf(options), isGivenTypeScript });
   });
+}
+
+/** Whether calltime itself put Node before a TypeScript file. `name` is the first word that the user gave. */
+function isTypeScript({ command, args }: Target, name: string): boolean {
+  return command === process.execPath && name !== command && needsCompiler(args[0] ?? '');
 }
 
 function hasLateOutput({ args }: Target): boolean {
