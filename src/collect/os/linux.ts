@@ -9,6 +9,7 @@ import type { ProcessInfo, System } from './system.js';
 const NODE_SYMBOL = '_ZN4node5StartEiPPc';
 /** The names of exported and imported symbols come early in an executable. */
 const SYMBOL_SEARCH_BYTES = 32e6;
+const SEARCH_STEP_BYTES = 256 * 1024;
 
 export const linux: System = {
   inspect,
@@ -86,18 +87,23 @@ export function runsNode(pid: number): boolean {
   const path = `/proc/${pid}/exe`;
   const found = unlessGone(() => {
     const { dev, ino } = statSync(path);
-    const isNode = isNodeByFile.get(`${dev}:${ino}`) ?? startOf(path).includes(NODE_SYMBOL);
+    const isNode = isNodeByFile.get(`${dev}:${ino}`) ?? hasNodeSymbol(path);
     isNodeByFile.set(`${dev}:${ino}`, isNode);
     return isNode;
   });
   return found ?? false;
 }
 
-function startOf(path: string): Buffer {
+function hasNodeSymbol(path: string): boolean {
   const fd = openSync(path, 'r');
   try {
-    const bytes = Buffer.allocUnsafe(SYMBOL_SEARCH_BYTES);
-    return bytes.subarray(0, readSync(fd, bytes));
+    const bytes = Buffer.allocUnsafe(SEARCH_STEP_BYTES + NODE_SYMBOL.length);
+    for (let start = 0; start < SYMBOL_SEARCH_BYTES; start += SEARCH_STEP_BYTES) {
+      const length = readSync(fd, bytes, 0, bytes.length, start);
+      if (bytes.subarray(0, length).includes(NODE_SYMBOL)) return true;
+      if (length < bytes.length) break;
+    }
+    return false;
   } finally {
     closeSync(fd);
   }

@@ -1,6 +1,7 @@
 import { attempt, CalltimeError } from '../../../model/errors.js';
 import type { Sampling } from '../../core/sampling.js';
 import { flushIntervalMs } from '../../core/settings.js';
+import { statusOf } from '../../os/proc.js';
 import type { AttachObserver, OutsideSampler } from '../shared/outside-sampler.js';
 import { Connection } from './connection.js';
 import { Binaries } from './elf/binary.js';
@@ -72,7 +73,7 @@ export class ExternalSampler {
           if (report.type === 'note') throw new CalltimeError(report.text);
           if (report.type === 'dump') onDump(new ProcessNamer(report.dump.process).dumpOf(report.dump));
         });
-        return [];
+        return statusOf(`${pid}`).State?.startsWith('T') ? [`process ${pid} is stopped; kill -CONT ${pid} lets it go on`] : [];
       },
     };
   }

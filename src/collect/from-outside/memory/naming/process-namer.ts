@@ -1,8 +1,17 @@
 import { EVAL_FILE, functionOfFrame } from '../../../../formats/v8/functions.js';
 import type { CallFrame } from '../../../../formats/v8/profile.js';
+import { isRuntime } from '../../../../formats/v8/stacks.js';
 import { RecordingBuilder } from '../../../../model/builder.js';
 import { type FunctionId, NATIVE, sourceless } from '../../../../model/functions.js';
-import { MIN_TURN_MS, NO_STACK, type Process, type Recording, type StackIndex } from '../../../../model/recording.js';
+import {
+  type FunctionIndex,
+  MIN_TURN_MS,
+  NO_STACK,
+  type Process,
+  type Recording,
+  type StackIndex,
+} from '../../../../model/recording.js';
+import { isOwnUrl, isRelayUrl } from '../../../core/own-files.js';
 import { measurementOf, type Sampling } from '../../../core/sampling.js';
 import { SymbolResolver } from '../../../symbols/resolver.js';
 import type { ProcessDump, StackFrame, ThreadStack } from '../../shared/outside-sampler.js';
@@ -30,10 +39,12 @@ export class ProcessNamer {
   }
 
   recordingOf(slice: Slice, sampling: Sampling): Recording {
-    const { process, functions, stacks } = slice;
+    const { process, functions } = slice;
     const builder = new RecordingBuilder('seconds');
     this.#learn(slice.sourceMapUrls);
     const indexes = functions.map((func) => {
+      // Naming one of calltime's own functions, which no stack keeps, would mean parsing its file.
+      if ('url' in func && isOwnUrl(func.url)) return builder.func(NATIVE);
       const id = this.#identify(func);
       const file = this.#files.asSeenInside(id.file);
       const digest = 'url' in func && this.#resolver.digestOf(id.file);
@@ -42,10 +53,7 @@ export class ProcessNamer {
       if (note) builder.addNote(note);
       return builder.func({ ...id, file });
     });
-    const stackIndexes: StackIndex[] = [];
-    for (const [stack, parent] of stacks.parent.entries()) {
-      stackIndexes.push(builder.stack(stackIndexes[parent] ?? NO_STACK, builder.frame(indexes[stacks.func[stack]])));
-    }
+    const stackIndexes = addStacks(builder, slice, indexes);
     for (const { serial, threadId, name, startMs, endMs, samples, lines, turns } of slice.threads) {
       const thread = builder.thread({
         id: `${process.id}/${serial}`,
@@ -57,12 +65,15 @@ export class ProcessNamer {
         measurement: measurementOf(sampling),
         ...(turns && { minTurnMs: MIN_TURN_MS }),
       });
-      for (const { timeMs, stack, weightMs, count } of samples)
-        builder.addSample(thread, timeMs, stackIndexes[stack], weightMs / 1000, count);
+      for (const { timeMs, stack, weightMs, count } of samples) {
+        if (stackIndexes[stack] !== NO_STACK)
+          builder.addSample(thread, timeMs, stackIndexes[stack], weightMs / 1000, count);
+      }
       for (const [fromMs, toMs] of turns ?? []) builder.addTurn(thread, fromMs, toMs);
       for (const { func, line, weightMs } of lines) {
         const frame = this.#readable(functions[func] as CallFrame);
-        const original = frame.url && !frame.url.startsWith('node:') ? this.#resolver.lineAt(frame, line) : 0;
+        const original =
+          frame.url && !isRuntime(frame) && !isOwnUrl(frame.url) ? this.#resolver.lineAt(frame, line) : 0;
         if (original > 0)
           builder.addLineWeight(thread, samples[0].timeMs, builder.frame(indexes[func], original), weightMs / 1000);
       }
@@ -116,4 +127,25 @@ export class ProcessNamer {
   #readable(frame: CallFrame): CallFrame {
     return { ...frame, url: this.#files.readable(frame.url) };
   }
+}
+
+/**
+ * A process may have calltime's preload. As under V8's sampler, its frames are left out, and so is the work that they
+ * do, for which this gives `NO_STACK`.
+ */
+function addStacks(
+  builder: RecordingBuilder,
+  { functions, stacks }: Slice,
+  indexes: readonly FunctionIndex[],
+): StackIndex[] {
+  const isOwn = functions.map((func) => 'url' in func && isOwnUrl(func.url));
+  const worksForCaller = functions.map((func) => !('url' in func) || isRuntime(func) || isRelayUrl(func.url));
+  const added: StackIndex[] = [];
+  const isOwnWork: boolean[] = [];
+  for (const [stack, parent] of stacks.parent.entries()) {
+    const [func, outer] = [stacks.func[stack], added[parent] ?? NO_STACK];
+    added.push(isOwn[func] ? outer : builder.stack(outer, builder.frame(indexes[func])));
+    isOwnWork.push(worksForCaller[func] ? (isOwnWork[parent] ?? false) : isOwn[func]);
+  }
+  return added.map((index, stack) => (isOwnWork[stack] ? NO_STACK : index));
 }
