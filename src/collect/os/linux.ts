@@ -1,5 +1,6 @@
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
+import { attempt } from '../../model/errors.js';
 import { CLOCK_TICK_US, statFields } from './cpu-log.js';
 import { isTaken, listenersOf } from './linux-sockets.js';
 import { innermostId, linkOfProc, listProc, readProc, statusOf, unlessGone } from './proc.js';
@@ -20,6 +21,12 @@ export const linux: System = {
   parents() {
     const pids = listProc('').filter((name) => /^\d+$/.test(name));
     return new Map(pids.map((pid) => [Number(pid), parentOf(pid)]));
+  },
+
+  isChildless(pid) {
+    const childrenOf = (task: string): string | undefined =>
+      attempt(() => readFileSync(`/proc/${pid}/task/${task}/children`, 'latin1'));
+    return attempt(() => listProc(`${pid}/task`).every((task) => childrenOf(task) === '')) ?? false;
   },
 
   handledSignals(pid) {

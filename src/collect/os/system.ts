@@ -29,6 +29,8 @@ export interface System {
   /** `undefined` if there is no such process. Throws `EACCES` where it may not be looked at. */
   inspect(pid: number): ProcessInfo | undefined;
   parents(): Map<number, number>;
+  /** Much faster than `parents`. It may be false where the system cannot tell. */
+  isChildless?(pid: number): boolean;
   listenersOf(pid: number): Listener[];
   /** Whether any process listens on the port. */
   isTaken(port: number): boolean;

@@ -48,7 +48,7 @@ export class ProcessTree {
 
 /** The Node processes below this one, parents first. */
 export function nodeDescendantsOf(pid: number): number[] {
-  if (![...system.parents().values()].includes(pid)) return [];
+  if (system.isChildless?.(pid)) return [];
   return new ProcessTree(pid).newNodes().filter((member) => member !== pid);
 }
 

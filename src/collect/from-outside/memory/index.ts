@@ -73,7 +73,9 @@ export class ExternalSampler {
           if (report.type === 'note') throw new CalltimeError(report.text);
           if (report.type === 'dump') onDump(new ProcessNamer(report.dump.process).dumpOf(report.dump));
         });
-        return statusOf(`${pid}`).State?.startsWith('T') ? [`process ${pid} is stopped; kill -CONT ${pid} lets it go on`] : [];
+        return statusOf(`${pid}`).State?.startsWith('T')
+          ? [`process ${pid} is stopped; kill -CONT ${pid} lets it go on`]
+          : [];
       },
     };
   }

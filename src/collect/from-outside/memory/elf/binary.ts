@@ -25,7 +25,7 @@ export const SYMBOL = {
 /** Changes with the form that `indexSymbols` gives. */
 const INDEX_VERSION = 'ELF symbols 1';
 /** A smaller file is indexed faster than the cache is read. */
-const MIN_CACHED_BYTES = 10e6;
+const MIN_CACHED_BYTES = 1e6;
 
 /** An executable or a library, whose tables are read when they are first needed. */
 export class Binary {
