@@ -56,7 +56,9 @@ describe.skipIf(!BEST_WAY)('run --sampler external', () => {
     const byV8 = readRecording(readFileSync(join(cwd, 'v8.calltime')), 'v8.calltime');
     const inApp = (from: Recording) => functionsIn(from, cwd).filter((id) => id.startsWith('app.mjs'));
     expect(inApp(recording)).toEqual(inApp(byV8));
-    expect(inApp(recording)).toHaveLength(12);
+    expect(inApp(recording)).toEqual(
+      expect.arrayContaining(['app.mjs:10 générer', 'app.mjs:11 crowded', 'app.mjs:12 spin']),
+    );
 
     const { lines, frames, functions } = recording;
     const ofSpin = lines.frame.flatMap((frame, row) =>

@@ -1,9 +1,15 @@
-import { TornRead, unlessTorn, wordAt } from '../target-memory.js';
+import { readWord, TornRead, unlessTorn, wordAt } from '../target-memory.js';
 import type { JsFrame } from './compiled-code.js';
 import type { Functions, JsFunction } from './functions.js';
 import type { Heap } from './heap.js';
 import { OFFSET } from './layout.js';
 import { PositionTable } from './position-table.js';
+
+export interface CopiedFrame {
+  readonly fp: number;
+  /** At an offset from that. */
+  word(offset: number): number;
+}
 
 /** After the map come the length and the pointers to the tables, of which that of positions is one function's alone. */
 const FINGERPRINT_BYTES = 32;
@@ -24,7 +30,7 @@ export class Bytecode {
    * Bytecode does not point to its function. The frame's closure does, but that is often young, and another may have
    * taken its place since the sample. So what a frame leads to counts only if it has this very bytecode.
    */
-  constructor(heap: Heap, functions: Functions, address: number, frameWord: (offset: number) => number) {
+  constructor(heap: Heap, functions: Functions, address: number, { fp, word: frameWord }: CopiedFrame) {
     const { type, bytecodePositions } = heap.layout;
     this.#heap = heap;
     this.#address = address;
@@ -41,6 +47,8 @@ export class Bytecode {
     const { closure, feedbackCell, feedbackVector } = OFFSET.frame;
     const shared = [
       () => functions.sharedOf(frameWord(closure)),
+      // If the call has not returned yet, the collection has put the closure's new address on the live stack.
+      () => functions.sharedOf(readWord(heap.memory, fp + closure)),
       () => heap.field(frameWord(feedbackVector), OFFSET.feedbackVector.shared),
       () => heap.field(heap.field(frameWord(feedbackCell), OFFSET.feedbackCell.vector), OFFSET.feedbackVector.shared),
     ].reduce<number | undefined>((found, find) => found ?? unlessTorn(() => ifOwner(find())), undefined);

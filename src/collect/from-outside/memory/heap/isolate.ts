@@ -1,8 +1,8 @@
 import { monotonicMs } from '../../../core/time.js';
 import { countBefore } from '../../../symbols/positions.js';
 import { AddressMap } from '../address-map.js';
-import type { ByteSource } from '../target-memory.js';
-import { Bytecode } from './bytecode.js';
+import { type ByteSource, TornRead } from '../target-memory.js';
+import { Bytecode, type CopiedFrame } from './bytecode.js';
 import { CompiledCode } from './compiled-code.js';
 import { Functions } from './functions.js';
 import { Heap } from './heap.js';
@@ -30,6 +30,8 @@ const TRUST_MS = 100;
 export class Isolate {
   readonly heap: Heap;
   functions: Functions;
+  /** Whether a full collection is known to have begun since the sample that is being read. */
+  isOutdated = (): boolean => false;
   readonly #bytecode = new AddressMap<Sighting<Bytecode>>();
   readonly #calls = new AddressMap<Sighting<CompiledCode>>();
   /** By address, and none overlap. */
@@ -49,17 +51,23 @@ export class Isolate {
     if (this.#calls.size >= MAX_ENTRIES) this.#calls.clear();
     if (Math.max(this.functions.size, this.#bytecode.size, this.#compiled.length) < MAX_ENTRIES) return;
     this.functions = new Functions(this.heap);
+    this.forgetAddresses();
+  }
+
+  /** After a full collection, twins of the same length can have swapped places, which no look at their bytes shows. */
+  forgetAddresses(): void {
     this.#bytecode.clear();
     this.#calls.clear();
     this.#compiled = [];
   }
 
   /** Of an interpreted or a baseline frame. */
-  bytecodeOf(frameWord: (offset: number) => number): Bytecode {
-    const [address, closure] = [frameWord(OFFSET.frame.bytecode), frameWord(OFFSET.frame.closure)];
+  bytecodeOf(frame: CopiedFrame): Bytecode {
+    const [address, closure] = [frame.word(OFFSET.frame.bytecode), frame.word(OFFSET.frame.closure)];
     const known = this.#confirm(this.#bytecode.get(address), closure);
     if (known) return known;
-    const code = new Bytecode(this.heap, this.functions, address, frameWord);
+    const code = new Bytecode(this.heap, this.functions, address, frame);
+    if (this.isOutdated()) throw new TornRead();
     code.checkedInRound = this.#round;
     this.#bytecode.set(address, { code, closure, checkedMs: this.#roundMs });
     return code;
@@ -79,6 +87,7 @@ export class Isolate {
   findCodeAt(pc: number, floor: number): CompiledCode | undefined {
     const code = CompiledCode.around(this.heap, this.functions, pc, floor);
     if (!code) return undefined;
+    if (this.isOutdated()) throw new TornRead();
     code.checkedInRound = this.#round;
     const first = countBefore(this.#compiled.length, (row) => this.#compiled[row].end <= code.start);
     this.#compiled.splice(first, this.#countStartingBy(code.end - 1) - first, code);

@@ -6,7 +6,7 @@ import { isJs, roleOf } from '../stack/frames.js';
 import type { Snapshot } from '../stack/snapshot.js';
 import type { Stack } from '../stack/unwinder.js';
 import { NodeThread } from '../threads/node-thread.js';
-import { PerfRing } from '../threads/perf-ring.js';
+import { IGNORING, PerfRing } from '../threads/perf-ring.js';
 import { stopBriefly } from '../threads/ptrace.js';
 import { type Block, isSameBlock, snapshotOfBlock } from '../threads/task.js';
 import type { Way } from '../threads/way.js';
@@ -54,13 +54,7 @@ export function sight(thread: NodeThread, way: Way | undefined, limitMs: number)
   }
 
   let ring: PerfRing | undefined;
-  const ignore = (): void => {};
-  const reader = {
-    onSample: (_: number, snapshot: Snapshot) => consider(snapshot),
-    onSwitch: ignore,
-    onLost: ignore,
-    onExit: ignore,
-  };
+  const reader = { ...IGNORING, onSample: (_: number, snapshot: Snapshot) => consider(snapshot) };
   const pause = new Int32Array(new SharedArrayBuffer(4));
   try {
     for (const endMs = monotonicMs() + limitMs; !isEnough() && monotonicMs() < endMs; ) {

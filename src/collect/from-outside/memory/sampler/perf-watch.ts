@@ -44,6 +44,8 @@ export class PerfWatch implements Watch, RingReader {
     this.#includesKernel = includesKernel;
     this.#stackBytes = timeline.thread.stackBytes;
     this.#ring = this.#openRing();
+    const { thread } = timeline;
+    thread.isolate.isOutdated = () => this.#ring.hasAhead((snapshot) => thread.isMovingCode(snapshot));
     this.#state = timeline.thread.task.state() === 'running' ? 'running' : 'blocked';
   }
 
@@ -98,6 +100,8 @@ export class PerfWatch implements Watch, RingReader {
   }
 
   onLost(timeMs: number): void {
+    // A collection may have passed unseen.
+    this.#timeline.thread.isolate.forgetAddresses();
     this.#timeline.miss(timeMs, timeMs - this.#accountedMs);
     this.#accountedMs = timeMs;
     this.#block = undefined;

@@ -20,6 +20,8 @@ export interface NativeFrame {
   readonly symbol: string | undefined;
   readonly fileName: string;
   readonly role?: Role;
+  /** It runs a full collection, the only kind that moves or frees code. */
+  readonly movesCode?: boolean;
 }
 
 /** Something that has a row of its own, but no source: a regular expression, or the garbage collector. */
@@ -57,4 +59,8 @@ const ROLES: readonly (readonly [Role, RegExp])[] = [
 
 export function roleOfSymbol(symbol: string): Role | undefined {
   return ROLES.find(([, pattern]) => pattern.test(symbol))?.[0];
+}
+
+export function movesCode(symbol: string): boolean {
+  return /^_ZN2v88internal(4Heap11MarkCompact|20MarkCompactCollector14CollectGarbage)Ev/.test(symbol);
 }

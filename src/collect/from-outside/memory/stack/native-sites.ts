@@ -4,7 +4,7 @@ import { SYMBOL } from '../elf/binary.js';
 import type { ElfSymbol } from '../elf/symbol-table.js';
 import type { UnwindRule } from '../elf/unwind-table.js';
 import { readUpTo } from '../target-memory.js';
-import { type NativeFrame, roleOfSymbol } from './frames.js';
+import { movesCode, type NativeFrame, roleOfSymbol } from './frames.js';
 import { endsWithCall, pushedWordsBefore } from './instructions.js';
 
 /** An instruction in C or C++. */
@@ -106,7 +106,7 @@ export class NativeSites {
       frame = {
         symbol: symbol?.name,
         fileName,
-        role: symbol && fileName === 'node' ? roleOfSymbol(symbol.name) : undefined,
+        ...(symbol && fileName === 'node' && { role: roleOfSymbol(symbol.name), movesCode: movesCode(symbol.name) }),
       };
       this.#frames.set(symbol ?? fileName, frame);
     }

@@ -33,6 +33,11 @@ export function unwind(snapshot: Snapshot, sites: NativeSites, isolate: Isolate)
   return new Walk(snapshot, sites, isolate).run();
 }
 
+/** Whether the thread is in a full collection. This reads nothing of the heap, and so holds even then. */
+export function isMovingCode(snapshot: Snapshot, sites: NativeSites, isolate: Isolate): boolean {
+  return unlessTorn(() => new Walk(snapshot, sites, isolate).findCollection()) ?? false;
+}
+
 /** Goes from the innermost frame outward. Each step adds what runs at `pc`, and moves the registers to its caller. */
 class Walk {
   readonly #stack: Snapshot;
@@ -65,6 +70,18 @@ class Walk {
       if (!(error instanceof StackCut) || this.#frames.length === 0) return undefined;
     }
     return { frames: this.#frames, sps: this.#sps, isWhole: this.#isAtRoot };
+  }
+
+  findCollection(): boolean {
+    const sites = this.#sites;
+    for (let steps = 0; !this.#isAtRoot && steps < MAX_FRAMES; steps++) {
+      const mapping = sites.space.knownMappingAt(this.#pc);
+      const site = sites.known(this.#pc) ?? (mapping && sites.find(this.#pc, mapping));
+      if (site?.kind !== 'library') break;
+      if (site.frame.movesCode) return true;
+      this.#stepLibrary(site);
+    }
+    return false;
   }
 
   #step(): void {
@@ -232,7 +249,7 @@ class Walk {
   }
 
   #unoptimizedFrame(bytecodeOffset: number): JsFrame {
-    const bytecode = this.#isolate.bytecodeOf(this.#frameWord);
+    const bytecode = this.#isolate.bytecodeOf({ fp: this.#fp, word: this.#frameWord });
     return bytecode.frameAt(bytecodeOffset);
   }
 

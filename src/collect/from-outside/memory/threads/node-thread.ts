@@ -1,9 +1,10 @@
 import { readProc } from '../../../os/proc.js';
+import type { JsFunction } from '../heap/functions.js';
 import { Isolate } from '../heap/isolate.js';
 import type { NodeProcess } from '../node-process.js';
-import { roleOf } from '../stack/frames.js';
+import { isJs, roleOf } from '../stack/frames.js';
 import type { Snapshot } from '../stack/snapshot.js';
-import { type Stack, unwind } from '../stack/unwinder.js';
+import { isMovingCode, type Stack, unwind } from '../stack/unwinder.js';
 import { readWord, unlessTorn } from '../target-memory.js';
 import { Task } from './task.js';
 
@@ -22,7 +23,8 @@ const DEFAULT_WORKER_NAME = 'WorkerThread';
 /** A little under a power of two, so that a ring holds a round number of samples. */
 const STACK_BYTES = { deep: 64_000, js: 32_000, native: 8000 } as const;
 
-const NEARLY_FULL = 0.75;
+/** A stack that fills this much of the copy will soon outgrow it. */
+const DEEP_SHARE = 0.5;
 
 /** A thread of a Node process. What it is for shows in its stacks. */
 export class NodeThread {
@@ -34,6 +36,8 @@ export class NodeThread {
   loop: number | undefined;
   #counter: number | undefined;
   #isDeep = false;
+  /** The full collection that the last sample was in. */
+  #collection: { calls?: readonly JsFunction[] } | undefined;
 
   constructor(process: NodeProcess, tid: number) {
     this.process = process;
@@ -63,10 +67,26 @@ export class NodeThread {
   }
 
   unwind(snapshot: Snapshot): Stack | undefined {
-    const stack = unwind(snapshot, this.process.sites, this.isolate);
+    const isMoving = this.isMovingCode(snapshot);
+    if (this.#collection && !isMoving) this.isolate.forgetAddresses();
+    this.#collection = isMoving ? (this.#collection ?? {}) : undefined;
+    const stack = this.#keepFirstOfCollection(unwind(snapshot, this.process.sites, this.isolate));
     if (stack && !this.loop && (this.facts.kind === 'other' || this.facts.kind === 'worker')) this.#identify(stack);
-    if (stack && (stack.sps.at(-1) ?? 0) - snapshot.sp > STACK_BYTES.js * NEARLY_FULL) this.#isDeep = true;
+    if (stack && (stack.sps.at(-1) ?? 0) - snapshot.sp > STACK_BYTES.js * DEEP_SHARE) this.#isDeep = true;
     return stack;
+  }
+
+  isMovingCode(snapshot: Snapshot): boolean {
+    return this.runsJs && isMovingCode(snapshot, this.process.sites, this.isolate);
+  }
+
+  /** A collection rewrites the addresses on the stack as it goes, but the calls stay those of its first sample. */
+  #keepFirstOfCollection(stack: Stack | undefined): Stack | undefined {
+    if (!stack || !this.#collection) return stack;
+    const calls = stack.frames.filter(isJs).map(({ func }) => func);
+    this.#collection.calls ??= calls;
+    const first = this.#collection.calls;
+    return calls.every((func, at) => func === first[at]) ? stack : undefined;
   }
 
   #identify({ frames, sps }: Stack): void {

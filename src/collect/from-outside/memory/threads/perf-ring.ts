@@ -26,6 +26,8 @@ export interface RingReader {
   onExit(timeMs: number): void;
 }
 
+export const IGNORING: RingReader = { onSample() {}, onSwitch() {}, onLost() {}, onExit() {} };
+
 const PAGE_BYTES = 4096;
 const ATTRIBUTE = {
   bytes: 112,
@@ -52,6 +54,7 @@ const CLOSE_ON_EXEC = 8;
 /** ax, bx, cx, dx, si, di, bp, sp, ip, and r8 to r15. */
 const REGISTER_MASK = 0xff01ff;
 const REGISTER_COUNT = 17;
+const SAMPLE_HEAD_BYTES = 8 * (REGISTER_COUNT + 5);
 const SLOT = { sp: 7, pc: 8 };
 const SLOT_OF_DWARF_REGISTER = [0, 3, 2, 1, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16];
 const RECORD = { lost: 2, exit: 4, sample: 9, switch: 14 };
@@ -93,11 +96,15 @@ export class PerfRing {
   /** The low half of the head, which is enough to tell how far ahead it is. */
   readonly #head: Uint32Array;
   readonly #sharedTail: BigUint64Array;
+  readonly #sampleBytes: number;
   #tail = 0;
+  /** Positions in the ring, for `hasAhead`. */
+  readonly #ahead = { tested: 0, lastMatch: -1 };
 
   /** `tid` 0 is the calling thread. */
   constructor(tid: number, memory: ByteSource, options: RingOptions) {
     this.#memory = memory;
+    this.#sampleBytes = options.stackBytes + SAMPLE_HEAD_BYTES;
     this.#fd = openEvent(tid, options);
     try {
       this.#mapping = mapRing(this.#fd, options);
@@ -117,21 +124,38 @@ export class PerfRing {
 
   /** Reads the records in the next `length` bytes, which `unreadBytes` gave. */
   read(length: number, reader: RingReader): void {
-    const data = this.#data;
-    for (const end = this.#tail + length; this.#tail < end; ) {
-      const at = this.#tail % data.length;
-      const size = data.readUInt16LE(at + 6);
-      if (at + size <= data.length) this.#dispatch(data, at, size, reader);
-      else
-        this.#dispatch(Buffer.concat([data.subarray(at), data.subarray(0, at + size - data.length)]), 0, size, reader);
-      this.#tail += size;
-    }
+    for (const end = this.#tail + length; this.#tail < end; ) this.#tail += this.#readAt(this.#tail, reader);
     Atomics.store(this.#sharedTail, 0, BigInt(this.#tail));
+  }
+
+  /** Whether a sample after the one that is being read passes the test, or may have and was lost. The test is always the same. */
+  hasAhead(test: (snapshot: Snapshot) => boolean): boolean {
+    const ahead = this.#ahead;
+    const onSample = (_: number, snapshot: Snapshot): void => {
+      if (test(snapshot)) ahead.lastMatch = ahead.tested;
+    };
+    const reader = { ...IGNORING, onSample, onLost: () => void (ahead.lastMatch = ahead.tested) };
+    ahead.tested = Math.max(ahead.tested, this.#tail);
+    for (const end = this.#tail + this.unreadBytes; ahead.tested < end; )
+      ahead.tested += this.#readAt(ahead.tested, reader);
+    // The kernel tells of a loss only when there is room again.
+    const isFull = ahead.tested - Number(Atomics.load(this.#sharedTail, 0)) + this.#sampleBytes > this.#data.length;
+    return isFull || ahead.lastMatch > this.#tail;
   }
 
   close(): void {
     this.#mapping.unmap();
     closeSync(this.#fd);
+  }
+
+  /** Gives the record's size. */
+  #readAt(position: number, reader: RingReader): number {
+    const data = this.#data;
+    const at = position % data.length;
+    const size = data.readUInt16LE(at + 6);
+    if (at + size <= data.length) this.#dispatch(data, at, size, reader);
+    else this.#dispatch(Buffer.concat([data.subarray(at), data.subarray(0, at + size - data.length)]), 0, size, reader);
+    return size;
   }
 
   #dispatch(bytes: Buffer, at: number, size: number, reader: RingReader): void {
