@@ -10,7 +10,8 @@ import { ProcessSampler, pollMsOf } from './process-sampler.js';
 
 /** New threads and processes are looked for when the system has given out a pid, and at least this often. */
 const MAX_SEARCH_GAP_MS = 250;
-const MIN_SEARCH_GAP_MS = 10;
+/** So a new thread loses about as many samples at any rate. */
+const SAMPLES_PER_SEARCH = 10;
 /** On a host that forks all the time, searching takes no more than this share of a core. */
 const SEARCH_SHARE = 1 / 50;
 /** But a program's own threads and children are wanted from their first moments. */
@@ -84,7 +85,8 @@ export class Sampler {
     }
     const found = this.#finder.newNodes(nowMs, this.#sampled);
     const restMs = Math.min((monotonicMs() - nowMs) / SEARCH_SHARE, MAX_REST_MS[this.#request.scope.kind]);
-    this.#nextSearchMs = nowMs + Math.max(MIN_SEARCH_GAP_MS, restMs);
+    const gapMs = Math.min((SAMPLES_PER_SEARCH * 1000) / this.#request.sampling.rateHz, MAX_SEARCH_GAP_MS);
+    this.#nextSearchMs = nowMs + Math.max(gapMs, restMs);
     for (const pid of found) this.#add(pid);
   }
 

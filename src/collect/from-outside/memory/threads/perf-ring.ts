@@ -134,7 +134,10 @@ export class PerfRing {
     const onSample = (_: number, snapshot: Snapshot): void => {
       if (test(snapshot)) ahead.lastMatch = ahead.tested;
     };
-    const reader = { ...IGNORING, onSample, onLost: () => void (ahead.lastMatch = ahead.tested) };
+    const onLost = (): void => {
+      ahead.lastMatch = ahead.tested;
+    };
+    const reader = { ...IGNORING, onSample, onLost };
     ahead.tested = Math.max(ahead.tested, this.#tail);
     for (const end = this.#tail + this.unreadBytes; ahead.tested < end; )
       ahead.tested += this.#readAt(ahead.tested, reader);
