@@ -1,8 +1,4 @@
-// The detection of stalls alone. SIGUSR2 turns it on, and off again.
+// The detection of stalls alone.
 const { TurnWatch } = require('../../lib/collect/in-process/agent/turn-watch.js');
 
-let watch;
-process.on('SIGUSR2', () => {
-  watch?.stop();
-  watch = watch ? undefined : new TurnWatch(() => {});
-});
+new TurnWatch(() => {});

@@ -1,48 +1,65 @@
 // What watching the event loop for stalls costs a saturated loopback server, in CPU time for each request.
+import { readFileSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { startServer } from '../http-load.mjs';
-import { timeCommand } from '../measure.mjs';
-import { preload, workload } from '../programs.mjs';
+import { interleave, timeCommand } from '../measure.mjs';
+import { preload, scratchFile, workload } from '../programs.mjs';
 
-const PAIRS = 40;
-const TURN_MS = 100;
-
-/** One process takes short turns with and without, since two processes differ by more than the cost that is sought. */
-async function addedPercent({ switches }) {
-  const server = await startServer({ execArgv: preload('turn-watch') });
-  const sums = [0, 1].map(() => ({ cpuSeconds: 0, requests: 0 }));
-  for (let turn = -10; turn < 2 * PAIRS; turn++) {
-    const { cpuSeconds, requests } = await server.load(TURN_MS);
-    if (switches) process.kill(server.pid, 'SIGUSR2');
-    if (turn < 0) continue;
-    sums[turn % 2].cpuSeconds += cpuSeconds;
-    sums[turn % 2].requests += requests;
-  }
-  await server.stop();
-  const [off, on] = sums.map(({ cpuSeconds, requests }) => cpuSeconds / requests);
-  return 100 * (on / off - 1);
+/** The servers are loaded at once, so that whatever else the machine does hits both alike. */
+async function addedPercent(execArgv) {
+  const servers = await Promise.all([startServer(), startServer({ execArgv })]);
+  const loadBoth = (ms) => Promise.all(servers.map((server) => server.load(ms)));
+  await loadBoth(4000);
+  const [plain, other] = (await loadBoth(6000)).map(({ cpuSeconds, requests }) => cpuSeconds / requests);
+  for (const server of servers) await server.stop();
+  return 100 * (other / plain - 1);
 }
 
-/** Far steadier than the above, but with warm caches. */
-async function timedAlone() {
-  const { perRequest, perSecond } = JSON.parse(timeCommand(process.execPath, [workload('turn-signs.cjs')]).stdout);
-  const server = await startServer();
-  await server.load(1000);
-  const { cpuSeconds, requests } = await server.load(1000);
+/** Steadier than the above, but blind to what it costs other code in cache misses and garbage. */
+async function sampledPercent() {
+  const file = scratchFile('stalls.cpuprofile');
+  const sampler = [
+    '--cpu-prof',
+    '--cpu-prof-interval=300',
+    `--cpu-prof-dir=${dirname(file)}`,
+    `--cpu-prof-name=${basename(file)}`,
+  ];
+  const server = await startServer({ execArgv: [...sampler, ...preload('turn-watch')] });
+  await server.load(10_000);
   await server.stop();
-  return { busy: (100 * perRequest * requests) / cpuSeconds, idle: 100 * perSecond };
+
+  const { nodes, samples } = JSON.parse(readFileSync(file, 'utf8'));
+  const watching = new Set();
+  for (const { id, callFrame, children = [] } of nodes) {
+    // The server has no timer or channel of its own.
+    if (/turn-watch|diagnostics_channel/.test(callFrame.url) || callFrame.functionName === 'processTimers')
+      watching.add(id);
+    if (watching.has(id)) for (const child of children) watching.add(child);
+  }
+  const idle = nodes.find(({ callFrame }) => callFrame.functionName === '(idle)')?.id;
+  const warm = samples.slice(samples.length / 5).filter((id) => id !== idle);
+  return (100 * warm.filter((id) => watching.has(id)).length) / warm.length;
 }
 
 export default async function* ({ rounds }) {
-  const [added, noise, alone] = [[], [], []];
-  for (let round = 0; round < rounds; round++) {
-    added.push(await addedPercent({ switches: true }));
-    noise.push(await addedPercent({ switches: false }));
-    alone.push(await timedAlone());
-  }
-  const row = { beside: 'the same process without', unit: '%' };
-  yield { ...row, what: 'stall detection, CPU time for each request', values: added, atMost: 0.5 };
-  yield { ...row, what: 'the noise in that: never turned on', values: noise };
-  const timed = (figure) => ({ unit: '%', values: alone.map((costs) => costs[figure]) });
-  yield { what: 'its work for each request, timed alone', beside: "a request's CPU time", ...timed('busy') };
-  yield { what: 'its timer, in an idle process', beside: 'one core', ...timed('idle') };
+  const { added, noise, sampled, idle } = await interleave(
+    {
+      added: () => addedPercent(preload('turn-watch')),
+      noise: () => addedPercent([]),
+      sampled: sampledPercent,
+      idle: () => 100 * Number(timeCommand(process.execPath, [workload('idle-watch.cjs')]).stdout),
+    },
+    rounds,
+  );
+  const [beside, unit] = ['the plain server', '%'];
+  yield { what: 'stall detection, CPU time for each request', beside, values: added, unit, atMost: 0.5 };
+  yield { what: 'the noise in that: a second plain server', beside, values: noise, unit };
+  yield {
+    what: "stall detection, its share of the server's samples",
+    beside: 'all',
+    values: sampled,
+    unit,
+    atMost: 0.5,
+  };
+  yield { what: 'stall detection in an idle process', beside: 'one core', values: idle, unit };
 }

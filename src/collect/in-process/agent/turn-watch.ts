@@ -13,6 +13,11 @@ const TIMER_MS = MIN_TURN_MS / 2;
 /** A sign that comes sooner after the last is passed over, which spares most requests all but one reading of a clock. */
 const RESOLUTION_MS = 1;
 const CHANNELS = ['http.server.request.start', 'http.server.response.finish'];
+/**
+ * Hearing of each request costs a server that does little else a few percent. So once it has had this many signs in
+ * this many punctual ticks, which is 2,000 requests a second, the timer alone serves until it next comes late.
+ */
+const FLOOD = { ticks: 80, signs: 8000 } as const;
 
 export class TurnWatch {
   /** When the loop last moved on. The writer reads it to see a turn that does not end. */
@@ -20,17 +25,23 @@ export class TurnWatch {
   readonly #send: (message: TurnMessage) => void;
   readonly #timer: NodeJS.Timeout;
   #idleMs = nodeTiming.idleTime;
+  #tickMs = monotonicMs();
+  #hearsRequests = false;
+  /** Since the count last began. */
+  #ticks = 0;
+  #signs = 0;
 
   constructor(send: (message: TurnMessage) => void) {
     this.#send = send;
     this.#movedMs[0] = monotonicMs();
-    this.#timer = setInterval(this.endTurn, TIMER_MS).unref();
-    for (const name of CHANNELS) subscribe(name, this.endTurn);
+    this.#timer = setInterval(() => this.#tick(), TIMER_MS).unref();
+    this.#hearRequests(true);
     send({ kind: 'watching turns', movedMs: this.#movedMs });
   }
 
   readonly endTurn = (): void => {
     const endMs = monotonicMs();
+    this.#signs++;
     const movedMs = this.#movedMs[0];
     if (endMs - movedMs < RESOLUTION_MS) return;
     // The timer would have ended any later wait, so what the loop has idled came before the turn.
@@ -43,6 +54,23 @@ export class TurnWatch {
 
   stop(): void {
     clearInterval(this.#timer);
-    for (const name of CHANNELS) unsubscribe(name, this.endTurn);
+    this.#hearRequests(false);
+  }
+
+  #tick(): void {
+    this.endTurn();
+    const isLate = this.#movedMs[0] - this.#tickMs >= MIN_TURN_MS;
+    this.#tickMs = this.#movedMs[0];
+    if (!isLate && ++this.#ticks < FLOOD.ticks) return;
+    if (isLate) this.#hearRequests(true);
+    else if (this.#signs >= FLOOD.signs) this.#hearRequests(false);
+    this.#ticks = 0;
+    this.#signs = 0;
+  }
+
+  #hearRequests(hears: boolean): void {
+    if (hears === this.#hearsRequests) return;
+    this.#hearsRequests = hears;
+    for (const name of CHANNELS) (hears ? subscribe : unsubscribe)(name, this.endTurn);
   }
 }
