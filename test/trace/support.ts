@@ -21,7 +21,9 @@ export function withProbes(source: string, goal: 'commonjs' | 'script' = 'common
     line: all.map(({ start }) => lineAt(start)),
     name: all.map(({ name }) => name),
   };
-  const table = Buffer.from(JSON.stringify({ files: [''], digests: [null], description: [], ...columns }));
+  const table = Buffer.from(
+    JSON.stringify({ files: [''], digests: [null], description: [], thirdParty: [], ...columns }),
+  );
   modules.set(key, { count: all.length, description: { file: '/app/app.js', table, digest: '', bytes: 0 }, lineAt });
   return code;
 }
