@@ -50,6 +50,13 @@ const COLLECT_MAY_IMPORT = {
   'from-outside/memory': [...SHARED, 'from-outside/shared'],
   'from-outside/python': SHARED,
   'from-outside': [...SHARED, ...['shared', 'inspector', 'memory'].map((it) => `from-outside/${it}`)],
+  'for-cli': [
+    ...SHARED,
+    'in-process/loaders',
+    'helpers/writer',
+    'from-outside',
+    ...['shared', 'inspector', 'memory', 'python'].map((it) => `from-outside/${it}`),
+  ],
 };
 
 /** Every import under a folder of `src`. The paths of our own files are relative to `src`. */
@@ -86,6 +93,13 @@ test.each(Object.entries(COLLECT_MAY_IMPORT))('within collect, %s imports only f
   expect(inner.filter(({ target }) => ![folder, ...allowed].includes(collectFolderOf(target)))).toEqual([]);
   const folders = Object.keys(COLLECT_MAY_IMPORT);
   expect(folders.slice(0, folders.indexOf(folder))).toEqual(expect.arrayContaining(allowed));
+});
+
+test.each([
+  ['api', /^collect\/in-process\/for-api\/index\.js$/],
+  ['cli', /^collect\/(for-cli\/\w+|core\/find-packages)\.js$/],
+])('src/%s reaches collect only through its entries', (layer, entry) => {
+  expect(importsUnder(layer).filter((found) => layerOf(found) === 'collect' && !entry.test(found.target))).toEqual([]);
 });
 
 test('every file of collect is in one of those folders', () => {

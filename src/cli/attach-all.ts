@@ -1,9 +1,8 @@
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { readSettings } from '../collect/core/settings.js';
-import { externalSampler, type SamplerName } from '../collect/from-outside/index.js';
-import { JournalSink } from '../collect/helpers/writer/journal-sink.js';
+import { externalSampler, JournalSink, type SamplerName } from '../collect/for-cli/outside.js';
+import { readSettings } from '../collect/for-cli/settings.js';
 import { CalltimeError, causeOf, UsageError } from '../model/errors.js';
 import { LONGEST_TIMER_MS } from '../model/quantities.js';
 import type { Recording } from '../model/recording.js';

@@ -1,9 +1,13 @@
 import { type Command, Option } from 'commander';
-import type { Sampling } from '../collect/core/sampling.js';
-import { chooseSampler, SAMPLERS, type SamplerName } from '../collect/from-outside/index.js';
-import { abandonConnections } from '../collect/from-outside/inspector/connect.js';
-import { nodeDescendantsOf } from '../collect/from-outside/inspector/process-tree.js';
-import type { OutsideSampler } from '../collect/from-outside/shared/outside-sampler.js';
+import {
+  abandonConnections,
+  chooseSampler,
+  nodeDescendantsOf,
+  type OutsideSampler,
+  SAMPLERS,
+  type SamplerName,
+} from '../collect/for-cli/outside.js';
+import type { Sampling } from '../collect/for-cli/settings.js';
 import { plural } from '../model/display.js';
 import { UsageError } from '../model/errors.js';
 import { notice } from './notice.js';

@@ -3,7 +3,7 @@ import './check-runtime.js';
 import '../collect/core/find-packages.js';
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { OWN_FILES } from '../collect/core/own-files.js';
+import { OWN_FILES } from '../collect/for-cli/installation.js';
 import { CalltimeError, codeOf, UsageError } from '../model/errors.js';
 import { describeMistake } from './mistakes.js';
 import { notice } from './notice.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { SAMPLE_MODES, type Settings } from '../collect/core/settings.js';
+import { SAMPLE_MODES, type Settings } from '../collect/for-cli/settings.js';
 import { parseRateHz } from './values.js';
 
 export interface SamplingOptions {

@@ -1,7 +1,7 @@
 import { formatCount, formatShare, formatWeight } from '../model/display.js';
 import type { Unit } from '../model/recording.js';
 import type { Figures, FunctionStats } from '../model/stats-table.js';
-import type { Slice } from './slice.js';
+import type { Excerpt } from './excerpt.js';
 import type { Fact } from './ui/parts.js';
 
 export const WAITS_OVERLAP =
@@ -25,7 +25,7 @@ export function formatSamples({ selfSamples, totalSamples }: Figures): string {
   return `${formatCount(selfSamples)}/${formatCount(totalSamples)}`;
 }
 
-export function functionFacts(row: FunctionStats, { table }: Slice): Fact[] {
+export function functionFacts(row: FunctionStats, { table }: Excerpt): Fact[] {
   const facts: Fact[] = [
     ['Self', weightAndShare(row.self, table.total, table.unit)],
     ['Total', weightAndShare(row.total, table.total, table.unit)],

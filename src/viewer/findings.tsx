@@ -3,21 +3,21 @@ import { useMemo } from 'preact/hooks';
 import { locationOf, printable } from '../model/display.js';
 import { findingsOf, type Phrase } from '../model/findings.js';
 import type { Stall } from '../model/stalls/stalls.js';
+import type { Excerpt } from './excerpt.js';
 import { selecting, usePage } from './page.js';
-import type { Slice } from './slice.js';
 import { stallsDuring } from './stalls.js';
 
 interface Props {
-  readonly slice: Slice;
+  readonly excerpt: Excerpt;
   readonly stalls: readonly Stall[];
 }
 
 /** What stands out in the picked threads and time. Nothing, if nothing does. */
-export function Findings({ slice, stalls }: Props): JSX.Element | null {
+export function Findings({ excerpt, stalls }: Props): JSX.Element | null {
   const findings = useMemo(() => {
-    const { recording, table } = slice;
+    const { recording, table } = excerpt;
     return findingsOf({ recording, table, stalls: stallsDuring(stalls, recording) });
-  }, [slice, stalls]);
+  }, [excerpt, stalls]);
   if (findings.length === 0) return null;
   return (
     <section class="findings" aria-label="Findings">

@@ -4,18 +4,18 @@ import { formatShare, formatWeight, nameOf, plural, printable } from '../model/d
 import { kindOf } from '../model/functions.js';
 import { type Group, groupsOf, type PlaceGrouping, shownGroupName } from '../model/groups.js';
 import { patternOf } from './catalog.js';
+import type { Excerpt } from './excerpt.js';
 import { selecting, usePage } from './page.js';
-import type { Slice } from './slice.js';
 import { List } from './ui/list.js';
 import { Empty, Meter, Path, Swatch } from './ui/parts.js';
 
 const FIGURES = { self: 'Self', total: 'Total' } as const;
 
 /** A row for each line, file or package that the search matches. */
-export function GroupTable({ slice, by }: { readonly slice: Slice; readonly by: PlaceGrouping }): JSX.Element {
+export function GroupTable({ excerpt, by }: { readonly excerpt: Excerpt; readonly by: PlaceGrouping }): JSX.Element {
   const { catalog, state, update, unit } = usePage();
   const [picked, setPicked] = useState<string>();
-  const groups = useMemo(() => groupsOf(slice.recording, by), [slice, by]);
+  const groups = useMemo(() => groupsOf(excerpt.recording, by), [excerpt, by]);
   const sortBy = state.sort === 'total' ? 'total' : 'self';
   const labelOf = (group: Group): string => printable(shownGroupName(group, by, catalog.folder));
   const shown = useMemo(() => {
@@ -43,8 +43,8 @@ export function GroupTable({ slice, by }: { readonly slice: Slice; readonly by: 
     <>
       {figures.map((figure) => (
         <div key={figure} role="gridcell">
-          <Meter part={group[figure]} whole={slice.table.total}>
-            {formatWeight(group[figure], unit)} <small>{formatShare(group[figure], slice.table.total)}</small>
+          <Meter part={group[figure]} whole={excerpt.table.total}>
+            {formatWeight(group[figure], unit)} <small>{formatShare(group[figure], excerpt.table.total)}</small>
           </Meter>
         </div>
       ))}

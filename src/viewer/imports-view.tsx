@@ -3,8 +3,8 @@ import { useMemo } from 'preact/hooks';
 import { formatShare, formatWeight, plural, printable, shownPath } from '../model/display.js';
 import { type Import, importTree } from '../model/import-tree.js';
 import { type Branch, outline } from '../model/outline.js';
+import type { Excerpt } from './excerpt.js';
 import { selecting, usePage } from './page.js';
-import type { Slice } from './slice.js';
 import { List } from './ui/list.js';
 import { Choice, Empty, Meter, Swatch } from './ui/parts.js';
 
@@ -12,10 +12,10 @@ const INDENT_PX = 14;
 const DEEPEST_INDENT = 40;
 
 /** The tree of modules, with what each cost to load. */
-export function ImportsView({ slice }: { readonly slice: Slice }): JSX.Element {
+export function ImportsView({ excerpt }: { readonly excerpt: Excerpt }): JSX.Element {
   const { catalog, state, update, unit, selected, matches } = usePage();
   const foldsPackages = state.modules !== 'all' && !matches;
-  const roots = useMemo(() => importTree(slice.recording, { foldsPackages }), [slice, foldsPackages]);
+  const roots = useMemo(() => importTree(excerpt.recording, { foldsPackages }), [excerpt, foldsPackages]);
   const rows = useMemo(() => {
     const all = outline(roots, ({ children }) => children);
     if (!matches) return all;

@@ -3,17 +3,17 @@ import { useMemo } from 'preact/hooks';
 import { formatCount, formatWeight, plural } from '../model/display.js';
 import type { FunctionIndex } from '../model/recording.js';
 import type { FunctionStats } from '../model/stats-table.js';
+import type { Excerpt } from './excerpt.js';
 import { selecting, usePage } from './page.js';
-import type { Slice } from './slice.js';
 import { focusView } from './ui/focus.js';
 import { Empty, FunctionLabel, Meter } from './ui/parts.js';
 
 const MOST_SHOWN = 200;
 
 /** The callers and callees of the selected function. Each is a button that selects it. */
-export function Neighbours({ slice }: { readonly slice: Slice }): JSX.Element {
+export function Neighbours({ excerpt }: { readonly excerpt: Excerpt }): JSX.Element {
   const { selected } = usePage();
-  const row = slice.rowOf(selected);
+  const row = excerpt.rowOf(selected);
   return (
     <aside class="neighbours" aria-label="Callers and callees">
       {row === undefined ? (

@@ -9,6 +9,7 @@ import { labelsIn } from '../model/select-labels.js';
 import { spanOf } from '../model/span.js';
 import { hasTimeAxis } from './activity.js';
 import { Catalog } from './catalog.js';
+import { Excerpt, inRange, inScope, parseRange, withLabel } from './excerpt.js';
 import { functionFacts } from './figures.js';
 import { FlameView } from './flame/flame-view.js';
 import { GraphView } from './graph/graph-view.js';
@@ -19,7 +20,6 @@ import { PageContext, useNewPage } from './page.js';
 import { ScopePicker } from './scope-picker.js';
 import { SelectionBar } from './selection-bar.js';
 import { Shell } from './shell.js';
-import { inRange, inScope, parseRange, Slice, withLabel } from './slice.js';
 import { stallsDuring, stallsIn } from './stalls.js';
 import { StallsView } from './stalls-view.js';
 import { SummaryView } from './summary-view.js';
@@ -40,8 +40,8 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
   const labels = useMemo(() => labelsIn(whole), []);
   const label = labels.find((known) => labelAsText(known) === state.label);
   const labelled = useMemo(() => withLabel(scoped, label), [scoped, label]);
-  const slice = useMemo(
-    () => new Slice(inRange(scoped, whole, timed ? parseRange(state.range) : undefined), label),
+  const excerpt = useMemo(
+    () => new Excerpt(inRange(scoped, whole, timed ? parseRange(state.range) : undefined), label),
     [scoped, state.range, label],
   );
   const allStalls = useMemo(() => stallsIn(whole, data.stalls), []);
@@ -61,9 +61,9 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
     ...(hasImports ? [{ id: 'imports', label: 'Imports' }] : []),
   ];
   const view = tabs.some(({ id }) => id === state.view) ? state.view : opening;
-  const row = slice.rowOf(selected);
+  const row = excerpt.rowOf(selected);
   const ranking = (): FunctionIndex[] =>
-    slice.table.rows.toSorted((a, b) => b.total - a.total).map(({ func }) => catalog.indexOf(func));
+    excerpt.table.rows.toSorted((a, b) => b.total - a.total).map(({ func }) => catalog.indexOf(func));
 
   return (
     <PageContext.Provider value={page}>
@@ -81,15 +81,17 @@ export function ProfileApp({ data }: { readonly data: ProfilePageData }): JSX.El
       >
         {timed && <Timeline whole={whole} scoped={labelled} stalls={stalls} />}
         <main>
-          {view === 'summary' && <SummaryView slice={slice} whole={whole} stalls={stalls} />}
-          {view === 'flame' && <FlameView slice={slice} zeroMs={timed ? spanOf(whole.threads).startMs : undefined} />}
-          {view === 'table' && <TableView slice={slice} />}
-          {view === 'graph' && <GraphView slice={slice} defaults={data.graph} />}
-          {view === 'heatmap' && <HeatmapView slice={slice} />}
+          {view === 'summary' && <SummaryView excerpt={excerpt} whole={whole} stalls={stalls} />}
+          {view === 'flame' && (
+            <FlameView excerpt={excerpt} zeroMs={timed ? spanOf(whole.threads).startMs : undefined} />
+          )}
+          {view === 'table' && <TableView excerpt={excerpt} />}
+          {view === 'graph' && <GraphView excerpt={excerpt} defaults={data.graph} />}
+          {view === 'heatmap' && <HeatmapView excerpt={excerpt} />}
           {view === 'stalls' && <StallsView stalls={stalls} found={data.stalls} whole={whole} />}
-          {view === 'imports' && <ImportsView slice={slice} />}
+          {view === 'imports' && <ImportsView excerpt={excerpt} />}
         </main>
-        <SelectionBar facts={row ? functionFacts(row, slice) : []}>
+        <SelectionBar facts={row ? functionFacts(row, excerpt) : []}>
           {row && view !== 'table' && (
             <button type="button" onClick={() => page.update({ view: 'table' })}>
               Callers

@@ -8,9 +8,9 @@ import { labelGroups } from '../model/label-groups.js';
 import { nameOfValue, ROUTE } from '../model/labels.js';
 import type { Recording } from '../model/recording.js';
 import { labelsIn } from '../model/select-labels.js';
+import type { Excerpt } from './excerpt.js';
 import { labelAsText } from './label-picker.js';
 import { selecting, usePage } from './page.js';
-import type { Slice } from './slice.js';
 import { type Fact, FunctionLabel, Meter, Path } from './ui/parts.js';
 
 const FIRST_ROWS = 10;
@@ -35,7 +35,7 @@ interface TableProps {
 
 const seconds = (value: number | undefined): string => (value === undefined ? '' : formatWeight(value, 'seconds'));
 
-export function ServerTables({ slice: { recording, withAllLabels } }: { readonly slice: Slice }): JSX.Element {
+export function ServerTables({ excerpt: { recording, withAllLabels } }: { readonly excerpt: Excerpt }): JSX.Element {
   const keys = useMemo(() => [...new Set(labelsIn(withAllLabels).map(([key]) => key))], [withAllLabels]);
   return (
     <>

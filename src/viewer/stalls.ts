@@ -2,7 +2,7 @@ import type { PageStalls } from '../model/page-data.js';
 import type { Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
 import type { Stall } from '../model/stalls/stalls.js';
-import { rangeAsText } from './slice.js';
+import { rangeAsText } from './excerpt.js';
 
 /** The page's stalls, with their threads and functions in place of indexes. */
 export function stallsIn({ threads, functions }: Recording, { longest }: PageStalls): Stall[] {

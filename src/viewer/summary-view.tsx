@@ -8,23 +8,23 @@ import type { Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
 import type { Stall } from '../model/stalls/stalls.js';
 import { KIND_ORDER, KINDS, markColor } from './colors.js';
+import { type Excerpt, threadsInScope } from './excerpt.js';
 import { formatCalls } from './figures.js';
 import { Findings } from './findings.js';
 import { selecting, usePage } from './page.js';
 import { ProcessChart } from './process-chart.js';
 import { ServerTables } from './server-tables.js';
-import { type Slice, threadsInScope } from './slice.js';
 import { type Fact, Facts, FunctionLabel, Meter, Notice, Swatch } from './ui/parts.js';
 
 const HOTTEST = 10;
 
 interface Props {
-  readonly slice: Slice;
+  readonly excerpt: Excerpt;
   readonly whole: Recording;
   readonly stalls: readonly Stall[];
 }
 
-export function SummaryView({ slice, whole, stalls }: Props): JSX.Element {
+export function SummaryView({ excerpt, whole, stalls }: Props): JSX.Element {
   const { state } = usePage();
   return (
     <div class="summary" tabIndex={-1} data-main>
@@ -32,11 +32,11 @@ export function SummaryView({ slice, whole, stalls }: Props): JSX.Element {
         {whole.notes.map((note) => (
           <Notice key={note}>{printable(note)}</Notice>
         ))}
-        <Findings slice={slice} stalls={stalls} />
-        <Breakdown slice={slice} />
-        <ServerTables slice={slice} />
+        <Findings excerpt={excerpt} stalls={stalls} />
+        <Breakdown excerpt={excerpt} />
+        <ServerTables excerpt={excerpt} />
         <div class="summary-columns">
-          <Hottest slice={slice} />
+          <Hottest excerpt={excerpt} />
           <section aria-label="Recording">
             <h2>Recording</h2>
             <Facts facts={recordingFacts(whole, state.scope)} />
@@ -71,7 +71,7 @@ function recordingFacts(whole: Recording, scope: string): Fact[] {
 const TOTAL_LABELS = { seconds: 'Busy', bytes: 'Allocated', count: 'Total' } as const;
 
 /** The headline figures, and one bar that divides all the weight by kind. */
-function Breakdown({ slice: { table, counted, recording } }: { readonly slice: Slice }): JSX.Element {
+function Breakdown({ excerpt: { table, counted, recording } }: { readonly excerpt: Excerpt }): JSX.Element {
   const { catalog, unit, dark } = usePage();
   const weights = new Map<FunctionKind, number>([['idle', table.idle]]);
   for (const { func, self } of table.rows) {
@@ -120,7 +120,7 @@ function Breakdown({ slice: { table, counted, recording } }: { readonly slice: S
   );
 }
 
-function Hottest({ slice: { table } }: { readonly slice: Slice }): JSX.Element {
+function Hottest({ excerpt: { table } }: { readonly excerpt: Excerpt }): JSX.Element {
   const { catalog, unit, update, selected, matches } = usePage();
   const rows = table.rows
     .filter(({ func }) => matches?.[catalog.indexOf(func)] ?? true)

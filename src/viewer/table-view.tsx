@@ -3,15 +3,15 @@ import { useMemo } from 'preact/hooks';
 import { formatShare, formatWeight } from '../model/display.js';
 import { PLACE_GROUPINGS } from '../model/groups.js';
 import { countsSamples, type FunctionStats } from '../model/stats-table.js';
+import type { Excerpt } from './excerpt.js';
 import { formatCalls, formatSamples, WAITS_OVERLAP } from './figures.js';
 import { type Column, FunctionTable, widthFor } from './function-table.js';
 import { GroupTable } from './group-table.js';
 import { Neighbours } from './neighbours.js';
 import { usePage } from './page.js';
-import type { Slice } from './slice.js';
 import { Choice, Meter, Notice } from './ui/parts.js';
 
-export function TableView({ slice }: { readonly slice: Slice }): JSX.Element {
+export function TableView({ excerpt }: { readonly excerpt: Excerpt }): JSX.Element {
   const { state, update } = usePage();
   const place = PLACE_GROUPINGS.find((grouping) => grouping === state.by);
   return (
@@ -29,32 +29,32 @@ export function TableView({ slice }: { readonly slice: Slice }): JSX.Element {
           onChange={(by) => update({ by })}
         />
       </div>
-      {place ? <GroupTable slice={slice} by={place} /> : <Functions slice={slice} />}
+      {place ? <GroupTable excerpt={excerpt} by={place} /> : <Functions excerpt={excerpt} />}
     </>
   );
 }
 
-function Functions({ slice }: { readonly slice: Slice }): JSX.Element {
+function Functions({ excerpt }: { readonly excerpt: Excerpt }): JSX.Element {
   const { catalog, update } = usePage();
-  const columns = useMemo(() => columnsOf(slice), [slice]);
+  const columns = useMemo(() => columnsOf(excerpt), [excerpt]);
   return (
     <>
       {columns.some(({ id }) => id === 'wait') && <Notice>{WAITS_OVERLAP}</Notice>}
       <div class="split">
         <FunctionTable
-          rows={slice.table.rows}
+          rows={excerpt.table.rows}
           functionOf={(row) => catalog.indexOf(row.func)}
           columns={columns}
           defaultSort="self"
           onEnter={() => update({ view: 'heatmap', file: '' })}
         />
-        <Neighbours slice={slice} />
+        <Neighbours excerpt={excerpt} />
       </div>
     </>
   );
 }
 
-function columnsOf({ table, counted, recording }: Slice): Column<FunctionStats>[] {
+function columnsOf({ table, counted, recording }: Excerpt): Column<FunctionStats>[] {
   const weight = (value: number): string => formatWeight(value, table.unit);
   const withShare = (id: 'self' | 'total', title: string, hint: string): Column<FunctionStats> => ({
     id,

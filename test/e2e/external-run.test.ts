@@ -78,7 +78,7 @@ describe.skipIf(!BEST_WAY)('run --sampler external', () => {
         if (!isMainThread) inWorker();
         else if (process.argv[2]) inChild();
         else {
-          console.log(Object.keys(process.env).filter((name) => /^CALLTIME_|^NODE_OPTIONS$/.test(name)).length);
+          console.log(Object.keys(process.env).filter((name) => /^CALLTIME_(?!SAMPLES)|^NODE_OPTIONS$/.test(name)).length);
           new Worker('', { eval: true });
           new Worker(__filename, { name: 'helper' });
           require('node:crypto').pbkdf2('a', 'b', 4e5, 32, 'sha256', () => {});

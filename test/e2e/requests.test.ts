@@ -51,7 +51,16 @@ async function requestsOf(args: string[], env = {}, files: Record<string, string
   expect(ending).toMatchObject({ code: 0, stdout: 'done\n' });
   const lines = readFileSync(join(cwd, 'log'), 'utf8').split('\n');
   const requests = lines.filter((line) => line.startsWith(RECEIVED)).map((line) => line.slice(RECEIVED.length));
-  return [...new Set(requests.flatMap(methodsIn))];
+  return [...new Set(withoutBindingLookup(requests).flatMap(methodsIn))];
+}
+
+/** Under `run` the main thread makes these of itself, once and before the program starts. They are no interrupts. */
+function withoutBindingLookup(requests: string[]): string[] {
+  const first = requests.findIndex((request) => request.includes('"expression":"process._linkedBinding\\n'));
+  const last = requests.findIndex((request) => request.includes("function () { process['calltime binding'] = this;"));
+  const isLookup = (request: string, at: number) =>
+    at === first || at === last || (first >= 0 && at > first && at < last && request.includes('Runtime.getProperties'));
+  return requests.filter((request, at) => !isLookup(request, at));
 }
 
 const evaluationsAmong = (methods: string[]) => methods.filter((method) => !RUNS_NO_JAVASCRIPT.test(method));

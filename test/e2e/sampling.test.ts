@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { hasCpuClock } from '../../src/collect/protocol/cpu-poller.js';
+import { hasCpuClock } from '../../src/collect/protocol/cpu-clock.js';
 import { readPaths } from '../../src/formats/read.js';
 import { foldInternalFrames } from '../../src/model/fold-internal-frames.js';
 import type { Recording } from '../../src/model/recording.js';

@@ -35,6 +35,15 @@ describe.each(['sample', 'trace'])('in %s mode', (mode) => {
     expect(stdout).toBe('app.js\napp.js\n');
   });
 
+  test('process has the keys that it has alone', async () => {
+    const files = { 'app.js': 'console.log(Object.keys(process).join())' };
+    const [plain, profiled] = await Promise.all([
+      node(['app.js'], { cwd: project(files) }),
+      alwaysOn(mode, files).ended,
+    ]);
+    expect(profiled).toEqual(plain);
+  });
+
   test('module hooks and patches of the CommonJS loader hear only of the modules of the program', async () => {
     const stdout = await likePlain(
       {

@@ -1,6 +1,6 @@
 import { compileFunction } from 'node:vm';
 import { installProbes } from '../../src/collect/in-process/tracer/install.js';
-import { type ProbedModule, setModuleSource } from '../../src/collect/in-process/tracer/runtime.js';
+import { type ProbedModule, setModuleLookup } from '../../src/collect/in-process/tracer/runtime.js';
 import { startTracer, type TracerOptions } from '../../src/collect/in-process/tracer/tracer.js';
 import { instrument } from '../../src/collect/instrument/instrument.js';
 import type { Recording } from '../../src/model/recording.js';
@@ -9,7 +9,7 @@ import { testThread } from '../support/recordings.js';
 
 const modules = new Map<string, ProbedModule>();
 installProbes();
-setModuleSource((key) => modules.get(key));
+setModuleLookup((key) => modules.get(key));
 
 export function withProbes(source: string, goal: 'commonjs' | 'script' = 'commonjs'): string {
   const key = `test${modules.size}`;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { unitOf } from '../../collect/core/sampling.js';
-import type { AttachObserver } from '../../collect/from-outside/shared/outside-sampler.js';
+import type { AttachObserver } from '../../collect/for-cli/outside.js';
+import { unitOf } from '../../collect/for-cli/settings.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';

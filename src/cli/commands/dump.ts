@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ProcessDump, StackFrame, ThreadStack } from '../../collect/from-outside/shared/outside-sampler.js';
+import type { ProcessDump, StackFrame, ThreadStack } from '../../collect/for-cli/outside.js';
 import { plural, printable, shortPath } from '../../model/display.js';
 import {
   addTargetOptions,

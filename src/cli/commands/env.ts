@@ -1,6 +1,6 @@
 import { delimiter, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { PRELOAD_MODES, withPreload } from '../../collect/core/settings.js';
+import { PRELOAD_MODES, withPreload } from '../../collect/for-cli/settings.js';
 import { statsOf } from '../../formats/read.js';
 import { UsageError } from '../../model/errors.js';
 import { parseDurationMs, parseRateHz, parseSizeBytes, repeated } from '../values.js';

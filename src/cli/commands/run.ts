@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { countsBytes } from '../../collect/core/sampling.js';
-import type { SamplerName } from '../../collect/from-outside/index.js';
-import { SAMPLER_SPINS, samplerSpinsAt } from '../../collect/os/runtimes.js';
-import { hasCpuClock, NO_CPU_CLOCK } from '../../collect/protocol/cpu-poller.js';
+import { SAMPLER_SPINS, samplerSpinsAt } from '../../collect/for-cli/installation.js';
+import { hasCpuClock, NO_CPU_CLOCK } from '../../collect/for-cli/launch.js';
+import type { SamplerName } from '../../collect/for-cli/outside.js';
+import { countsBytes } from '../../collect/for-cli/settings.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import { samplerOption } from '../attach-options.js';
 import { defineLaunch } from '../launch/launch.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { type Settings, TRACE_CLOCKS } from '../../collect/core/settings.js';
+import { type Settings, TRACE_CLOCKS } from '../../collect/for-cli/settings.js';
 import { defineLaunch } from '../launch/launch.js';
 import { addRequestsOption } from '../sampling-options.js';
 import { repeated } from '../values.js';

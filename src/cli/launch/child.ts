@@ -10,9 +10,9 @@ import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import spawn from 'cross-spawn';
-import { statFields } from '../../collect/os/cpu-log.js';
+import { statFields } from '../../collect/for-cli/launch.js';
 import { codeOf, messageOf, UsageError } from '../../model/errors.js';
-import type { Target } from './target.js';
+import type { Program } from './program.js';
 
 export type Ending = { readonly code: number } | { readonly signal: NodeJS.Signals };
 
@@ -36,7 +36,7 @@ const CAUGHT: readonly NodeJS.Signals[] = IS_WINDOWS
  * With `outputFd`, calltime keeps the terminal. What the program would write there goes to that descriptor, and
  * it runs in a process group of its own, which gets the signals that the terminal would have sent.
  */
-export function startChild({ command, args }: Target, env: NodeJS.ProcessEnv, outputFd?: number): Child {
+export function startChild({ command, args }: Program, env: NodeJS.ProcessEnv, outputFd?: number): Child {
   const detached = outputFd !== undefined && !IS_WINDOWS;
   const streams = [0, 1, 2].map((fd) => (outputFd === undefined || !isatty(fd) ? fd : fd === 0 ? 'ignore' : outputFd));
   const sharesTerminal = outputFd === undefined && [0, 1, 2].some(isatty);

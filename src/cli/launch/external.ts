@@ -1,7 +1,6 @@
 import { join } from 'node:path';
-import type { Sampling } from '../../collect/core/sampling.js';
-import type { ExternalSampler } from '../../collect/from-outside/memory/index.js';
-import { JournalFile } from '../../collect/helpers/writer/journal-file.js';
+import { type ExternalSampler, JournalFile } from '../../collect/for-cli/outside.js';
+import type { Sampling } from '../../collect/for-cli/settings.js';
 import { encodeChunk } from '../../formats/journal/format.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { messageOf } from '../../model/errors.js';

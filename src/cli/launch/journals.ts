@@ -1,8 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { isRunning } from '../../collect/core/settings.js';
-import { readPythonDumps } from '../../collect/from-outside/python/dumps.js';
-import { DEFERRED_ENDING, readDeferred } from '../../collect/protocol/deferred-symbolization.js';
+import { DEFERRED_ENDING, readDeferred, readPythonDumps } from '../../collect/for-cli/launch.js';
+import { isRunning } from '../../collect/for-cli/settings.js';
 import { readPaths } from '../../formats/read.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { copyInto } from '../../model/copy.js';

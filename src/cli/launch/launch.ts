@@ -2,13 +2,15 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
-import { countsBytes } from '../../collect/core/sampling.js';
-import { DEFAULT_SETTINGS, LAUNCH_VARIABLE, type Settings, withPreload } from '../../collect/core/settings.js';
-import { externalSampler, type SamplerName } from '../../collect/from-outside/index.js';
-import { UnseenCpu } from '../../collect/from-outside/memory/unseen-cpu.js';
-import { preparePython } from '../../collect/from-outside/python/dumps.js';
-import { findEsbuild } from '../../collect/in-process/loaders/typescript/esbuild.js';
-import { needsCompiler } from '../../collect/in-process/loaders/typescript/resolve.js';
+import { findEsbuild, needsCompiler, preparePython } from '../../collect/for-cli/launch.js';
+import { externalSampler, type SamplerName, UnseenCpu } from '../../collect/for-cli/outside.js';
+import {
+  countsBytes,
+  DEFAULT_SETTINGS,
+  LAUNCH_VARIABLE,
+  type Settings,
+  withPreload,
+} from '../../collect/for-cli/settings.js';
 import { formatOfPath } from '../../formats/registry.js';
 import { attempt, CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
@@ -21,8 +23,8 @@ import { parseDurationMs } from '../values.js';
 import { type Child, type Ending, endAs, startChild } from './child.js';
 import { sampleFromOutside } from './external.js';
 import { gatherJournals } from './journals.js';
+import { type Program, resolveProgram } from './program.js';
 import { findSurvivors, hasInEnvironment } from './survivors.js';
-import { resolveTarget, type Target } from './target.js';
 
 interface LaunchOptions extends OutputOptions {
   readonly module?: boolean;
@@ -48,25 +50,25 @@ export function defineLaunch<Options>(command: Command, settingsOf: (options: Op
     // Commander drops the `--`, so look at what stands before the program's words.
     const wordBefore = process.argv.at(-words.length - 1);
     const kind = options.module ? 'module' : wordBefore === '--' ? 'command' : 'script';
-    const target = resolveTarget(kind, words, wordBefore === '--callers' || wordBefore === '--callees');
-    if (!options.output && hasLateOutput(target)) notice("-o went to the program: calltime's options come before it");
-    const isGivenTypeScript = isTypeScript(target, words[0]);
+    const program = resolveProgram(kind, words, wordBefore === '--callers' || wordBefore === '--callees');
+    if (!options.output && hasLateOutput(program)) notice("-o went to the program: calltime's options come before it");
+    const isGivenTypeScript = isTypeScript(program, words[0]);
     // A missing compiler is refused before the program starts.
     if (isGivenTypeScript) findEsbuild();
-    return launch(target, options, { ...settingsOf(options), isGivenTypeScript });
+    return launch(program, options, { ...settingsOf(options), isGivenTypeScript });
   });
 }
 
 /** Whether calltime itself put Node before a TypeScript file. `name` is the first word that the user gave. */
-function isTypeScript({ command, args }: Target, name: string): boolean {
+function isTypeScript({ command, args }: Program, name: string): boolean {
   return command === process.execPath && name !== command && needsCompiler(args[0] ?? '');
 }
 
-function hasLateOutput({ args }: Target): boolean {
+function hasLateOutput({ args }: Program): boolean {
   return args.some((word, at) => args[at - 1] === '-o' && (formatOfPath(word) || /\.(html|svg)$/.test(word)));
 }
 
-async function launch(target: Target, options: LaunchOptions, settings: Partial<Settings>): Promise<void> {
+async function launch(program: Program, options: LaunchOptions, settings: Partial<Settings>): Promise<void> {
   if (options.python && settings.sampleMode && countsBytes(settings.sampleMode)) {
     throw new UsageError(
       `--python measures time, which cannot be added to bytes; leave out --python or --mode ${settings.sampleMode}`,
@@ -86,7 +88,7 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
 
   const { subprocesses, duration: durationMs } = options;
   const run = (onSpawn?: (pid: number | undefined) => void): Promise<Ending> =>
-    supervise(target, env, directory, options, onSpawn);
+    supervise(program, env, directory, options, onSpawn);
   const ended = external
     ? sampleFromOutside(external, { sampling: { mode, rateHz }, directory, subprocesses, durationMs }, run)
     : run();
@@ -111,7 +113,7 @@ async function launch(target: Target, options: LaunchOptions, settings: Partial<
       notice(`nothing that ran matches --include ${settings.include.join(' or ')}`);
     }
     if (recording.threads.length > 0) await emit(recording);
-    else notice(`no report: ${labelOf(target)} ran no Node process that could be profiled`);
+    else notice(`no report: ${labelOf(program)} ran no Node process that could be profiled`);
   } catch (error) {
     // The program's own failure says more than ours.
     if (!(error instanceof CalltimeError) || ('code' in ending && ending.code === 0)) throw error;
@@ -156,23 +158,23 @@ function environmentFor(
 }
 
 async function supervise(
-  target: Target,
+  program: Program,
   env: NodeJS.ProcessEnv,
   directory: string,
   options: LaunchOptions,
   onSpawn?: (pid: number | undefined) => void,
 ): Promise<Ending> {
   function start(outputFd?: number): Child {
-    const child = startChild(target, env, outputFd);
+    const child = startChild(program, env, outputFd);
     onSpawn?.(child.pid);
     return child;
   }
-  if (options.live) return runWatched(start, labelOf(target), directory, options);
+  if (options.live) return runWatched(start, labelOf(program), directory, options);
   // Written once: a line that kept redrawing itself would overwrite the program's output.
-  if (process.stderr.isTTY) notice(`recording ${labelOf(target)}; the report follows when it ends, also on Ctrl-C`);
+  if (process.stderr.isTTY) notice(`recording ${labelOf(program)}; the report follows when it ends, also on Ctrl-C`);
   return start().ended;
 }
 
-function labelOf({ command, args }: Target): string {
+function labelOf({ command, args }: Program): string {
   return [basename(command), ...args].join(' ');
 }

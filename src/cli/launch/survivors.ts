@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { isRunning } from '../../collect/core/settings.js';
+import { isRunning } from '../../collect/for-cli/settings.js';
 import { attempt } from '../../model/errors.js';
 import type { Process, Recording } from '../../model/recording.js';
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { requestFlushOfAll } from '../../collect/protocol/flush-before-kill.js';
+import { requestFlushOfAll } from '../../collect/for-cli/launch.js';
 import { followJournals } from '../follow.js';
 import type { Child, Ending } from '../launch/child.js';
 import { notice } from '../notice.js';

@@ -14,13 +14,13 @@ export const CLOCK_TICK_US = 10_000;
 const monotonicNs = process.hrtime.bigint;
 
 /** Where Linux tells one thread's CPU time, open for reading. */
-export interface CpuSource {
+export interface CpuFile {
   readonly fd: number;
   readonly kind: 'schedstat' | 'stat';
 }
 
 /** `taskFolder` is such as /proc/4242/task/4243. Throws where there is none. */
-export function openCpuSource(taskFolder: string): CpuSource {
+export function openCpuFile(taskFolder: string): CpuFile {
   const kind = hasSchedulerTimes(taskFolder) ? 'schedstat' : 'stat';
   return { fd: openSync(`${taskFolder}/${kind}`, 'r'), kind };
 }
@@ -36,7 +36,7 @@ function hasSchedulerTimes(taskFolder: string): boolean {
 const scratch = Buffer.alloc(1024);
 
 /** `undefined` once the thread has ended. On Linux, V8 stamps its samples with the clock of `hrtime`. */
-export function readCpu({ fd, kind }: CpuSource): CpuReading | undefined {
+export function readCpu({ fd, kind }: CpuFile): CpuReading | undefined {
   try {
     const text = scratch.toString('latin1', 0, readSync(fd, scratch, 0, scratch.length, 0));
     const timeUs = Number(monotonicNs() / 1000n);

@@ -8,7 +8,7 @@ import type { Reading } from '../v8/symbolize.js';
 import type { LabelMemory } from './labels/memory.js';
 import type { TraceEvent } from './trace/events.js';
 import type { IdleReport } from './trace/idle-time.js';
-import type { TraceSource } from './trace/trace-reader.js';
+import type { SharedTrace } from './trace/trace-reader.js';
 
 /** What a thread measured between two flushes. A reading is still to be turned into a recording. */
 export type Measured = { readonly recording: Recording } | { readonly reading: Reading };
@@ -47,7 +47,7 @@ export type Access =
       readonly counting?: { readonly isDetailed: boolean };
     }
   /** It reads the tracer's shared memory. */
-  | { readonly kind: 'memory'; readonly source: TraceSource; readonly taskFolder?: string }
+  | { readonly kind: 'memory'; readonly source: SharedTrace; readonly taskFolder?: string }
   /** The thread measures itself, and hands that over when it is asked to. `note` says what that lacks. */
   | { readonly kind: 'local'; readonly note?: string };
 

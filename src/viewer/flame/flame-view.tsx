@@ -5,11 +5,11 @@ import { callTree } from '../../model/call-tree.js';
 import { formatWeight } from '../../model/display.js';
 import { needsEstimatedStacks, withEstimatedStacks } from '../../model/estimated-stacks.js';
 import { frameColor, KIND_ORDER, KINDS } from '../colors.js';
+import type { Excerpt } from '../excerpt.js';
 import { functionFacts, STACKS_ESTIMATED, WAITS_OVERLAP, weightAndShare } from '../figures.js';
 import { threadInWords } from '../lanes.js';
 import { usePage } from '../page.js';
 import { waitFacts } from '../server-tables.js';
-import type { Slice } from '../slice.js';
 import { Choice, Empty, type Fact, Facts, Notice, Swatch } from '../ui/parts.js';
 import { FlameBar } from './flame-bar.js';
 import { FlameGraph } from './flame-graph.js';
@@ -19,28 +19,28 @@ import { SummedTree } from './summed-tree.js';
 import { TimedTree } from './timed-tree.js';
 
 interface Props {
-  readonly slice: Slice;
+  readonly excerpt: Excerpt;
   /** When the time axis starts, if the recording has one. */
   readonly zeroMs: number | undefined;
 }
 
-export function FlameView({ slice, zeroMs }: Props): JSX.Element {
+export function FlameView({ excerpt, zeroMs }: Props): JSX.Element {
   const { catalog, unit, state, update, dark } = usePage();
-  const isEstimate = useMemo(() => needsEstimatedStacks(slice.recording), [slice]);
+  const isEstimate = useMemo(() => needsEstimatedStacks(excerpt.recording), [excerpt]);
   const timed = zeroMs !== undefined && !isEstimate;
   const inTimeOrder = timed && state.order === 'time';
   const inverted = state.order === 'inverted';
   const hidesWaits = state.waits === 'off' || inTimeOrder;
   const source = useMemo(
-    () => callTree(withEstimatedStacks(slice.recording), { waits: !hidesWaits }),
-    [slice, hidesWaits],
+    () => callTree(withEstimatedStacks(excerpt.recording), { waits: !hidesWaits }),
+    [excerpt, hidesWaits],
   );
   const tree = useMemo(
-    () => (inTimeOrder ? new TimedTree(slice.recording, catalog.kinds) : new SummedTree(source, inverted)),
+    () => (inTimeOrder ? new TimedTree(excerpt.recording, catalog.kinds) : new SummedTree(source, inverted)),
     [source, inTimeOrder, inverted],
   );
   const kinds = useMemo(() => new Set(source.func.map((func) => catalog.kinds[func])), [source]);
-  const sites = useMemo(() => awaitSites(slice.recording), [slice]);
+  const sites = useMemo(() => awaitSites(excerpt.recording), [excerpt]);
   const look = useMemo((): FlameLook => {
     const colors: string[] = [];
     return {
@@ -61,8 +61,8 @@ export function FlameView({ slice, zeroMs }: Props): JSX.Element {
     if (node.place && timed) here.push(['Starts at', `${((node.place.timeMs - zeroMs) / 1000).toFixed(3)} s`]);
     const waiter = node.line > 0 && !inverted && node.parent && catalog.functions[node.parent.func];
     const waits = sites.filter(({ func, line }) => func === waiter && line === node.line);
-    const row = slice.rowOf(node.func);
-    const overall = row ? functionFacts(row, slice) : [];
+    const row = excerpt.rowOf(node.func);
+    const overall = row ? functionFacts(row, excerpt) : [];
     const isAllOfIt = here.every(([label, value]) => overall.some((fact) => fact[0] === label && fact[1] === value));
     return (
       <>
@@ -107,10 +107,10 @@ export function FlameView({ slice, zeroMs }: Props): JSX.Element {
       </FlameBar>
       {isEstimate && <Notice>{STACKS_ESTIMATED}</Notice>}
       {kinds.has('await') && !hidesWaits && <Notice>{WAITS_OVERLAP}</Notice>}
-      {tree instanceof TimedTree && slice.recording.threads.length > 1 && (
+      {tree instanceof TimedTree && excerpt.recording.threads.length > 1 && (
         <Notice>
           Time order shows one thread, the busiest of those picked:{' '}
-          {threadInWords(slice.recording.threads[tree.thread])}.
+          {threadInWords(excerpt.recording.threads[tree.thread])}.
         </Notice>
       )}
       {tree instanceof TimedTree && tree.isCoarse && (

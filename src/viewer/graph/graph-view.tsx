@@ -5,9 +5,9 @@ import { formatThreshold } from '../../model/display.js';
 import { messageOf } from '../../model/errors.js';
 import type { ProfilePageData } from '../../model/page-data.js';
 import type { FunctionStats } from '../../model/stats-table.js';
+import type { Excerpt } from '../excerpt.js';
 import { Neighbours } from '../neighbours.js';
 import { usePage } from '../page.js';
-import type { Slice } from '../slice.js';
 import { Empty, Notice } from '../ui/parts.js';
 import { type Drawing, draw } from './drawing.js';
 import { GraphCanvas } from './graph-canvas.js';
@@ -15,37 +15,37 @@ import { GraphCanvas } from './graph-canvas.js';
 const THRESHOLDS = [0, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1];
 
 interface Props {
-  readonly slice: Slice;
+  readonly excerpt: Excerpt;
   readonly defaults: ProfilePageData['graph'];
 }
 
-export function GraphView({ slice, defaults }: Props): JSX.Element {
+export function GraphView({ excerpt, defaults }: Props): JSX.Element {
   const { catalog, state, update, selected } = usePage();
   const { nodeThreshold, edgeThreshold } = { ...CALL_GRAPH_DEFAULTS, ...defaults };
   const thresholds = [...new Set([...THRESHOLDS, nodeThreshold])].sort((a, b) => a - b);
   const threshold = thresholds.find((value) => String(value) === state.threshold) ?? nodeThreshold;
   // `focus` is `root` or `leaf`, and then a function.
   const [, end, focused = ''] = /^(root|leaf)(\d+)$/.exec(state.focus) ?? [];
-  const focus = slice.rowOf(catalog.parse(focused));
+  const focus = excerpt.rowOf(catalog.parse(focused));
   const graph = useMemo(() => {
     const ends: Props['defaults'] = focus ? { [end]: [Number(focused)] } : defaults;
     const [root, leaf] = [ends.root, ends.leaf].map((functions) => {
-      const rows = new Set(functions?.map((func) => slice.rowOf(func)));
+      const rows = new Set(functions?.map((func) => excerpt.rowOf(func)));
       return functions && ((row: FunctionStats): boolean => rows.has(row));
     });
     // Thresholds are shares of what is focused on, or a light function would be left alone.
     const scaled = (share: number): number =>
-      focus ? Number((share * (focus.total / slice.table.total || 0)).toPrecision(2)) : share;
-    return callGraph(slice.table, {
+      focus ? Number((share * (focus.total / excerpt.table.total || 0)).toPrecision(2)) : share;
+    return callGraph(excerpt.table, {
       ...defaults,
       nodeThreshold: scaled(threshold),
       edgeThreshold: scaled(threshold === nodeThreshold ? edgeThreshold : threshold / 5),
       root,
       leaf,
     });
-  }, [slice, threshold, focus, end]);
-  const drawing = useDrawing(graph, slice.table.total);
-  const row = slice.rowOf(selected);
+  }, [excerpt, threshold, focus, end]);
+  const drawing = useDrawing(graph, excerpt.table.total);
+  const row = excerpt.rowOf(selected);
 
   return (
     <>
@@ -79,13 +79,13 @@ export function GraphView({ slice, defaults }: Props): JSX.Element {
       )}
       <div class="split">
         {graph.nodes.length === 0 ? (
-          <Empty>{slice.table.rows.length === 0 ? 'Nothing ran here.' : 'Every function was dropped.'}</Empty>
+          <Empty>{excerpt.table.rows.length === 0 ? 'Nothing ran here.' : 'Every function was dropped.'}</Empty>
         ) : typeof drawing === 'string' ? (
           <Empty>{drawing}</Empty>
         ) : (
-          <GraphCanvas drawing={drawing} whole={slice.table.total} selected={row} />
+          <GraphCanvas drawing={drawing} whole={excerpt.table.total} selected={row} />
         )}
-        {row && <Neighbours slice={slice} />}
+        {row && <Neighbours excerpt={excerpt} />}
       </div>
     </>
   );

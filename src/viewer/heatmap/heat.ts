@@ -4,7 +4,7 @@ import { hasSourceFile } from '../../model/page-data.js';
 import { type FrameIndex, NO_STACK, type Recording } from '../../model/recording.js';
 import type { FunctionStats } from '../../model/stats-table.js';
 import { sumUpwards } from '../../model/walk.js';
-import type { Slice } from '../slice.js';
+import type { Excerpt } from '../excerpt.js';
 
 export interface FileHeat {
   readonly file: string;
@@ -13,7 +13,7 @@ export interface FileHeat {
 }
 
 /** Hottest first. */
-export function filesByHeat({ table }: Slice): FileHeat[] {
+export function filesByHeat({ table }: Excerpt): FileHeat[] {
   const rows = table.rows.filter(({ func }) => hasSourceFile(func));
   return [...groupBy(rows, ({ func }) => func.file)]
     .map(([file, functions]) => ({ file, functions, self: functions.reduce((sum, { self }) => sum + self, 0) }))

@@ -3,10 +3,10 @@ import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { formatShare, printable, shownPath } from '../../model/display.js';
 import type { Absence, SourceFile, SourceFiles } from '../../model/page-data.js';
 import { readPackedBlock } from '../blocks.js';
+import type { Excerpt } from '../excerpt.js';
 import { weightAndShare } from '../figures.js';
 import { Neighbours } from '../neighbours.js';
 import { usePage } from '../page.js';
-import type { Slice } from '../slice.js';
 import { focusView } from '../ui/focus.js';
 import { List } from '../ui/list.js';
 import { Empty, Meter, Notice, Path } from '../ui/parts.js';
@@ -22,10 +22,10 @@ const ABSENCES: Readonly<Record<Absence, string>> = {
   'too-large': 'The source is not shown: it would make this report too large.',
 };
 
-export function HeatmapView({ slice }: { readonly slice: Slice }): JSX.Element {
+export function HeatmapView({ excerpt }: { readonly excerpt: Excerpt }): JSX.Element {
   const { catalog, state, update, selected, matches } = usePage();
   const sources = useSources();
-  const files = useMemo(() => filesByHeat(slice), [slice]);
+  const files = useMemo(() => filesByHeat(excerpt), [excerpt]);
   const listed = useMemo(
     () => files.filter(({ functions }) => functions.some(({ func }) => matches?.[catalog.indexOf(func)] ?? true)),
     [files, matches],
@@ -33,7 +33,7 @@ export function HeatmapView({ slice }: { readonly slice: Slice }): JSX.Element {
   const nameOf = ({ file }: FileHeat): string => printable(shownPath(file, catalog.folder));
   const open: FileHeat | undefined =
     files.find((heat) => nameOf(heat) === state.file) ??
-    files.find(({ file }) => file === slice.rowOf(selected)?.func.file) ??
+    files.find(({ file }) => file === excerpt.rowOf(selected)?.func.file) ??
     listed[0];
 
   if (files.length === 0) return <Empty>No function here has a source file.</Empty>;
@@ -48,7 +48,7 @@ export function HeatmapView({ slice }: { readonly slice: Slice }): JSX.Element {
         row={(at) => (
           <div role="gridcell" title={nameOf(listed[at])}>
             <Meter part={listed[at].self} whole={files[0].self}>
-              {formatShare(listed[at].self, slice.table.total)}
+              {formatShare(listed[at].self, excerpt.table.total)}
             </Meter>{' '}
             <Path>{nameOf(listed[at])}</Path>
           </div>
@@ -57,24 +57,24 @@ export function HeatmapView({ slice }: { readonly slice: Slice }): JSX.Element {
         onEnter={focusView}
       />
       {open && sources ? (
-        <FilePane key={open.file} slice={slice} heat={open} name={nameOf(open)} source={sources.get(open.file)} />
+        <FilePane key={open.file} excerpt={excerpt} heat={open} name={nameOf(open)} source={sources.get(open.file)} />
       ) : (
         <Empty>{open ? 'Reading the source…' : 'No function matches.'}</Empty>
       )}
-      {selected !== undefined && <Neighbours slice={slice} />}
+      {selected !== undefined && <Neighbours excerpt={excerpt} />}
     </div>
   );
 }
 
 interface FilePaneProps {
-  readonly slice: Slice;
+  readonly excerpt: Excerpt;
   readonly heat: FileHeat;
   readonly name: string;
   readonly source: SourceFile | undefined;
 }
 
-function FilePane({ slice, heat, name, source = { absence: 'missing' } }: FilePaneProps): JSX.Element {
-  const weights = useMemo(() => lineWeights(slice.recording, heat.file), [slice]);
+function FilePane({ excerpt, heat, name, source = { absence: 'missing' } }: FilePaneProps): JSX.Element {
+  const weights = useMemo(() => lineWeights(excerpt.recording, heat.file), [excerpt]);
   const notices = [
     'absence' in source && ABSENCES[source.absence],
     'verified' in source && !source.verified && 'The profile does not tell whether this file has changed since it ran.',
@@ -86,10 +86,10 @@ function FilePane({ slice, heat, name, source = { absence: 'missing' } }: FilePa
         <h2>
           <Path>{name}</Path>
         </h2>
-        <span class="legend">Self {weightAndShare(heat.self, slice.table.total, slice.table.unit)}</span>
+        <span class="legend">Self {weightAndShare(heat.self, excerpt.table.total, excerpt.table.unit)}</span>
       </div>
       {notices.length > 0 && <Notice>{notices.join(' ')}</Notice>}
-      <Listing slice={slice} heat={heat} weights={weights} text={'text' in source ? source.text : undefined} />
+      <Listing excerpt={excerpt} heat={heat} weights={weights} text={'text' in source ? source.text : undefined} />
     </div>
   );
 }

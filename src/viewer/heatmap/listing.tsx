@@ -4,9 +4,9 @@ import { formatShare, formatWeight } from '../../model/display.js';
 import { sourceLines } from '../../model/page-data.js';
 import type { FunctionStats } from '../../model/stats-table.js';
 import { heatColor } from '../colors.js';
+import type { Excerpt } from '../excerpt.js';
 import { functionFacts } from '../figures.js';
 import { selecting, usePage } from '../page.js';
-import type { Slice } from '../slice.js';
 import { percent } from '../ui/axis.js';
 import { useLateFocus } from '../ui/focus.js';
 import { handleKeys } from '../ui/input.js';
@@ -19,14 +19,14 @@ const LINE_PX = 20;
 const MOST_MARKS = 150;
 
 interface Props {
-  readonly slice: Slice;
+  readonly excerpt: Excerpt;
   readonly heat: FileHeat;
   readonly weights: LineWeights;
   readonly text: string | undefined;
 }
 
 /** One file: its lines with their self weights, and a heading on each function that ran. */
-export function Listing({ slice, heat, weights, text }: Props): JSX.Element {
+export function Listing({ excerpt, heat, weights, text }: Props): JSX.Element {
   const { catalog, unit, update, selected, matches, dark } = usePage();
   const lines = useMemo(() => (text === undefined ? [] : sourceLines(text)), [text]);
   const rows = useMemo(() => listingRows(heat, weights, lines.length), [heat, weights, lines]);
@@ -36,7 +36,7 @@ export function Listing({ slice, heat, weights, text }: Props): JSX.Element {
   );
   const heatOf = (at: number): number => Math.sqrt(rows[at].heat / rows[hottest[0]].heat);
 
-  const selectedRow = slice.rowOf(selected);
+  const selectedRow = excerpt.rowOf(selected);
   const selectedAt = useMemo(
     () => (selectedRow ? rows.findIndex((row) => row.heading === selectedRow) : -1),
     [rows, selectedRow],
@@ -62,7 +62,8 @@ export function Listing({ slice, heat, weights, text }: Props): JSX.Element {
     const func = catalog.indexOf(row.func);
     return (
       <div role="gridcell" class="lens">
-        <b class={matches?.[func] ? 'match' : ''}>{catalog.names[func]}</b> <Facts facts={functionFacts(row, slice)} />
+        <b class={matches?.[func] ? 'match' : ''}>{catalog.names[func]}</b>{' '}
+        <Facts facts={functionFacts(row, excerpt)} />
       </div>
     );
   }
@@ -76,7 +77,7 @@ export function Listing({ slice, heat, weights, text }: Props): JSX.Element {
         <div role="gridcell" class="heat" style={{ background: color }}>
           {heat > 0 && (
             <>
-              {formatWeight(heat, unit)} <small>{formatShare(heat, slice.table.total)}</small>
+              {formatWeight(heat, unit)} <small>{formatShare(heat, excerpt.table.total)}</small>
             </>
           )}
         </div>

@@ -3,7 +3,7 @@ import { CalltimeError } from '../../../model/errors.js';
 import type { CpuReading } from '../../os/cpu-log.js';
 import { taskFolderOf } from '../../os/linux.js';
 import { unlessGone } from '../../os/proc.js';
-import { NO_CPU_CLOCK, readingsAround, startPolledClock } from '../../protocol/cpu-poller.js';
+import { NO_CPU_CLOCK, readingsAround, startPolledClock } from '../../protocol/cpu-clock.js';
 import { SessionClosedError } from '../../v8/session.js';
 import { callOn } from './evaluate.js';
 import type { NodeInternals } from './node-internals.js';

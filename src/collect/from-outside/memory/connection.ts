@@ -8,7 +8,7 @@ import type { Report, Request } from './sampler/messages.js';
 import { serve } from './sampler/serve.js';
 
 /** The command's side of its connection to the sampler. */
-export class Connection {
+export class SamplerLink {
   readonly send: (request: Request) => void;
   readonly #reports: AsyncIterable<Report[]>;
   readonly #close: () => void;
@@ -20,20 +20,20 @@ export class Connection {
     this.#close = close;
   }
 
-  static toThread(): Connection {
+  static toThread(): SamplerLink {
     const worker = new Worker(OWN_FILES.samplerThread, {
       execArgv: [],
       env: cleanEnvironment(),
       trackUnmanagedFds: false,
     });
-    return new Connection(
+    return new SamplerLink(
       worker,
       (request) => worker.postMessage(request),
       () => void worker.terminate(),
     );
   }
 
-  static toProcess(): Connection {
+  static toProcess(): SamplerLink {
     const child = fork(OWN_FILES.samplerProcess, {
       execArgv: [],
       env: cleanEnvironment(),
@@ -41,7 +41,7 @@ export class Connection {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
-    return new Connection(
+    return new SamplerLink(
       child,
       (request) => child.send(request, () => {}),
       () => child.connected && child.disconnect(),
@@ -49,9 +49,9 @@ export class Connection {
   }
 
   /** On this thread, for a request that is answered at once. */
-  static inline(binaries: Binaries): Connection {
+  static inline(binaries: Binaries): SamplerLink {
     const source = new EventEmitter();
-    return new Connection(
+    return new SamplerLink(
       source,
       serve((report) => source.emit('message', report), binaries),
       () => {},

@@ -3,7 +3,7 @@ import type { Sampling } from '../../core/sampling.js';
 import { flushIntervalMs } from '../../core/settings.js';
 import { statusOf } from '../../os/proc.js';
 import type { AttachObserver, OutsideSampler } from '../shared/outside-sampler.js';
-import { Connection } from './connection.js';
+import { SamplerLink } from './connection.js';
 import { Binaries } from './elf/binary.js';
 import { ProcessNamer } from './naming/process-namer.js';
 import { NodeProcess } from './node-process.js';
@@ -19,7 +19,7 @@ const SLICE_MS = 1000;
 export function obstacleOfMode(mode: Sampling['mode']): string | undefined {
   return ['wall', 'busy', 'cpu'].includes(mode)
     ? undefined
-    : `only V8 can measure --mode ${mode}; choose --sampler v8, or another mode`;
+    : `only V8 can measure --mode ${mode}; pass --sampler v8 to ask for it`;
 }
 
 /** Takes stacks by reading a process's memory. The process runs nothing for it, and is sent nothing. */
@@ -67,7 +67,7 @@ export class ExternalSampler {
         return record(connection, observer, {});
       },
       dump: async (onDump) => {
-        const connection = this.#way === 'ptrace' ? Connection.toProcess() : Connection.inline(this.#binaries);
+        const connection = this.#way === 'ptrace' ? SamplerLink.toProcess() : SamplerLink.inline(this.#binaries);
         connection.send({ type: 'dump', pid, way: this.#way });
         await connection.serve((report) => {
           if (report.type === 'note') throw new CalltimeError(report.text);
@@ -98,8 +98,8 @@ export class ExternalSampler {
     await record(connection, observer, { onNote });
   }
 
-  #connect(): Connection {
-    return this.#way === 'ptrace' ? Connection.toProcess() : Connection.toThread();
+  #connect(): SamplerLink {
+    return this.#way === 'ptrace' ? SamplerLink.toProcess() : SamplerLink.toThread();
   }
 
   #request(scope: Scope, { sampling }: AttachObserver, sliceMs: number = SLICE_MS): Request {

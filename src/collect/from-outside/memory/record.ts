@@ -2,9 +2,9 @@ import { formatCount, formatWeight } from '../../../model/display.js';
 import { messageOf } from '../../../model/errors.js';
 import { withNotes } from '../../../model/transforms.js';
 import type { AttachObserver } from '../shared/outside-sampler.js';
-import type { Connection } from './connection.js';
+import type { SamplerLink } from './connection.js';
 import { ProcessNamer } from './naming/process-namer.js';
-import type { Losses, Slice } from './sampler/messages.js';
+import type { Losses, ProcessSlice } from './sampler/messages.js';
 
 interface Listeners {
   onReady?(): void;
@@ -13,14 +13,14 @@ interface Listeners {
 
 /** Turns the sampler's reports into recordings until it is done. Gives what their reader must be told. */
 export async function record(
-  connection: Connection,
+  connection: SamplerLink,
   observer: AttachObserver,
   { onReady, onNote }: Listeners,
 ): Promise<string[]> {
   const notes = new Set<string>();
   const processes = new Map<string, { readonly namer: ProcessNamer; readonly losses: Losses }>();
 
-  function add(slice: Slice): void {
+  function add(slice: ProcessSlice): void {
     const known = processes.get(slice.process.id);
     if (!known) return;
     const { namer, losses } = known;
@@ -56,7 +56,7 @@ export async function record(
   return [...notes];
 }
 
-function describeLosses({ process: { pid } }: Slice, { samples, unreadable, missedMs }: Losses): string[] {
+function describeLosses({ process: { pid } }: ProcessSlice, { samples, unreadable, missedMs }: Losses): string[] {
   const torn = `${formatCount(unreadable)} of ${formatCount(samples)} samples could not be read, and are left out`;
   const missed = `${formatWeight(missedMs / 1000, 'seconds')} of its threads' time are missing, as calltime could not keep up`;
   return [...(unreadable > 0 ? [torn] : []), ...(missedMs >= 1 ? [missed] : [])].map(

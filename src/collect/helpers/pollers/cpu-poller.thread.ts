@@ -1,8 +1,8 @@
 // The thread that reads another thread's CPU time while that one is busy or blocked.
 import { workerData } from 'node:worker_threads';
-import { CPU_POLL_MS, CpuLog, type CpuSource, readCpu } from '../../os/cpu-log.js';
+import { CPU_POLL_MS, type CpuFile, CpuLog, readCpu } from '../../os/cpu-log.js';
 
-const { source, memory }: { source: CpuSource; memory: SharedArrayBuffer } = workerData;
+const { source, memory }: { source: CpuFile; memory: SharedArrayBuffer } = workerData;
 const log = new CpuLog(memory);
 const timer = setInterval(() => {
   const reading = readCpu(source);

@@ -1,6 +1,6 @@
 import { PairIndex } from '../../../model/pair-index.js';
 import { BOTTOM, CHAIN, DEPTH, LABELS, OUTSIDE, OWN_WORK, STACK_WORDS } from '../../protocol/trace/stack-layout.js';
-import { NO_NODE, SAMPLE_STEP, type StackReadings } from '../../protocol/trace/stack-poller.js';
+import { NO_NODE, SAMPLE_STEP, type StackReadings } from '../../protocol/trace/stack-watches.js';
 
 /** Past this, a reading joins the last sample of its stack: memory then follows distinct stacks, not time. */
 const MAX_ORDERED_SAMPLES = 2 ** 16;

@@ -1,7 +1,7 @@
 // The thread that reads the shared stack of every traced thread in the process. It never returns to its event loop.
 import { BroadcastChannel, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { epochMs } from '../../core/time.js';
-import { type PollerRequest, READY, REQUESTS, type StackPoller } from '../../protocol/trace/stack-poller.js';
+import { type PollerRequest, READY, REQUESTS, type StackPoller } from '../../protocol/trace/stack-watches.js';
 import { StackLog } from './stack-log.js';
 
 type Watched = Extract<PollerRequest, { kind: 'watch' }> & { readonly channel: BroadcastChannel; log: StackLog };

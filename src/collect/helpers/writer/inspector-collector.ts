@@ -2,8 +2,8 @@ import { type CpuProfile, urlsIn } from '../../../formats/v8/profile.js';
 import { countsBytes, REST_AFTER_HEAP_WALK, restAfterSliceMs } from '../../core/sampling.js';
 import { monotonicMs, nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
-import type { CpuClock } from '../../protocol/cpu-poller.js';
-import { startPolledClock } from '../../protocol/cpu-poller.js';
+import type { CpuClock } from '../../protocol/cpu-clock.js';
+import { startPolledClock } from '../../protocol/cpu-clock.js';
 import type { Access } from '../../protocol/messages.js';
 import { COVERAGE_USERS } from '../../protocol/shared-cells.js';
 import { clipProfile } from '../../v8/clip-profile.js';
@@ -14,7 +14,7 @@ import type { Reading } from '../../v8/symbolize.js';
 import type { InspectorSessions } from './inspector-sessions.js';
 import { LocalFallback } from './local-fallback.js';
 import { SourceMapFetcher } from './source-map-fetcher.js';
-import { StandbyProfile } from './standby-profile.js';
+import { StandbySchedule } from './standby-schedule.js';
 import type { CollectorContext, ThreadCollector } from './thread-collector.js';
 
 /** A worker that cannot be reached by then, because the main thread is blocked in native code, samples itself. */
@@ -47,7 +47,7 @@ export class InspectorCollector implements ThreadCollector {
   readonly #context: CollectorContext;
   readonly #sessions: InspectorSessions;
   readonly #maps: SourceMapFetcher;
-  readonly #standby: StandbyProfile | undefined;
+  readonly #standby: StandbySchedule | undefined;
   readonly #startMs = nowMs();
   #connection: Connection | undefined;
   #fallback: LocalFallback | undefined;
@@ -64,7 +64,7 @@ export class InspectorCollector implements ThreadCollector {
     this.#context = context;
     this.#sessions = sessions;
     this.#maps = new SourceMapFetcher(context.link);
-    this.#standby = countsBytes(mode) ? undefined : new StandbyProfile(context.link, rateHz);
+    this.#standby = countsBytes(mode) ? undefined : new StandbySchedule(context.link, rateHz);
   }
 
   async start(): Promise<void> {

@@ -9,11 +9,11 @@ import type { Access, Measured, Part, RecordingMessage } from '../../protocol/me
 import type { TraceEvent } from '../../protocol/trace/events.js';
 import { InspectorCollector } from './inspector-collector.js';
 import type { InspectorSessions } from './inspector-sessions.js';
-import { MemoryCollector } from './memory-collector.js';
 import { ModuleLog } from './module-log.js';
 import type { SaveQueue } from './save-queue.js';
 import { type CollectorContext, localCollector, type ThreadCollector } from './thread-collector.js';
 import { ThreadLink } from './thread-link.js';
+import { TraceCollector } from './trace-collector.js';
 import { TurnLog } from './turn-log.js';
 
 /** How long a thread may take to hand in its data. Only one that is blocked in native code comes near it. */
@@ -187,7 +187,7 @@ export class RecordedThread {
     if (access.kind === 'inspector') {
       return new InspectorCollector(this.#thread.threadId, access, context, sessions);
     }
-    return new MemoryCollector(this.#thread, access, context, {
+    return new TraceCollector(this.#thread, access, context, {
       takeEvents: () => {
         receivePending();
         return this.#events.splice(0);

@@ -1,6 +1,7 @@
 // The entry of all that runs in the private realm, but for the tracer's runtime.
+
+export * as probeHooks from '../loaders/async-probe-hooks.js';
 export { probeCode } from '../loaders/code.js';
-export * as probeHooks from '../loaders/probe-thread.js';
 export * as typeScriptHooks from '../loaders/typescript/hooks.js';
 export { joinParent } from './join.js';
 export { preload } from './preload.js';

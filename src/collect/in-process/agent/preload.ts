@@ -4,7 +4,7 @@ import { describeThread, identify, isOver, processStartMs } from '../../core/ide
 import { hasCommandEnded, readSettings, type Settings } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
 import { SAMPLER_SPINS, samplerSpinsAt } from '../../os/runtimes.js';
-import { findStackPoller } from '../../protocol/trace/stack-poller.js';
+import { findStackPoller } from '../../protocol/trace/stack-watches.js';
 import { informDescendants, lookAfterChildren } from '../patches/child-processes.js';
 import { atThreadEnd } from '../patches/exit.js';
 import { registration } from '../patches/registration.js';

@@ -3,11 +3,11 @@ import { attempt, messageOf } from '../../../model/errors.js';
 import type { Settings } from '../../core/settings.js';
 import { listen } from '../../protocol/listen.js';
 import type { RecordingMessage, ThreadCall, WriterFacts } from '../../protocol/messages.js';
+import { ModuleWatch } from '../patches/module-watch.js';
 import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
 import { type OpenAccess, openAccess } from './access.js';
 import { ThreadLabels } from './labels.js';
-import { ModuleWatch } from './module-watch.js';
 import { TurnWatch } from './turn-watch.js';
 
 /** A thread's own side of one recording: it opens the writer's access, and answers the writer. It never throws. */

@@ -3,7 +3,7 @@ import { subscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage } from 'node:http';
 import { attempt } from '../../../model/errors.js';
 import { asProgramFunction } from '../../core/cross-realm.js';
-import { watchAssignments } from '../patches/patch.js';
+import { watchRequestRoute } from '../patches/http.js';
 import { type ExpressRequest, expressPattern, isCatchAll } from './express.js';
 
 /** Runs code of the program's for calltime's own sake, so that a tracer does not count those calls. */
@@ -47,8 +47,7 @@ export function patternOf(message: IncomingMessage): string | undefined {
 
 /** Express calls a handler as soon as it has matched, and that may hold the thread for long. */
 export function watchExpress(onMatch: (message: IncomingMessage) => void): void {
-  const { prototype } = process.getBuiltinModule('node:http').IncomingMessage;
-  watchAssignments(prototype, 'route', (route) => !attempt(() => isCatchAll(route)), onMatch);
+  watchRequestRoute((route) => !attempt(() => isCatchAll(route)), onMatch);
 }
 
 export function watchFastify(onPattern: (message: IncomingMessage, pattern: string) => void, untraced: Untraced): void {

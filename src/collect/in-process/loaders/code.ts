@@ -1,6 +1,6 @@
 import type { Context } from 'node:vm';
+import { prepareThread } from './prepare-thread.js';
 import { probeWhere } from './registry.js';
-import { prepareThread } from './thread.js';
 import { prepareContext } from './vm.js';
 
 const addProbes = probeWhere(() => true);

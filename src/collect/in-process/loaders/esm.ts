@@ -7,11 +7,11 @@ import { isAtLeast, NODE_MAJOR } from '../../os/runtimes.js';
 import { intercept, patch } from '../patches/patch.js';
 import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
+import type { ThreadData } from './async-probe-hooks.js';
 import { probeEsmReads } from './esm-reads.js';
 import type { Globs } from './filter.js';
 import { sourceIn } from './load-result.js';
 import { hasHooksThread, hasSyncHooks, isForRequire } from './node-features.js';
-import type { ThreadData } from './probe-thread.js';
 import { type AddProbes, listenTo, noteUntraced } from './registry.js';
 
 const MARKS_OWN_READS = NODE_MAJOR === 22 && isAtLeast('22.22.3');

@@ -4,7 +4,7 @@ import { OWN_FOLDER } from '../../core/own-files.js';
 import { sha1, userCache } from '../../symbols/cache.js';
 import { mapUrlIn } from '../../symbols/map-url.js';
 import { SourceMap } from '../../symbols/source-map.js';
-import { type Source, stateOfMap } from './prepare.js';
+import { type SourceText, stateOfMap } from './prepare.js';
 
 export interface Globs {
   readonly include: readonly string[];
@@ -20,7 +20,7 @@ function isOwnFile(file: string): boolean {
 }
 
 /** Tells which files get probes. A compiled file also goes by the names of its sources, which are what reports show. */
-export function createFilter({ include, exclude, root }: Globs): (source: Source) => boolean {
+export function createFilter({ include, exclude, root }: Globs): (source: SourceText) => boolean {
   if (include.length + exclude.length === 0) return ({ file }) => !isOwnFile(file);
   const isIncluded = include.length > 0 ? matcher(include, root) : (): boolean => true;
   const isExcluded = matcher(exclude, root);
@@ -52,7 +52,7 @@ function withSlashes(path: string): string {
   return path.replaceAll(sep, '/');
 }
 
-function originalFilesOf({ code, file }: Source): readonly string[] {
+function originalFilesOf({ code, file }: SourceText): readonly string[] {
   const url = mapUrlIn(code);
   if (!url) return [];
   const [json] = userCache().through(sha1('sources', stateOfMap(code, file), url), () => {

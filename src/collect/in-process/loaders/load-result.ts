@@ -2,7 +2,7 @@ import type { LoadFnOutput } from 'node:module';
 import { readSource, withoutBom } from '../../symbols/read-source.js';
 import { fileOfScript } from '../../symbols/script-name.js';
 import { strippedByNode } from './node-types.js';
-import type { Rejected, Source } from './prepare.js';
+import type { Rejected, SourceText } from './prepare.js';
 import { isFacade } from './typescript/facade.js';
 
 /** Node finds these exports by their exact tokens, which a probe would change. */
@@ -22,7 +22,7 @@ export function sourceIn(
   url: string,
   { format, source }: LoadFnOutput,
   isSupplied: boolean,
-): Source | Rejected | undefined {
+): SourceText | Rejected | undefined {
   if (source === null || source === undefined || url.startsWith('node:') || !JAVASCRIPT.test(format ?? ''))
     return undefined;
   if (url.startsWith('data:')) return { file: 'a module with a data: URL', reason: 'it has no name' };

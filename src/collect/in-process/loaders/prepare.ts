@@ -9,7 +9,7 @@ import { SourceMap } from '../../symbols/source-map.js';
 import { endOfHelpers } from './compiler-helpers.js';
 import { compilesAsCommonJs } from './syntax.js';
 
-export interface Source {
+export interface SourceText {
   readonly code: string;
   readonly file: string;
   /** `undefined` leaves it to the syntax. */
@@ -20,7 +20,7 @@ export interface Source {
 }
 
 /** A module with its probes. It is plain data, so that it can come from Node's hooks thread. */
-export interface Prepared extends Omit<Source, 'goal'> {
+export interface Prepared extends Omit<SourceText, 'goal'> {
   readonly key: string;
   readonly insertions: Uint32Array;
   /** Of its functions, `<module>` included. */
@@ -56,7 +56,7 @@ export function keyIn(text: string): string | undefined {
   return PROBE.exec(text)?.[1];
 }
 
-export function prepare(source: Source): Prepared | Rejected {
+export function prepare(source: SourceText): Prepared | Rejected {
   const { file, lineOffset, columnOffset } = source;
   const digest = sha1(source.code);
   const entryKey = entryKeyOf(source, digest);
@@ -78,7 +78,7 @@ export function prepare(source: Source): Prepared | Rejected {
   };
 }
 
-function entryKeyOf({ code, file, goal, lineOffset = 0 }: Source, digest: string): string {
+function entryKeyOf({ code, file, goal, lineOffset = 0 }: SourceText, digest: string): string {
   const shared = sha1(`probes ${codeVersion()} ${goal} ${lineOffset} ${digest} ${stateOfMap(code, file)}`);
   const files = filesOfKey.get(shared) ?? [];
   filesOfKey.set(shared, files);
@@ -100,7 +100,7 @@ export function stateOfMap(code: string, file: string): string {
 }
 
 /** A rejection is kept too, so that a warm run never loads the parser. */
-function makeEntry({ code, file, goal, lineOffset = 0 }: Source, key: string): Buffer[] {
+function makeEntry({ code, file, goal, lineOffset = 0 }: SourceText, key: string): Buffer[] {
   const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
   try {
     const url = mapUrlIn(code);

@@ -3,4 +3,4 @@
 const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);
 const { privateAgent }: typeof import('../../core/realm.js') = require('../../core/realm.js');
 
-export const { initialize, load } = privateAgent<{ probeHooks: typeof import('./probe-thread.js') }>().probeHooks;
+export const { initialize, load } = privateAgent<{ probeHooks: typeof import('./async-probe-hooks.js') }>().probeHooks;

@@ -3,8 +3,8 @@ import { isMainThread } from 'node:worker_threads';
 import { probeCommonJs } from './commonjs.js';
 import { probeEsm } from './esm.js';
 import { createFilter, type Globs } from './filter.js';
+import { prepareThread } from './prepare-thread.js';
 import { probeWhere } from './registry.js';
-import { prepareThread } from './thread.js';
 import { hideProbesFromUncaughtErrors } from './uncaught.js';
 import { probeVm } from './vm.js';
 

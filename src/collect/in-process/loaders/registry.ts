@@ -8,10 +8,10 @@ import { fileOfScript } from '../../symbols/script-name.js';
 import { isCoverageOn } from '../patches/inspector-use.js';
 import { runtime, untraced } from '../tracer/runtime.js';
 import { LoadedModule } from './loaded-module.js';
-import { keyIn, type Prepared, prepare, type Rejected, type Source, UNDER_COVERAGE } from './prepare.js';
+import { keyIn, type Prepared, prepare, type Rejected, type SourceText, UNDER_COVERAGE } from './prepare.js';
 
 /** Gives the text to run for a source: with probes, or as it is. It never throws. */
-export type AddProbes = (source: Source) => string;
+export type AddProbes = (source: SourceText) => string;
 
 const MAX_NOTES = 50;
 
@@ -36,7 +36,7 @@ export function listenTo(port: MessagePort): void {
   receivers.push(listen(port, register));
 }
 
-export function probeWhere(accepts: (source: Source) => boolean): AddProbes {
+export function probeWhere(accepts: (source: SourceText) => boolean): AddProbes {
   return (source) =>
     untraced(() => {
       try {

@@ -13,30 +13,14 @@ export function patch(owner: object, name: string, handler: ProxyHandler<Callabl
   if (typeof original !== 'function') return;
   const proxy = new Proxy(original as Callable, handler);
   originals.set(proxy, original);
-  Reflect.set(owner, name, proxy);
+  if (Object.hasOwn(owner, name)) Reflect.set(owner, name, proxy);
+  // An inherited function must not come to show among the object's own keys.
+  else Reflect.defineProperty(owner, name, { value: proxy, writable: true, configurable: true });
 }
 
 /** The function that a patch has replaced, if this is one. */
 export function unpatched(value: unknown): unknown {
   return originals.get(value as object);
-}
-
-/**
- * Calls `after` when an object with this prototype is given the property. From its first value that `isFinal`, the
- * property is as ordinary as any, and no longer watched.
- */
-export function watchAssignments<Owner extends object>(
-  prototype: Owner,
-  name: string,
-  isFinal: (value: unknown) => boolean,
-  after: (object: Owner) => void,
-): void {
-  function set(this: Owner, value: unknown): void {
-    const kind = isFinal(value) ? { value, writable: true } : { get: () => value, set };
-    Reflect.defineProperty(this, name, { ...kind, configurable: true, enumerable: true });
-    after(this);
-  }
-  if (!(name in prototype)) Reflect.defineProperty(prototype, name, { configurable: true, set });
 }
 
 /** Calls `before` ahead of each call of a method, and what that returns afterwards. */

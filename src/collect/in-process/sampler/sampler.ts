@@ -12,8 +12,8 @@ import {
   type Sampling,
   samplerRequests,
 } from '../../core/sampling.js';
-import type { CpuClock } from '../../protocol/cpu-poller.js';
-import { startCpuClock } from '../../protocol/cpu-poller.js';
+import type { CpuClock } from '../../protocol/cpu-clock.js';
+import { startCpuClock } from '../../protocol/cpu-clock.js';
 import { inMemoryMaps } from '../../symbols/in-memory.js';
 import { postSync } from '../../v8/post-sync.js';
 import type { Slice } from '../../v8/slices.js';

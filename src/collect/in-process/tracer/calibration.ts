@@ -7,7 +7,7 @@ import { reset } from './probes/call-stack.js';
 import { WALL_CLOCK } from './probes/clocks.js';
 import { edgeOf } from './probes/edges.js';
 import { startTiming } from './probes/timing.js';
-import { clockFor, isTracing } from './session.js';
+import { clockFor, isTracing } from './trace.js';
 import type { TracerOptions } from './tracer.js';
 
 const ROUNDS = 5;

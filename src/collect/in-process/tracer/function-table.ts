@@ -3,7 +3,7 @@ import { type FunctionId, keyOf } from '../../../model/functions.js';
 import { FIRST_FUNCTION } from '../../protocol/trace/stack-layout.js';
 import { countBefore } from '../../symbols/positions.js';
 import { EventLog } from './event-log.js';
-import type { ModuleSource, ProbedModule } from './runtime.js';
+import type { ModuleLookup, ProbedModule } from './runtime.js';
 
 /** The events that hold for as long as the thread lives: what each id stands for, and which code has no probes. */
 export const threadEvents: EventLog = new EventLog();
@@ -12,10 +12,10 @@ export const threadEvents: EventLog = new EventLog();
 const entries: { readonly firstId: number; readonly module: ProbedModule }[] = [];
 const firstIds = new Map<string, number>();
 const loneIds = new Map<string, number>();
-const sources = new Set<ModuleSource>();
+const sources = new Set<ModuleLookup>();
 let nextId = FIRST_FUNCTION;
 
-export function addModuleSource(source: ModuleSource): void {
+export function addModuleLookup(source: ModuleLookup): void {
   sources.add(source);
 }
 

@@ -4,7 +4,7 @@ import { emptyRecording } from '../../core/empty-recording.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
 import { TraceReader } from '../../protocol/trace/trace-reader.js';
 import { runtime, untraced } from './runtime.js';
-import type { TraceHandle } from './session.js';
+import type { TraceHandle } from './trace.js';
 import type { TracerOptions } from './tracer.js';
 
 /** Traces the calling thread from construction, and reads the result on that same thread. */

@@ -13,7 +13,7 @@ export interface ProbedModule {
 }
 
 /** Gives nothing for a key that another copy of calltime made. */
-export type ModuleSource = (key: string) => ProbedModule | undefined;
+export type ModuleLookup = (key: string) => ProbedModule | undefined;
 
 const RUNTIME = Symbol.for('calltime.trace.runtime');
 
@@ -34,8 +34,8 @@ export function runtime(): ThreadRuntime {
 }
 
 /** Says where to ask about a key, the first time that its text runs. */
-export function setModuleSource(source: ModuleSource): void {
-  runtime().addModuleSource(source);
+export function setModuleLookup(source: ModuleLookup): void {
+  runtime().addModuleLookup(source);
 }
 
 /** Whether the agent traces this thread, so that a new tracer would join it. */

@@ -10,7 +10,7 @@ import {
   type StackPoller,
   type StackWatch,
   sendToPoller,
-} from '../../protocol/trace/stack-poller.js';
+} from '../../protocol/trace/stack-watches.js';
 
 let poller: StackPoller | undefined;
 

@@ -1,14 +1,14 @@
 import { calibrate } from './calibration.js';
-import { addModuleSource, addNote } from './function-table.js';
+import { addModuleLookup, addNote } from './function-table.js';
 import { callAs, originalOf, wrapBuiltins } from './probes/builtin-rows.js';
 import { probes, untraced } from './probes/live-probes.js';
-import { isTracing, isTracingForAgent, openTrace } from './session.js';
+import { isTracing, isTracingForAgent, openTrace } from './trace.js';
 
 /** All that holds a thread's state. Other files reach it through `runtime()`, which another copy may have set. */
 export const threadRuntime = {
   probes,
   untraced,
-  addModuleSource,
+  addModuleLookup,
   addNote,
   wrapBuiltins,
   originalOf,

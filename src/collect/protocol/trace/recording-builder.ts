@@ -15,7 +15,7 @@ import type { EdgeGain } from './edge-reader.js';
 import type { ChainDescription } from './events.js';
 import type { EmptyStretches, Stretch } from './idle-time.js';
 import { OUTSIDE } from './stack-layout.js';
-import { NO_NODE, SAMPLE_STEP, type StackReadings } from './stack-poller.js';
+import { NO_NODE, SAMPLE_STEP, type StackReadings } from './stack-watches.js';
 import type { TraceSymbols } from './symbols.js';
 import type { WaitGain } from './wait-reader.js';
 

@@ -6,12 +6,12 @@ import { EdgeReader } from './edge-reader.js';
 import { type IdleReport, IdleTime } from './idle-time.js';
 import { MAX_EDGES, type TraceMemory } from './memory.js';
 import { TraceRecordingBuilder } from './recording-builder.js';
-import { type StackWatch, takeStackReadings } from './stack-poller.js';
+import { type StackWatch, takeStackReadings } from './stack-watches.js';
 import { TraceSymbols } from './symbols.js';
 import { WaitReader } from './wait-reader.js';
 
 /** All that a reader on any thread needs of a traced one, besides its events. It is plain data. */
-export interface TraceSource {
+export interface SharedTrace {
   readonly measurement: Measurement;
   readonly memory: TraceMemory;
   /** With the `stack` clock. */
@@ -37,14 +37,14 @@ export interface TraceAccess {
 export class TraceReader {
   readonly symbols = new TraceSymbols();
   readonly idleTime: IdleTime;
-  readonly #source: TraceSource;
+  readonly #source: SharedTrace;
   readonly #access: TraceAccess;
   readonly #edges: EdgeReader;
   readonly #waits: WaitReader | undefined;
   #watch: StackWatch | undefined;
   #takenMs: number;
 
-  constructor(source: TraceSource, access: TraceAccess) {
+  constructor(source: SharedTrace, access: TraceAccess) {
     const { memory } = source;
     this.idleTime = new IdleTime(source.idle);
     this.#source = source;

@@ -15,7 +15,7 @@ import { isOwnUrl, isRelayUrl } from '../../../core/own-files.js';
 import { measurementOf, type Sampling } from '../../../core/sampling.js';
 import { SymbolResolver } from '../../../symbols/resolver.js';
 import type { ProcessDump, StackFrame, ThreadStack } from '../../shared/outside-sampler.js';
-import type { Dump, DumpedThread, RawFunction, Slice } from '../sampler/messages.js';
+import type { Dump, DumpedThread, ProcessSlice, RawFunction } from '../sampler/messages.js';
 import { KERNEL, TRUNCATED } from '../stack/activity.js';
 import { systemCallName } from '../threads/system-call-names.js';
 import { nativeNameOf } from './native-names.js';
@@ -38,7 +38,7 @@ export class ProcessNamer {
     this.#files = new TargetFiles(pid);
   }
 
-  recordingOf(slice: Slice, sampling: Sampling): Recording {
+  recordingOf(slice: ProcessSlice, sampling: Sampling): Recording {
     const { process, functions } = slice;
     const builder = new RecordingBuilder('seconds');
     this.#learn(slice.sourceMapUrls);
@@ -115,7 +115,7 @@ export class ProcessNamer {
     };
   }
 
-  #learn(sourceMapUrls: Slice['sourceMapUrls']): void {
+  #learn(sourceMapUrls: ProcessSlice['sourceMapUrls']): void {
     for (const [script, map] of sourceMapUrls) this.#resolver.addSourceMap(this.#files.readable(script), map);
   }
 
@@ -135,7 +135,7 @@ export class ProcessNamer {
  */
 function addStacks(
   builder: RecordingBuilder,
-  { functions, stacks }: Slice,
+  { functions, stacks }: ProcessSlice,
   indexes: readonly FunctionIndex[],
 ): StackIndex[] {
   const isOwn = functions.map((func) => 'url' in func && isOwnUrl(func.url));

@@ -33,7 +33,7 @@ export type Report =
   | { readonly type: 'start'; readonly process: Process }
   /** Every process that was there to begin with has been started. */
   | { readonly type: 'underWay' }
-  | { readonly type: 'slice'; readonly slice: Slice }
+  | { readonly type: 'slice'; readonly slice: ProcessSlice }
   | { readonly type: 'note'; readonly text: string }
   | { readonly type: 'dump'; readonly dump: Dump }
   | { readonly type: 'done' };
@@ -69,7 +69,7 @@ export interface Losses {
 }
 
 /** What was sampled of one process since its last slice. */
-export interface Slice {
+export interface ProcessSlice {
   readonly process: Process;
   readonly functions: readonly RawFunction[];
   /** Parents come first, and that of an outermost frame is -1. */
@@ -91,5 +91,5 @@ export interface DumpedThread extends ThreadFacts {
 export interface Dump {
   readonly process: Process;
   readonly threads: readonly DumpedThread[];
-  readonly sourceMapUrls: Slice['sourceMapUrls'];
+  readonly sourceMapUrls: ProcessSlice['sourceMapUrls'];
 }

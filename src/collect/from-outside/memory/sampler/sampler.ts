@@ -6,7 +6,7 @@ import { obstacleOf } from '../obstacles.js';
 import { OpenFile, readUpTo } from '../target-memory.js';
 import type { Report, SampleRequest } from './messages.js';
 import { ProcessFinder } from './process-finder.js';
-import { ProcessSampler, pollMsOf } from './process-sampler.js';
+import { ProcessWatch, pollMsOf } from './process-watch.js';
 
 /** New threads and processes are looked for when the system has given out a pid, and at least this often. */
 const MAX_SEARCH_GAP_MS = 250;
@@ -18,12 +18,12 @@ const SEARCH_SHARE = 1 / 50;
 const MAX_REST_MS = { process: 20, tree: 20, all: MAX_SEARCH_GAP_MS } as const;
 
 /** Polls every process of a scope, until they have ended or it is told to stop. */
-export class Sampler {
+export class ScopeSampler {
   readonly #request: SampleRequest;
   readonly #binaries: Binaries;
   readonly #send: (report: Report) => void;
   readonly #finder: ProcessFinder;
-  readonly #sampled = new Map<number, ProcessSampler>();
+  readonly #sampled = new Map<number, ProcessWatch>();
   readonly #loadAverage = attempt(() => new OpenFile('/proc/loadavg'));
   #lastPid = '';
   #searchedMs = Number.NEGATIVE_INFINITY;
@@ -101,7 +101,7 @@ export class Sampler {
       this.#send({ type: 'note', text: `process ${pid} is left out, since ${obstacle}` });
       return;
     }
-    const sampler = new ProcessSampler(target, this.#request, this.#send);
+    const sampler = new ProcessWatch(target, this.#request, this.#send);
     this.#sampled.set(pid, sampler);
     sampler.refresh(monotonicMs());
     this.#send({ type: 'start', process: target.facts });

@@ -6,13 +6,13 @@ import { obstacleOf } from '../obstacles.js';
 import { chooseWay } from '../threads/way.js';
 import { dump } from './dump.js';
 import type { Report, Request } from './messages.js';
-import { Sampler } from './sampler.js';
+import { ScopeSampler } from './sampler.js';
 
 const SAMPLER_NICENESS = -10;
 
 /** The sampler's side of its connection to the command. Gives the function that takes each request. */
 export function serve(send: (report: Report) => void, binaries = new Binaries()): (request: Request) => void {
-  let sampler: Sampler | undefined;
+  let sampler: ScopeSampler | undefined;
   return (request) => {
     switch (request.type) {
       case 'prepare':
@@ -23,7 +23,7 @@ export function serve(send: (report: Report) => void, binaries = new Binaries())
       case 'sample':
         // A sample that waits behind busy programs goes stale. Only a privileged user may ask for this.
         attempt(() => setPriority(Math.min(getPriority(), SAMPLER_NICENESS)));
-        sampler = new Sampler(request, binaries, send);
+        sampler = new ScopeSampler(request, binaries, send);
         sampler.start();
         break;
       case 'stop':

@@ -9,17 +9,21 @@ import { UsageError } from '../../model/errors.js';
 const IS_WINDOWS = process.platform === 'win32';
 
 /** The program to start. */
-export interface Target {
+export interface Program {
   readonly command: string;
   readonly args: readonly string[];
 }
 
-export type TargetKind = 'script' | 'module' | 'command';
+export type ProgramKind = 'script' | 'module' | 'command';
 
 /** `followsEdgesFlag` says that the words come straight after `--callers` or `--callees`, which take no value here. */
-export function resolveTarget(kind: TargetKind, [name, ...args]: readonly string[], followsEdgesFlag: boolean): Target {
+export function resolveProgram(
+  kind: ProgramKind,
+  [name, ...args]: readonly string[],
+  followsEdgesFlag: boolean,
+): Program {
   if (name === undefined) throw new UsageError('nothing to profile: give a SCRIPT, -m NAME or -- COMMAND');
-  if (kind === 'module') return moduleTarget(name, args);
+  if (kind === 'module') return moduleProgram(name, args);
   if (kind === 'command' && isCommand(name)) return { command: name, args };
   if (kind === 'command' && !SCRIPT_ENDING.test(name)) {
     throw new UsageError(`cannot find the command ${name}; check its name, or give its path`);
@@ -62,7 +66,7 @@ function isCommand(name: string): boolean {
   return folders.some((folder) => endings.some((ending) => existsSync(resolve(folder, name + ending))));
 }
 
-function moduleTarget(name: string, args: readonly string[]): Target {
+function moduleProgram(name: string, args: readonly string[]): Program {
   const bin = findBin(name);
   if (bin && !isNodeScript(bin)) return { command: bin, args };
   // Plug'n'Play has no node_modules. Yarn puts the project's bins on the path of what it runs.

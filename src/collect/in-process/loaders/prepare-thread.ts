@@ -1,6 +1,6 @@
 import { programGlobal } from '../../core/realm.js';
 import { installProbes } from '../tracer/install.js';
-import { setModuleSource } from '../tracer/runtime.js';
+import { setModuleLookup } from '../tracer/runtime.js';
 import { moduleOfKey } from './registry.js';
 import { hideProbesFromStacks } from './stack-traces.js';
 import { hideProbesFromToString } from './to-string.js';
@@ -12,7 +12,7 @@ export function prepareThread(): void {
   if (isReady) return;
   isReady = true;
   installProbes();
-  setModuleSource(moduleOfKey);
+  setModuleLookup(moduleOfKey);
   hideProbesFromToString(programGlobal.Function.prototype);
   hideProbesFromStacks(programGlobal.Error);
 }

@@ -8,7 +8,7 @@ import { selectThreads, selectTime } from '../model/transforms.js';
 export type Range = readonly [fromMs: number, toMs: number];
 
 /** The part of the recording that the pickers and the time range leave. Every view shows this. */
-export class Slice {
+export class Excerpt {
   readonly recording: Recording;
   /** The same threads and time, before a label was picked. */
   readonly withAllLabels: Recording;

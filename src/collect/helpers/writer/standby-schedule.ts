@@ -9,7 +9,7 @@ const MAX_STANDBY_SAMPLES = 500_000;
  * Follows the age of a thread's standby profile: the second profile that spares each flush a walk of the heap. It
  * collects samples that nobody needs, so the thread replaces it now and then, in a turn of its event loop.
  */
-export class StandbyProfile {
+export class StandbySchedule {
   readonly #link: ThreadLink;
   readonly #lifetimeMs: number;
   /** `undefined` while there is none. */

@@ -21,7 +21,7 @@ export function pollMsOf({ way, sampling }: SampleRequest): number {
 }
 
 /** Samples every thread of one process. */
-export class ProcessSampler {
+export class ProcessWatch {
   readonly process: NodeProcess;
   readonly #request: SampleRequest;
   readonly #send: (report: Report) => void;

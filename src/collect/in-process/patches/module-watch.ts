@@ -7,8 +7,8 @@ import { attempt } from '../../../model/errors.js';
 import { asProgramFunction, copyOf } from '../../core/cross-realm.js';
 import { monotonicMs } from '../../core/time.js';
 import type { ModuleMessage } from '../../protocol/messages.js';
-import { internalBinding } from '../patches/internal-binding.js';
-import { intercept } from '../patches/patch.js';
+import { internalBinding } from './internal-binding.js';
+import { intercept } from './patch.js';
 
 /** Node's handle on an ES module, or on a CommonJS module that one imports. */
 interface ModuleWrap {

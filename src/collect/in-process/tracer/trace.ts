@@ -6,15 +6,15 @@ import { warnOnce } from '../../core/warn.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
 import type { IdleReport } from '../../protocol/trace/idle-time.js';
 import type { TraceMemory } from '../../protocol/trace/memory.js';
-import type { TraceSource } from '../../protocol/trace/trace-reader.js';
+import type { SharedTrace } from '../../protocol/trace/trace-reader.js';
 import { EventLog } from './event-log.js';
 import { threadEvents } from './function-table.js';
 import { setObserver } from './probes/activations.js';
 import { AwaitTracker } from './probes/awaits.js';
 import { countBuiltins } from './probes/builtin-rows.js';
+import { cpuClock } from './probes/call-cpu-time.js';
 import { counting, reset, sharedStack } from './probes/call-stack.js';
 import { type Clock, customClock, WALL_CLOCK } from './probes/clocks.js';
-import { cpuClock } from './probes/cpu-clock.js';
 import { calls, links } from './probes/edges.js';
 import { untraced, useShadowStack } from './probes/live-probes.js';
 import { startTiming } from './probes/timing.js';
@@ -23,14 +23,14 @@ import type { TracerOptions } from './tracer.js';
 
 /** One reader's hold on the thread's tracing, which ends when the last reader has let go. */
 export interface TraceHandle {
-  readonly source: TraceSource;
+  readonly source: SharedTrace;
   /** Reads the clock that times awaits. */
   waitClock(): number;
   idleReport(): IdleReport;
   release(): void;
 }
 
-export interface TraceReading {
+export interface TraceReadOptions {
   /** Gets every event, past and future. */
   readonly onEvent: (event: TraceEvent) => void;
   /** The writer thread reads. Other readers may then join in, with the options that it gave. */
@@ -39,7 +39,7 @@ export interface TraceReading {
 
 const { nodeTiming } = performance;
 
-let current: Session | undefined;
+let current: Trace | undefined;
 
 export function isTracing(): boolean {
   return current !== undefined;
@@ -49,11 +49,11 @@ export function isTracingForAgent(): boolean {
   return current?.isShared ?? false;
 }
 
-export function openTrace(options: TracerOptions, reading: TraceReading): TraceHandle {
+export function openTrace(options: TracerOptions, reading: TraceReadOptions): TraceHandle {
   if (current && !current.isShared)
     throw new CalltimeError('this thread is being traced already: stop that profile first');
   return untraced(() => {
-    current ??= new Session(options, reading.isByAgent ?? false);
+    current ??= new Trace(options, reading.isByAgent ?? false);
     return current.addReader(reading);
   });
 }
@@ -83,7 +83,7 @@ function idleReport(): IdleReport {
 }
 
 /** One stretch of tracing on this thread. */
-class Session {
+class Trace {
   readonly isShared: boolean;
   readonly #events = new EventLog();
   readonly #measurement: Measurement;
@@ -113,11 +113,11 @@ class Session {
     this.#memory = { stack: sharedStack, links, calls, timing: timing?.memory, waits: awaits?.memory, wallOriginMs };
   }
 
-  addReader({ onEvent, isByAgent = false }: TraceReading): TraceHandle {
+  addReader({ onEvent, isByAgent = false }: TraceReadOptions): TraceHandle {
     const { intervalMs } = this.#measurement;
     const logs = [threadEvents, this.#events];
     const unsubscribes = logs.map((log) => log.subscribe(onEvent));
-    const source: TraceSource = {
+    const source: SharedTrace = {
       measurement: this.#measurement,
       memory: this.#memory,
       watch: intervalMs === undefined ? undefined : watchStack(sharedStack, intervalMs, isByAgent),

@@ -3,7 +3,7 @@ import type { CpuProfile } from '../../formats/v8/profile.js';
 import { CalltimeError } from '../../model/errors.js';
 import { startHelperThread } from '../core/helper-thread.js';
 import { OWN_FILES } from '../core/own-files.js';
-import { CpuLog, type CpuReading, openCpuSource, readCpu } from '../os/cpu-log.js';
+import { CpuLog, type CpuReading, openCpuFile, readCpu } from '../os/cpu-log.js';
 
 /** Follows the CPU time of one thread. */
 export interface CpuClock {
@@ -50,7 +50,7 @@ export function readingsAround({ startTime, endTime }: CpuProfile, usedUs: numbe
 
 /** Follows the thread with this folder in /proc, from a thread of its own. */
 export function startPolledClock(taskFolder: string): CpuClock {
-  const source = openCpuSource(taskFolder);
+  const source = openCpuFile(taskFolder);
   const log = new CpuLog();
   const workerData = { source, memory: log.memory };
   const poller = startHelperThread('CPU clock', OWN_FILES.cpuPoller, { workerData });

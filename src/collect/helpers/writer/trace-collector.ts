@@ -3,7 +3,7 @@ import { attempt } from '../../../model/errors.js';
 import type { Thread } from '../../../model/recording.js';
 import { epochMs, monotonicMs, nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
-import { type CpuSource, openCpuSource, readCpu } from '../../os/cpu-log.js';
+import { type CpuFile, openCpuFile, readCpu } from '../../os/cpu-log.js';
 import type { LabelReader } from '../../protocol/labels/reader.js';
 import type { Access } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
@@ -21,11 +21,11 @@ interface Received {
 }
 
 /** Reads a traced thread's shared memory, which works whatever that thread does, and also after it has ended. */
-export class MemoryCollector implements ThreadCollector {
+export class TraceCollector implements ThreadCollector {
   readonly #thread: Thread;
   readonly #context: CollectorContext;
   readonly #reader: TraceReader;
-  readonly #cpuSource: CpuSource | undefined;
+  readonly #cpuSource: CpuFile | undefined;
   readonly #needsIdleReports: boolean;
   #isReportDue = false;
 
@@ -37,7 +37,7 @@ export class MemoryCollector implements ThreadCollector {
   ) {
     this.#thread = thread;
     this.#context = context;
-    this.#cpuSource = taskFolder ? attempt(() => openCpuSource(taskFolder)) : undefined;
+    this.#cpuSource = taskFolder ? attempt(() => openCpuFile(taskFolder)) : undefined;
     this.#needsIdleReports = source.watch !== undefined;
     const wallMs = (): number => monotonicMs() - source.memory.wallOriginMs;
     this.#reader = new TraceReader(source, {

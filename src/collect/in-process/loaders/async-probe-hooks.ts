@@ -4,7 +4,7 @@ import { messageOf } from '../../../model/errors.js';
 import { isCoverageOn } from '../patches/inspector-use.js';
 import { createFilter, type Globs } from './filter.js';
 import { sourceIn } from './load-result.js';
-import { type Prepared, prepare, type Rejected, type Source, UNDER_COVERAGE } from './prepare.js';
+import { type Prepared, prepare, type Rejected, type SourceText, UNDER_COVERAGE } from './prepare.js';
 import { callersOf } from './stack-traces.js';
 
 // These hooks run on Node's hooks thread, and are registered again after each of the program's own loaders.
@@ -23,7 +23,7 @@ const THIS_THREADS_LOADER = 'node:internal/modules/esm/loader';
 
 let port: MessagePort;
 let cells: Int32Array;
-let accepts: (source: Source) => boolean;
+let accepts: (source: SourceText) => boolean;
 
 export function initialize(data: ThreadData): void {
   ({ port, cells } = data);
@@ -49,7 +49,7 @@ export async function load(
     : result;
 }
 
-function tryToPrepare(source: Source): Prepared | Rejected {
+function tryToPrepare(source: SourceText): Prepared | Rejected {
   if (isCoverageOn(cells)) return UNDER_COVERAGE;
   try {
     return prepare(source);

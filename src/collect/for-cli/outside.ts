@@ -1,0 +1,15 @@
+// What the commands need to sample a process from outside.
+export { chooseSampler, externalSampler, SAMPLERS, type SamplerName } from '../from-outside/index.js';
+export { abandonConnections } from '../from-outside/inspector/connect.js';
+export { nodeDescendantsOf } from '../from-outside/inspector/process-tree.js';
+export type { ExternalSampler } from '../from-outside/memory/index.js';
+export { UnseenCpu } from '../from-outside/memory/unseen-cpu.js';
+export type {
+  AttachObserver,
+  OutsideSampler,
+  ProcessDump,
+  StackFrame,
+  ThreadStack,
+} from '../from-outside/shared/outside-sampler.js';
+export { JournalFile } from '../helpers/writer/journal-file.js';
+export { JournalSink } from '../helpers/writer/journal-sink.js';
