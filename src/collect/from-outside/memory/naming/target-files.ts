@@ -8,6 +8,8 @@ import { linkOfProc } from '../../../os/proc.js';
 export class TargetFiles {
   /** Its root folder, held open so that it can still be read when the process has ended. */
   readonly #fd: number | undefined;
+  /** Without this, what is mounted in that folder would go with the container's last process. */
+  readonly #namespaceFd: number | undefined;
   readonly #root: string = '';
 
   constructor(pid: number | undefined) {
@@ -15,6 +17,7 @@ export class TargetFiles {
       ['ns/mnt', 'root'].some((link) => linkOfProc(`${pid}/${link}`) !== linkOfProc(`self/${link}`)),
     );
     this.#fd = isApart ? attempt(() => openSync(`/proc/${pid}/root`, 'r')) : undefined;
+    this.#namespaceFd = isApart ? attempt(() => openSync(`/proc/${pid}/ns/mnt`, 'r')) : undefined;
     if (this.#fd !== undefined) this.#root = `/proc/self/fd/${this.#fd}`;
   }
 
@@ -29,6 +32,6 @@ export class TargetFiles {
   }
 
   close(): void {
-    if (this.#fd !== undefined) closeSync(this.#fd);
+    for (const fd of [this.#fd, this.#namespaceFd]) if (fd !== undefined) closeSync(fd);
   }
 }
