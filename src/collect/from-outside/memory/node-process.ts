@@ -32,7 +32,7 @@ export class NodeProcess {
   readonly space: AddressSpace;
   readonly layout: Layout;
   readonly sites: NativeSites;
-  #facts: Process;
+  facts: Process;
 
   constructor(pid: number, binaries: Binaries, parentPid?: number) {
     this.pid = pid;
@@ -43,28 +43,25 @@ export class NodeProcess {
       this.sites = new NativeSites(this.space);
       const cwd = linkOfProc(`${pid}/cwd`) || undefined;
       const command = commandLine(readProc(`${pid}/cmdline`).replace(/\0+$/, '').split('\0'), cwd);
-      this.#facts = {
+      this.facts = {
         id: `${pid}:${randomUUID()}`,
         pid,
         parentPid: parentPid ?? Number(statusOf(`${pid}`).PPid),
         command,
         cwd,
       };
+      this.learnVersion();
     } catch (error) {
       this.space.close();
       throw error;
     }
   }
 
-  /** A process that is just starting has not set its version yet. */
-  get facts(): Process {
-    if (!this.#facts.runtime) {
-      const version = unlessTorn(() =>
-        readStdString(this.space.memory, this.space.addressOf(SYMBOL.versions) ?? 0, 64),
-      );
-      if (version && /^\d+\.\d+/.test(version)) this.#facts = { ...this.#facts, runtime: `node ${version}` };
-    }
-    return this.#facts;
+  /** A process that is just starting has not set it yet, and a brief one may be gone by its first slice. */
+  learnVersion(): void {
+    if (this.facts.runtime) return;
+    const version = unlessTorn(() => readStdString(this.space.memory, this.space.addressOf(SYMBOL.versions) ?? 0, 64));
+    if (version && /^\d+\.\d+/.test(version)) this.facts = { ...this.facts, runtime: `node ${version}` };
   }
 
   get mainLoop(): number | undefined {
