@@ -19,6 +19,15 @@ describe.each(['sample', 'trace'])('in %s mode', (mode) => {
   const manager = (options = '') =>
     `const manager = new ProfilerManager({ directory: 'out', mode: '${mode}', ${options} });`;
 
+  test('a worker that is terminated keeps its times', async () => {
+    const app = managed(
+      `${manager()} const worker = manager.worker('./loops.js', { tag: 'loops' }); worker.on('message', () => worker.terminate());`,
+      { 'loops.js': `${WORK} spin(200); require('worker_threads').parentPort.postMessage('up'); forever();` },
+    );
+    expect(await app.ended).toMatchObject({ code: 0, stderr: '' });
+    expect(app.rowOf('loops', 'spin').total).toBeGreaterThan(0);
+  });
+
   test('each worker is a real one, with a file of its own by the time it exits', async () => {
     const app = managed(
       `${manager()}

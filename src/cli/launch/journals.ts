@@ -18,18 +18,13 @@ import { followJournals } from '../follow.js';
 export async function gatherJournals(
   directory: string,
   ended: Promise<unknown>,
-  onProcess?: (pid: number) => unknown,
+  onSlice?: (slice: Recording) => void,
 ): Promise<Recording> {
-  const pids = new Set<number>();
   let builder: RecordingBuilder | undefined;
   const following = followJournals([directory], 'start', (slice) => {
     builder ??= new RecordingBuilder(slice.unit);
     copyInto(builder, slice);
-    for (const { pid } of slice.threads.map((thread) => thread.process)) {
-      if (pid === undefined || pids.has(pid)) continue;
-      pids.add(pid);
-      onProcess?.(pid);
-    }
+    onSlice?.(slice);
   });
   await Promise.allSettled([ended]);
   // Reading afresh gives the notes on what is damaged.

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -14,6 +15,7 @@ import {
 import { formatOfPath } from '../../formats/registry.js';
 import { attempt, CalltimeError, messageOf, UsageError } from '../../model/errors.js';
 import { NO_FILE } from '../../model/functions.js';
+import type { Recording } from '../../model/recording.js';
 import { withNotes } from '../../model/transforms.js';
 import { runWatched } from '../live/launched.js';
 import { notice } from '../notice.js';
@@ -86,17 +88,20 @@ async function launch(program: Program, options: LaunchOptions, settings: Partia
   const unseen =
     mark && settings.mode === 'sample' && !countsBytes(mode) && !options.duration ? new UnseenCpu() : undefined;
 
+  const slices = new EventEmitter();
+  slices.on('slice', ({ threads }: Recording) => {
+    for (const { pid } of threads.map((thread) => thread.process)) {
+      if (mark && unseen && pid !== undefined && hasInEnvironment(pid, mark)) unseen.watch(pid, false);
+    }
+  });
+
   const { subprocesses, duration: durationMs } = options;
   const run = (onSpawn?: (pid: number | undefined) => void): Promise<Ending> =>
-    supervise(program, env, directory, options, onSpawn);
+    supervise(program, env, { directory, slices }, options, onSpawn);
   const ended = external
     ? sampleFromOutside(external, { sampling: { mode, rateHz }, directory, subprocesses, durationMs }, run)
     : run();
-  const gathered = gatherJournals(
-    directory,
-    ended,
-    (pid) => mark && unseen && hasInEnvironment(pid, mark) && unseen.watch(pid, false),
-  );
+  const gathered = gatherJournals(directory, ended, (slice) => slices.emit('slice', slice));
   const ending = await ended.catch((error) => {
     removeJournals();
     throw error;
@@ -160,7 +165,7 @@ function environmentFor(
 async function supervise(
   program: Program,
   env: NodeJS.ProcessEnv,
-  directory: string,
+  { directory, slices }: { directory: string; slices: EventEmitter },
   options: LaunchOptions,
   onSpawn?: (pid: number | undefined) => void,
 ): Promise<Ending> {
@@ -169,7 +174,7 @@ async function supervise(
     onSpawn?.(child.pid);
     return child;
   }
-  if (options.live) return runWatched(start, labelOf(program), directory, options);
+  if (options.live) return runWatched(start, labelOf(program), directory, slices, options);
   // Written once: a line that kept redrawing itself would overwrite the program's output.
   if (process.stderr.isTTY) notice(`recording ${labelOf(program)}; the report follows when it ends, also on Ctrl-C`);
   return start().ended;

@@ -1,17 +1,18 @@
+import type { EventEmitter } from 'node:events';
 import { join } from 'node:path';
 import { requestFlushOfAll } from '../../collect/for-cli/launch.js';
-import { followJournals } from '../follow.js';
 import type { Child, Ending } from '../launch/child.js';
 import { notice } from '../notice.js';
 import type { OutputOptions } from '../output/options.js';
 import { Spool } from './spool.js';
 import { startWatching } from './watch.js';
 
-/** Runs a program under the live view, which follows the journals in `directory`. */
+/** Runs a program under the live view, which shows each `slice` event of `slices`. */
 export async function runWatched(
   start: (outputFd?: number) => Child,
   target: string,
   directory: string,
+  slices: EventEmitter,
   options: OutputOptions,
 ): Promise<Ending> {
   const spool = new Spool(join(directory, '.output'));
@@ -25,12 +26,12 @@ export async function runWatched(
       child?.interrupt();
     },
   });
-  const following = followJournals([directory], 'start', watcher.add);
+  slices.on('slice', watcher.add);
   try {
     child = start(watcher.isFullScreen ? spool.fd : undefined);
     return await child.ended;
   } finally {
-    following.stop();
+    slices.off('slice', watcher.add);
     watcher.stop();
     await spool.replay();
   }

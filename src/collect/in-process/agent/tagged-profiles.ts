@@ -1,7 +1,8 @@
 import workerThreads, { type Worker, type WorkerOptions } from 'node:worker_threads';
-import { CalltimeError } from '../../../model/errors.js';
+import { attempt, CalltimeError } from '../../../model/errors.js';
 import { describeThread, identify } from '../../core/identity.js';
 import { DEFAULT_SETTINGS, type Settings, workingFolder } from '../../core/settings.js';
+import { findStackPoller } from '../../protocol/trace/stack-watches.js';
 import { isCoverageInUse } from '../coverage/in-use.js';
 import { dropOptimizedCode } from '../coverage/optimized-code.js';
 import { atThreadEnd } from '../patches/exit.js';
@@ -39,6 +40,8 @@ export class TaggedProfiles {
   }
 
   worker(tag: string, file: string | URL, options: WorkerOptions): Worker {
+    // A poller that the worker started itself would end with it, before its last readings are taken.
+    if (this.#settings.mode === 'trace') attempt(findStackPoller);
     const parent = { agent: this.#agent, settings: this.#take(tag), isPreloaded: false };
     const { worker, recordingId } = startWorker(
       parent,
