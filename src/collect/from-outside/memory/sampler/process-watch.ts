@@ -46,6 +46,7 @@ export class ProcessWatch {
   }
 
   poll(nowMs: number): void {
+    this.process.learnVersion();
     for (const [tid, { timeline, watch }] of this.#watched) {
       if (watch.poll(nowMs)) this.#hasRun = true;
       if (!timeline.hasEnded) continue;
