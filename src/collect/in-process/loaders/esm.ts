@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { nodeOptions } from '../../core/command-line.js';
 import { OWN_FILES } from '../../core/own-files.js';
-import { isAtLeast, NODE_MAJOR } from '../../os/runtimes.js';
+import { NODE_MAJOR } from '../../os/runtimes.js';
 import { intercept, patch } from '../patches/patch.js';
 import { registration } from '../patches/registration.js';
 import { untraced } from '../tracer/runtime.js';
@@ -14,7 +14,9 @@ import { sourceIn } from './load-result.js';
 import { hasHooksThread, hasSyncHooks, isForRequire } from './node-features.js';
 import { type AddProbes, listenTo, noteUntraced } from './registry.js';
 
-const MARKS_OWN_READS = NODE_MAJOR === 22 && isAtLeast('22.22.3');
+/** Some releases of each major put this key on what Node has read itself, and run any other CommonJS directly. */
+const OWN_READ_MARK = 'shouldBeReloadedByCJSLoader';
+let marksOwnReads = NODE_MAJOR === 22;
 
 /** Probes go in last, after every other loader, whichever was registered first. */
 export function probeEsm(addProbes: AddProbes, globs: Globs): void {
@@ -83,12 +85,13 @@ function followLoadHooks(onChange: (count: number) => void): void {
 }
 
 /**
- * The hooks thread gives no text for CommonJS unless a loader there does. Node 22 marks one that it has read itself.
- * Where `registerHooks` is faulty, Node runs every such text directly.
+ * The hooks thread gives no text for CommonJS unless a loader there does. Where
+ * `registerHooks` is faulty, Node runs every such text directly.
  */
 function isSupplied(result: LoadFnOutput): boolean {
+  marksOwnReads ||= OWN_READ_MARK in result;
   if (result.format !== 'commonjs') return false;
-  return hasHooksThread() || !hasSyncHooks() || (MARKS_OWN_READS && !('shouldBeReloadedByCJSLoader' in result));
+  return hasHooksThread() || !hasSyncHooks() || (marksOwnReads && !(OWN_READ_MARK in result));
 }
 
 /** A hooks thread takes long to start, so we join one only when the program has it anyway. */
