@@ -30,12 +30,12 @@ export function timeCommand(command, args, { env, ...options } = {}) {
 
 /**
  * Runs every contender once in each round, in an order that rotates, so that the machine's drift hits all alike.
- * A contender returns its cost as a number. Gives each one's costs, by round.
+ * Gives what each one returned, by round, as soon as `isEnough(rounds, costs)` holds.
  */
-export async function interleave(contenders, rounds) {
+export async function interleave(contenders, isEnough) {
   const names = Object.keys(contenders);
   const costs = Object.fromEntries(names.map((name) => [name, []]));
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; !isEnough(round, costs); round++) {
     for (let turn = 0; turn < names.length; turn++) {
       const name = names[(round + turn) % names.length];
       costs[name].push(await contenders[name]());
@@ -44,12 +44,7 @@ export async function interleave(contenders, rounds) {
   return costs;
 }
 
-export function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-/** The ratio of two contenders within each round. */
-export function ratios(costs, baseline) {
-  return costs.map((cost, round) => cost / baseline[round]);
+/** The ratio of two contenders within each round. `costOf` picks the number, where they return more than that. */
+export function ratios(costs, baseline, costOf = (cost) => cost) {
+  return costs.map((cost, round) => costOf(cost) / costOf(baseline[round]));
 }

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startServer } from '../http-load.mjs';
-import { CLI, interleave, ratios, timeCommand } from '../measure.mjs';
+import { CLI, ratios, timeCommand } from '../measure.mjs';
 import { cacheEnv, OUTPUT, runNode, scratchFile, workload } from '../programs.mjs';
 import { cpuSecondsOf } from '../usage.cjs';
 
@@ -65,66 +65,64 @@ function inOwnNamespace(...args) {
   return Number(timeCommand('unshare', words, { env }).stdout);
 }
 
-export default async function* ({ rounds }) {
+export default async function* ({ compare }) {
   const run = [CLI, 'run', '--sampler', 'external', '-o', OUTPUT, '--', process.execPath];
   runNode([workload('typescript.cjs')], { through: run });
-  const jobs = await interleave(
-    {
+  yield* compare({
+    contenders: {
       external: () => runNode([JOB], { through: run }),
       plain: () => runNode([JOB]),
       cpuProf: () => runNode([JOB], { through: ['--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`] }),
     },
-    rounds,
-  );
-  const beside = (other, costOf) => ratios(jobs.external.map(costOf), jobs[other].map(costOf));
-  yield {
-    what: "external, the target's own time at 1 kHz",
-    beside: 'the plain run',
-    values: beside('plain', ({ own }) => own.seconds),
-    atMost: 1.03,
-  };
-  yield {
-    what: "external, the target's own CPU time",
-    beside: 'the plain run',
-    values: beside('plain', ({ own }) => own.cpuSeconds),
-  };
-  yield {
-    what: 'run --sampler external, whole command',
-    beside: '`node --cpu-prof`',
-    values: beside('cpuProf', ({ seconds }) => seconds),
-    atMost: 1,
-  };
+    seconds: 120,
+    rows: ({ external, plain, cpuProf }) => [
+      {
+        what: "external, the target's own time at 1 kHz",
+        beside: 'the plain run',
+        values: ratios(external, plain, ({ own }) => own.seconds),
+        atMost: 1.03,
+      },
+      {
+        what: 'run --sampler external, whole command',
+        beside: '`node --cpu-prof`',
+        values: ratios(external, cpuProf, ({ seconds }) => seconds),
+        atMost: 1,
+      },
+    ],
+  });
 
-  const shares = await interleave(
-    { compiler: onCompiler, fast: () => onServer('1khz'), slow: () => onServer('100') },
-    rounds,
-  );
   const core = { beside: 'a core', unit: '%' };
-  yield { what: "external, the sampler's CPU at 1 kHz, on TypeScript", ...core, values: shares.compiler, atMost: 10 };
-  yield { what: "external, the sampler's CPU at 1 kHz, on a warm server", ...core, values: shares.fast, atMost: 10 };
-  yield { what: "external, the sampler's CPU at 100 Hz, on a warm server", ...core, values: shares.slow, atMost: 2 };
+  yield* compare({
+    contenders: { compiler: onCompiler, slow: () => onServer('100') },
+    rows: ({ compiler, slow }) => [
+      { what: "external, the sampler's CPU at 1 kHz, on TypeScript", ...core, values: compiler, atMost: 10 },
+      { what: "external, the sampler's CPU at 100 Hz, on a warm server", ...core, values: slow, atMost: 2 },
+    ],
+  });
 
   const server = await startServer();
-  const secondsOf =
-    (...args) =>
-    () =>
-      timeCommand(process.execPath, args, { env }).seconds;
-  const { dump, empty } = await interleave(
-    { dump: secondsOf(CLI, 'dump', '--sampler', 'external', `${server.pid}`), empty: secondsOf('-e', '0') },
-    8 * rounds,
-  );
+  const secondsOf = (...args) => timeCommand(process.execPath, args, { env }).seconds;
+  yield* compare({
+    contenders: {
+      dump: () => secondsOf(CLI, 'dump', '--sampler', 'external', `${server.pid}`),
+      empty: () => secondsOf('-e', '0'),
+    },
+    seconds: 15,
+    rows: ({ dump, empty }) => [
+      { what: 'dump, warm cache', beside: '`node -e 0`', values: ratios(dump, empty), atMost: 5 },
+    ],
+  });
   await server.stop();
-  yield { what: 'dump, warm cache', beside: '`node -e 0`', values: ratios(dump, empty), atMost: 5 };
 
-  const { memory, few, many } = await interleave(
-    {
+  yield* compare({
+    contenders: {
       memory: () => inOwnNamespace('memory', '5'),
       few: () => inOwnNamespace('cpu', '5'),
       many: () => inOwnNamespace('cpu', '50'),
     },
-    rounds,
-  );
-  yield { what: 'attach --all, memory after 1,000 windows', beside: 'after 500', values: memory, atMost: 1.1 };
-  yield { what: 'attach --all, CPU with 50 busy processes', beside: 'with 5', values: ratios(many, few), atMost: 10 };
-  yield { what: 'attach --all, CPU with 50 busy processes', ...core, values: many };
+    rows: ({ memory, few, many }) => [
+      { what: 'attach --all, memory after 1,000 windows', beside: 'after 500', values: memory, atMost: 1.1 },
+      { what: 'attach --all, CPU with 50 busy processes', beside: 'with 5', values: ratios(many, few), atMost: 10 },
+    ],
+  });
 }

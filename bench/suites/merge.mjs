@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/tools.mjs';
-import { CLI, interleave, ratios, scratchFolder, timeCommand } from '../measure.mjs';
+import { CLI, ratios, scratchFolder, timeCommand } from '../measure.mjs';
 
 const FILES = 20;
 const FUNCTIONS = 10_000;
@@ -35,7 +35,7 @@ const { statsTable } = require(${JSON.stringify(join(root, 'lib/model/stats-tabl
 statsTable(readPaths(process.argv.slice(2)));
 `;
 
-export default async function* merge({ rounds }) {
+export default async function* merge({ compare }) {
   const cwd = scratchFolder();
   // Past any wrapper script of a version manager, whose start-up is not Python's.
   const python = timeCommand('python3', ['-c', 'import sys; print(sys.executable)']).stdout.trim();
@@ -50,24 +50,20 @@ export default async function* merge({ rounds }) {
     summaries.add(/\d+ function calls.*/.exec(stdout)[0]);
     return seconds;
   };
-  const seconds = await interleave(
-    {
+  const job = `merges ${FILES} pstats files of ${FUNCTIONS} functions, whole process: times as fast`;
+  const beside = "Python's pstats";
+  yield* compare({
+    contenders: {
       python: timed(python, ['-c', WITH_PYTHON]),
       report: timed(process.execPath, [CLI, 'report']),
       stats: timed(process.execPath, ['merge.js']),
       recordings: () => timeCommand(process.execPath, ['recordings.js', ...files], { cwd }).seconds,
     },
-    rounds,
-  );
+    rows: ({ python, report, stats, recordings }) => [
+      { what: `\`report\` ${job}`, beside, values: ratios(python, report), atLeast: 10 },
+      { what: `\`Stats\` ${job}`, beside, values: ratios(python, stats), atLeast: 10 },
+      { what: `\`statsTable\`, without \`PstatsSum\`, ${job}`, beside, values: ratios(python, recordings) },
+    ],
+  });
   if (summaries.size !== 1) throw new Error(`the sums differ: ${[...summaries].join('; ')}`);
-
-  const job = `merges ${FILES} pstats files of ${FUNCTIONS} functions, whole process: times as fast`;
-  const beside = "Python's pstats";
-  yield { what: `\`report\` ${job}`, beside, values: ratios(seconds.python, seconds.report), atLeast: 10 };
-  yield { what: `\`Stats\` ${job}`, beside, values: ratios(seconds.python, seconds.stats), atLeast: 10 };
-  yield {
-    what: `\`statsTable\`, without \`PstatsSum\`, ${job}`,
-    beside,
-    values: ratios(seconds.python, seconds.recordings),
-  };
 }

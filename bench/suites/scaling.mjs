@@ -1,6 +1,6 @@
 // Whether time and memory grow faster than the job, when it is ten times as long, as wide, or in as many processes.
 import { writeFileSync } from 'node:fs';
-import { CLI, interleave, ratios, timeCommand } from '../measure.mjs';
+import { CLI, ratios, timeCommand } from '../measure.mjs';
 import { cacheEnv, preload, scratchFile, workload } from '../programs.mjs';
 
 const range = (length) => Array.from({ length }, (_, index) => index);
@@ -28,23 +28,24 @@ function measure(command, script) {
   return { time: seconds, memory: peaks.reduce((a, b) => a + b) };
 }
 
-export default async function* ({ rounds }) {
+export default async function* ({ compare }) {
   for (const [dimension, programOf] of Object.entries(JOBS)) {
     const [one, ten] = [1, 10].map((size) => {
       writeFileSync(scratchFile(`size-${size}.cjs`), programOf(size));
       return scratchFile(`size-${size}.cjs`);
     });
     for (const command of ['run', 'trace']) {
-      const runs = await interleave({ one: () => measure(command, one), ten: () => measure(command, ten) }, rounds);
-      for (const cost of ['time', 'memory']) {
-        const [small, large] = [runs.one, runs.ten].map((each) => each.map((run) => run[cost]));
-        yield {
-          what: `${command}, ${cost} for ten times ${dimension}`,
-          beside: 'itself',
-          values: ratios(large, small),
-          atMost: 10,
-        };
-      }
+      yield* compare({
+        contenders: { small: () => measure(command, one), large: () => measure(command, ten) },
+        seconds: 30,
+        rows: ({ small, large }) =>
+          ['time', 'memory'].map((cost) => ({
+            what: `${command}, ${cost} for ten times ${dimension}`,
+            beside: 'itself',
+            values: ratios(large, small, (run) => run[cost]),
+            atMost: 10,
+          })),
+      });
     }
   }
 }

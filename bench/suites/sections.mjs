@@ -3,25 +3,40 @@ import { timeCommand } from '../measure.mjs';
 
 const LOOPS = fileURLToPath(new URL('../workloads/section-loops.mjs', import.meta.url));
 
-export default async function* sections({ rounds }) {
-  function measured(group) {
-    const runs = Array.from({ length: rounds }, () => JSON.parse(timeCommand(process.execPath, [LOOPS, group]).stdout));
-    return (loop, baseline) => runs.map((run) => run[loop] / (baseline ? run[baseline] : 1));
-  }
+/** One process times all the loops of a group, in turns. A row is `[what, loop, baseline, beside, atMost]`. */
+function group(name, rows) {
+  return {
+    contenders: { runs: () => JSON.parse(timeCommand(process.execPath, [LOOPS, name]).stdout) },
+    seconds: 30,
+    rows: ({ runs }) =>
+      rows.map(([what, loop, baseline, beside, atMost]) => ({
+        what: `sections: ${what}`,
+        beside,
+        values: runs.map((run) => run[loop] / run[baseline]),
+        atMost,
+      })),
+  };
+}
 
-  const timed = measured('timed');
-  const clock = 'two `performance.now()` calls';
-  yield { what: `sections: ${clock}`, beside: '', values: timed('clock'), unit: ' ns' };
-  yield { what: "sections: a handle's start and end", beside: clock, values: timed('handle', 'clock'), atMost: 1.2 };
-  yield { what: 'sections: by name', beside: clock, values: timed('name', 'clock') };
-  yield { what: 'sections: by name', beside: "@thi.ng/bench's Profiler", values: timed('name', 'thing'), atMost: 1 };
-  yield { what: 'sections: by name', beside: 'marky', values: timed('name', 'marky'), atMost: 1 };
-
-  const beside = 'a bare 0.36 µs cycle';
-  const sampled = measured('sampled');
-  yield { what: 'sections: `sampleEvery: 64`, a handle', beside, values: sampled('handle', 'bare'), atMost: 1.05 };
-  yield { what: 'sections: `sampleEvery: 64`, by name', beside, values: sampled('name', 'bare'), atMost: 1.05 };
-  const off = measured('off');
-  yield { what: 'sections: NullProfiler, a handle', beside, values: off('handle', 'bare'), atMost: 1.01 };
-  yield { what: 'sections: NullProfiler, by name', beside, values: off('name', 'bare'), atMost: 1.01 };
+export default async function* ({ compare }) {
+  const cycle = 'a bare 0.36 µs cycle';
+  yield* compare(
+    group('timed', [
+      ["a handle's start and end", 'handle', 'clock', 'two `performance.now()` calls', 1.2],
+      ['by name', 'name', 'thing', "@thi.ng/bench's Profiler", 1],
+      ['by name', 'name', 'marky', 'marky', 1],
+    ]),
+  );
+  yield* compare(
+    group('sampled', [
+      ['`sampleEvery: 64`, a handle', 'handle', 'bare', cycle, 1.05],
+      ['`sampleEvery: 64`, by name', 'name', 'bare', cycle, 1.05],
+    ]),
+  );
+  yield* compare(
+    group('off', [
+      ['NullProfiler, a handle', 'handle', 'bare', cycle, 1.01],
+      ['NullProfiler, by name', 'name', 'bare', cycle, 1.01],
+    ]),
+  );
 }

@@ -1,6 +1,6 @@
 // What one call costs under each tracer, on fib, and what instrumenting costs with a cold cache.
 import { spawnSync } from 'node:child_process';
-import { interleave, ratios, timeCommand } from '../measure.mjs';
+import { ratios, timeCommand } from '../measure.mjs';
 import { preload, runNode, runTraced, workload } from '../programs.mjs';
 
 const FIB = workload('fib.cjs');
@@ -22,12 +22,11 @@ function addedNs(n, run) {
   return () => (1e9 * (secondsOf(run) - secondsOf(runNode))) / callsOf(n);
 }
 
-export default async function* ({ rounds }) {
+export default async function* ({ compare }) {
   runTraced([FIB, '1']);
   const under = (name) => (args) => runNode(args, { through: preload(name) });
   const tracers = {
     trace: addedNs(38, runTraced),
-    'empty probes': addedNs(38, under('empty-probes')),
     'trace --clock wall': addedNs(33, (args) => runTraced(args, ['--clock', 'wall'])),
     "V8's precise coverage": addedNs(34, under('precise-coverage')),
     njstrace: addedNs(28, under('njstrace')),
@@ -36,20 +35,32 @@ export default async function* ({ rounds }) {
     tracers["Python's cProfile"] = () => (1e9 * printedBy('python3', '-c', PYTHON_FIB)) / callsOf(29);
   }
   const printed = (file, ...args) => printedBy(process.execPath, workload(file), ...args);
-  const costs = await interleave(
-    {
+  yield* compare({
+    contenders: {
       ...tracers,
       clock: () => 1e9 * printed('clock-reads.cjs'),
       parse: () => printed('instrument.cjs', 'parse'),
       instrument: () => printed('instrument.cjs', 'instrument'),
     },
-    rounds,
-  );
-  for (const name of Object.keys(tracers)) {
-    yield { what: `${name}, added to each call of fib`, beside: 'the plain run', values: costs[name], unit: ' ns' };
-  }
-  const wall = ratios(costs['trace --clock wall'], costs.clock);
-  yield { what: 'trace --clock wall, each call', beside: 'two clock reads', values: wall, atMost: 1.2 };
-  const cold = ratios(costs.instrument, costs.parse);
-  yield { what: 'instrumenting typescript.js', beside: 'the parser alone', values: cold, atMost: 1.5 };
+    rows: (costs) => [
+      ...Object.keys(tracers).map((name) => ({
+        what: `${name}, added to each call of fib`,
+        beside: 'the plain run',
+        values: costs[name],
+        unit: ' ns',
+      })),
+      {
+        what: 'trace --clock wall, each call',
+        beside: 'two clock reads',
+        values: ratios(costs['trace --clock wall'], costs.clock),
+        atMost: 1.2,
+      },
+      {
+        what: 'instrumenting typescript.js',
+        beside: 'the parser alone',
+        values: ratios(costs.instrument, costs.parse),
+        atMost: 1.5,
+      },
+    ],
+  });
 }

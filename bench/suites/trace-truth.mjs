@@ -1,7 +1,7 @@
 // Whether tracing keeps each function's share of the time, and whether its memory grows with the calls.
 import { readPaths } from '../../lib/formats/read.js';
 import { statsTable } from '../../lib/model/stats-table.js';
-import { interleave, ratios } from '../measure.mjs';
+import { ratios } from '../measure.mjs';
 import { OUTPUT, preload, runNode, runTraced, scratchFile, workload } from '../programs.mjs';
 
 const MIXED = workload('mixed-calls.cjs');
@@ -20,9 +20,9 @@ function traced(...flags) {
   return sharesIn(OUTPUT);
 }
 
-export default async function* ({ rounds }) {
-  const shares = await interleave(
-    {
+export default async function* ({ compare }) {
+  yield* compare({
+    contenders: {
       plain() {
         // Node 20's sampler gives an inlined function's time to its caller, and would say that `tiny` takes none.
         runNode([
@@ -42,20 +42,21 @@ export default async function* ({ rounds }) {
         return sharesIn(file);
       },
     },
-    rounds,
-  );
-  const { plain, ...tracers } = shares;
-  for (const [name, runs] of Object.entries(tracers)) {
-    yield {
-      what: `${name}, worst error in a self share`,
-      beside: 'the plain run without inlining, by `node --cpu-prof`',
-      values: runs.map((run, round) => Math.max(...run.map((share, index) => Math.abs(share - plain[round][index])))),
-      unit: ' points',
-      atMost: name === 'trace' ? 3 : undefined,
-    };
-  }
+    rows: ({ plain, ...tracers }) =>
+      Object.entries(tracers).map(([name, runs]) => ({
+        what: `${name}, worst error in a self share`,
+        beside: 'the plain run without inlining, by `node --cpu-prof`',
+        values: runs.map((run, round) => Math.max(...run.map((share, index) => Math.abs(share - plain[round][index])))),
+        unit: ' points',
+        atMost: name === 'trace' ? 3 : undefined,
+      })),
+  });
 
   const peakOf = (n) => () => runTraced([workload('fib.cjs'), n]).own.peakKib;
-  const { few, many } = await interleave({ few: peakOf('35'), many: peakOf('40') }, rounds);
-  yield { what: 'trace, memory for 11 times the calls', beside: 'itself', values: ratios(many, few), atMost: 1.2 };
+  yield* compare({
+    contenders: { few: peakOf('35'), many: peakOf('40') },
+    rows: ({ few, many }) => [
+      { what: 'trace, memory for 11 times the calls', beside: 'itself', values: ratios(many, few), atMost: 1.2 },
+    ],
+  });
 }

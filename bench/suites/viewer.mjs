@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from '../../scripts/chromium.mjs';
 import { root } from '../../scripts/tools.mjs';
-import { CLI, interleave, ratios, scratchFolder, timeCommand } from '../measure.mjs';
+import { CLI, ratios, scratchFolder, timeCommand } from '../measure.mjs';
 
 const SAMPLES = 1_000_000;
 const FUNCTIONS = 5000;
@@ -51,7 +51,7 @@ async function timeInTab(browser, open) {
   return { seconds, heapBytes: usedSize + backingStorageSize };
 }
 
-export default async function* viewer({ rounds }) {
+export default async function* viewer({ compare }) {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'large.cpuprofile'), cpuProfile(SAMPLES));
   writeFileSync(join(cwd, 'small.cpuprofile'), cpuProfile(SAMPLES / 10));
@@ -82,24 +82,27 @@ export default async function* viewer({ rounds }) {
     return { seconds };
   };
 
-  const contenders = {
-    large: withCalltime('large'),
-    small: withCalltime('small'),
-    speedscope,
-  };
-  const costs = await interleave(contenders, rounds).finally(() => browser.close());
-  const ratioOf = (figure, beside) =>
-    ratios(...[costs.large, costs[beside]].map((runs) => runs.map((run) => run[figure])));
-
-  const what = 'HTML page of 1,000,000 samples';
-  const beside = '100,000 samples';
-  yield {
-    what: `${what}: file to flame graph`,
-    beside: `speedscope's import, cut off at ${SPEEDSCOPE_LIMIT_SECONDS} s`,
-    values: ratioOf('seconds', 'speedscope'),
-    atMost: 1,
-  };
-  yield { what: `${what}: file to flame graph`, beside, values: ratioOf('seconds', 'small'), atMost: 12 };
-  yield { what: `${what}: the command's peak memory`, beside, values: ratioOf('peakKilobytes', 'small'), atMost: 12 };
-  yield { what: `${what}: the tab's heap`, beside, values: ratioOf('heapBytes', 'small'), atMost: 12 };
+  const row = (what, beside, values, atMost) => ({
+    what: `HTML page of 1,000,000 samples: ${what}`,
+    beside,
+    values,
+    atMost,
+  });
+  const [peer, tenth] = [`speedscope's import, cut off at ${SPEEDSCOPE_LIMIT_SECONDS} s`, '100,000 samples'];
+  try {
+    yield* compare({
+      contenders: { large: withCalltime('large'), small: withCalltime('small'), speedscope },
+      rows({ large, small, speedscope }) {
+        const ratioOf = (figure, baseline) => ratios(large, baseline, (run) => run[figure]);
+        return [
+          row('file to flame graph', peer, ratioOf('seconds', speedscope), 1),
+          row('file to flame graph', tenth, ratioOf('seconds', small), 12),
+          row("the command's peak memory", tenth, ratioOf('peakKilobytes', small), 12),
+          row("the tab's heap", tenth, ratioOf('heapBytes', small), 12),
+        ];
+      },
+    });
+  } finally {
+    await browser.close();
+  }
 }
