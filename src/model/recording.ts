@@ -161,9 +161,11 @@ export interface Thread {
   /** Merging joins threads with the same id. */
   readonly id: string;
   readonly process: Process;
-  /** Node's `threadId`: 0 is the main thread. */
+  /** Node's `threadId`: 0 is the main thread. A native thread has the system's id. */
   readonly threadId: number;
   readonly name: string;
+  /** It runs no JavaScript, as those of libuv's pool, and so is no worker. Many may share a name. */
+  readonly isNative?: true;
   readonly tag?: string;
   readonly startMs: number;
   readonly endMs: number;

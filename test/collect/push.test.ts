@@ -54,6 +54,19 @@ it('dates a window by its samples, however old the thread is', async () => {
   expect(requests).toMatchObject([{ query: { from: '1800000000' } }]);
 });
 
+it.each([
+  [{ threadId: 3, name: 'resizer' }, 'worker'],
+  [{ threadId: 4243, name: 'libuv pool', isNative: true }, 'libuv pool'],
+  [{ threadId: 4250, name: 'tokio-rt-12', isNative: true }, 'tokio-rt'],
+])('labels the thread %j without its number', async (facts, expected) => {
+  const { url, requests } = await ingestServer();
+  const window = recordingFromText('work 1', { thread: { ...thread, ...facts } });
+  await impatient({ CALLTIME_PUSH_URL: url }).push(window);
+  const { sample, stringTable } = requests[0].profile;
+  const texts = sample[0].label.map(({ key, str }) => [key, str].map((index) => stringTable.strings[Number(index)]));
+  expect(texts).toEqual([['thread', expected]]);
+});
+
 it('sends nothing for a window that was all idle', async () => {
   const { url, requests } = await ingestServer();
   await impatient({ CALLTIME_PUSH_URL: url }).push(recordingFromText('<idle> 5', { thread }));

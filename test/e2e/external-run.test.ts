@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkChains, closuresProgram, samplesOf, shareErrors, sharesProgram } from '../../scripts/external/checks.mjs';
@@ -112,6 +112,11 @@ describe.skipIf(!BEST_WAY)('run --sampler external', () => {
       .reverse();
     expect(child).toMatchObject({ parentPid: parent.pid, runtime: `node ${process.versions.node}` });
     expect(recording.threads.find(({ name }) => name === 'helper')?.threadId).toBe(2);
+
+    await calltime(['report', 'out.calltime', '--split', 'thread', '-o', 'threads/{name}.csv'], { cwd });
+    const files = readdirSync(join(cwd, 'threads')).map((name) => name.replace(/\d\d+/g, 'N'));
+    expect(files).toEqual(expect.arrayContaining(['app-N-worker-2.csv', 'app-N-libuv_pool-N.csv']));
+    expect(files).not.toContain('app-N-worker-N.csv');
   });
 
   test('finds no impossible stack among closures that are made and collected without pause', async () => {

@@ -28,12 +28,12 @@ export function* splitRecording(recording: Recording, by: Split): Generator<Part
   }
 }
 
-function nameOf({ process, name, tag, threadId }: Thread, by: Split): string {
+function nameOf({ process, name, tag, threadId, isNative }: Thread, by: Split): string {
   const [first, ...args] = process.command.split(' ');
   const isInterpreter = /^(node|python)[\d.]*(\.exe)?$/.test(basename(first));
   const script = isInterpreter ? args.find((arg) => /^[\w./\\:@][\w./\\:@-]*$/.test(arg)) : undefined;
   const program = basename(script ?? first).replace(/\.[a-z]+$/, '');
-  const thread = tag ?? (threadId === 0 ? name : `worker-${threadId}`);
+  const thread = isNative ? `${name}-${threadId}` : (tag ?? (threadId === 0 ? name : `worker-${threadId}`));
   const words = [program, process.pid, by === 'thread' ? thread : undefined].filter(Boolean);
   return (
     words

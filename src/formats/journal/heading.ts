@@ -64,6 +64,7 @@ const thread = shape({
   }),
   threadId: number,
   name: text,
+  isNative: optional(oneOf(true)),
   tag: optional(text),
   startMs: number,
   endMs: number,

@@ -3,7 +3,7 @@ import { encodePprof, type PprofSample, type PprofStyle, pprofSamples } from '..
 import { shortPath } from '../../../model/display.js';
 import { withEstimatedStacks } from '../../../model/estimated-stacks.js';
 import { NO_FILE } from '../../../model/functions.js';
-import type { Labels, Recording } from '../../../model/recording.js';
+import type { Labels, Recording, Thread } from '../../../model/recording.js';
 import { spanOf } from '../../../model/span.js';
 
 /** One request to `/ingest`. */
@@ -34,9 +34,8 @@ export function uploadsOf(window: Recording): Upload[] {
   };
   const style: Omit<PprofStyle, 'startMs'> = {
     nameOf: ({ file, name, line }) => (file === NO_FILE ? name : `${shortPath(file, process?.cwd)}:${name}:${line}`),
-    // Each value of a label makes a series of its own, so there is none for pids or workers' numbers.
     labelsOf: ({ track: { thread }, labels }) => ({
-      thread: thread.threadId === 0 ? 'main' : 'worker',
+      thread: threadLabelOf(thread),
       tag: thread.tag,
       ...withPlainKeys(labels),
     }),
@@ -55,6 +54,12 @@ export function uploadsOf(window: Recording): Upload[] {
     else parts.push(samples.slice(0, samples.length >> 1), samples.slice(samples.length >> 1));
   }
   return uploads;
+}
+
+/** Each value of a label makes a series of its own, so there is none for pids, or for the numbers of threads. */
+function threadLabelOf({ threadId, name, isNative }: Thread): string {
+  if (isNative) return name.replace(/[\W\d_]+$/, '') || 'native';
+  return threadId === 0 ? 'main' : 'worker';
 }
 
 /** Pyroscope refuses a profile for one key that is not a plain name, and keeps those that begin with `__` for itself. */

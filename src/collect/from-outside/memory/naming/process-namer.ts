@@ -17,6 +17,7 @@ import { SymbolResolver } from '../../../symbols/resolver.js';
 import type { ProcessDump, StackFrame, ThreadStack } from '../../shared/outside-sampler.js';
 import type { Dump, DumpedThread, ProcessSlice, RawFunction } from '../sampler/messages.js';
 import { KERNEL, TRUNCATED } from '../stack/activity.js';
+import { runsJs } from '../threads/node-thread.js';
 import { systemCallName } from '../threads/system-call-names.js';
 import { nativeNameOf } from './native-names.js';
 import { TargetFiles } from './target-files.js';
@@ -54,12 +55,13 @@ export class ProcessNamer {
       return builder.func({ ...id, file });
     });
     const stackIndexes = addStacks(builder, slice, indexes);
-    for (const { serial, threadId, name, startMs, endMs, samples, lines, turns } of slice.threads) {
+    for (const { serial, kind, threadId, name, startMs, endMs, samples, lines, turns } of slice.threads) {
       const thread = builder.thread({
         id: `${process.id}/${serial}`,
         process,
         threadId,
         name,
+        ...(!runsJs(kind) && { isNative: true }),
         startMs,
         endMs,
         measurement: measurementOf(sampling),
@@ -83,9 +85,9 @@ export class ProcessNamer {
 
   dumpOf({ process, threads, sourceMapUrls }: Dump): ProcessDump {
     this.#learn(sourceMapUrls);
-    const stacksOf = (runsJs: boolean): ThreadStack[] =>
+    const stacksOf = (withJs: boolean): ThreadStack[] =>
       threads
-        .filter(({ kind }) => (kind === 'main' || kind === 'worker') === runsJs)
+        .filter(({ kind }) => runsJs(kind) === withJs)
         .map((thread) => this.#stackOf(thread))
         .sort((a, b) => a.threadId - b.threadId);
     return { process, threads: stacksOf(true), nativeThreads: stacksOf(false) };

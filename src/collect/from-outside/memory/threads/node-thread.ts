@@ -17,6 +17,10 @@ export interface ThreadFacts {
   readonly name: string;
 }
 
+export function runsJs(kind: ThreadKind): boolean {
+  return kind === 'main' || kind === 'worker';
+}
+
 const NAMES = { pool: 'libuv pool', platform: 'V8 GC and compiler', inspector: 'inspector' } as const;
 /** Since Node 24, that of a worker which was given none. */
 const DEFAULT_WORKER_NAME = 'WorkerThread';
@@ -51,7 +55,7 @@ export class NodeThread {
   }
 
   get runsJs(): boolean {
-    return this.facts.kind === 'main' || this.facts.kind === 'worker';
+    return runsJs(this.facts.kind);
   }
 
   /** How much of its stack a sample copies. */
