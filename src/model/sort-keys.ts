@@ -10,6 +10,7 @@ export interface Sortable {
   readonly self: number;
   readonly total: number;
   readonly selfSamples?: number;
+  readonly totalSamples?: number;
   readonly wait?: number;
 }
 
@@ -31,6 +32,12 @@ export const BY_NAME = order(['name'], 'function name', (a, b) => compareText(a.
 export const BY_CALLS = order(['calls', 'ncalls'], 'call count', (a, b) => b.calls - a.calls);
 export const BY_SELF = order(['time', 'tottime'], 'internal time', (a, b) => b.self - a.self);
 export const BY_TOTAL = order(['cumulative', 'cumtime'], 'cumulative time', (a, b) => b.total - a.total);
+export const BY_PRIMITIVE_CALLS = order(
+  ['pcalls'],
+  'primitive call count',
+  (a, b) => b.primitiveCalls - a.primitiveCalls,
+);
+export const BY_WAIT = order(['waittime'], 'wait time', (a, b) => (b.wait ?? 0) - (a.wait ?? 0));
 export const BY_ELAPSED = order(
   [],
   'cumulative time plus wait time',
@@ -41,6 +48,11 @@ export const BY_SAMPLES = order(
   'sample count',
   (a, b) => (b.selfSamples ?? 0) - (a.selfSamples ?? 0),
 );
+export const BY_TOTAL_SAMPLES = order(
+  ['nsamples-cumul'],
+  'cumulative sample count',
+  (a, b) => (b.totalSamples ?? 0) - (a.totalSamples ?? 0),
+);
 
 /** pstats' own. */
 export const SORT_ORDERS: readonly SortOrder[] = [
@@ -50,20 +62,26 @@ export const SORT_ORDERS: readonly SortOrder[] = [
   BY_LINE,
   BY_NAME,
   order(['nfl'], 'name/file/line', inTurn([BY_NAME, BY_FILE, BY_LINE])),
-  order(['pcalls'], 'primitive call count', (a, b) => b.primitiveCalls - a.primitiveCalls),
+  BY_PRIMITIVE_CALLS,
   order(['stdname'], 'standard name', (a, b) => compareText(standardName(a.func), standardName(b.func))),
   BY_SELF,
 ];
 
-/** For the columns that pstats does not have. An abbreviation means one of these only if it fits none of pstats'. */
-const MORE_ORDERS: readonly SortOrder[] = [
-  { ...BY_SELF, keys: ['self'] },
-  { ...BY_TOTAL, keys: ['total'] },
-  BY_SAMPLES,
-  order(['waittime'], 'wait time', (a, b) => (b.wait ?? 0) - (a.wait ?? 0)),
-];
+type NamedOrder = readonly [key: string, order: SortOrder];
 
-const SORT_KEYS: readonly string[] = [...SORT_ORDERS, ...MORE_ORDERS].flatMap(({ keys }) => keys);
+function named(...orders: readonly SortOrder[]): NamedOrder[] {
+  return orders.flatMap((order) => order.keys.map((key): NamedOrder => [key, order]));
+}
+
+/**
+ * The keys of pstats, those of our other columns, and the rest of Python's `profiling.sampling`. An abbreviation is
+ * looked up in the first list that it fits, so a longer key never makes `cum` or `sample` ambiguous.
+ */
+const KEY_LISTS: readonly (readonly NamedOrder[])[] = [
+  named(...SORT_ORDERS),
+  [['self', BY_SELF], ['total', BY_TOTAL], ...named(BY_SAMPLES, BY_WAIT)],
+  [['sample-pct', BY_SELF], ['cumul-pct', BY_TOTAL], ...named(BY_TOTAL_SAMPLES)],
+];
 
 const KEY_OF_NUMBER: ReadonlyMap<string, string> = new Map([
   ['-1', 'stdname'],
@@ -75,11 +93,14 @@ const KEY_OF_NUMBER: ReadonlyMap<string, string> = new Map([
 /** Takes a key, the start of one, or one of the numbers that pstats once used. */
 export function sortOrderOf(key: string | number): SortOrder {
   const start = KEY_OF_NUMBER.get(String(key)) ?? String(key);
-  const fits = ({ keys }: SortOrder): boolean => start !== '' && keys.some((name) => name.startsWith(start));
-  const fitting = (SORT_ORDERS.some(fits) ? SORT_ORDERS : MORE_ORDERS).filter(fits);
-  if (fitting.length === 1) return fitting[0];
-  const fault = fitting.length === 0 ? 'unknown' : 'ambiguous';
-  throw new UsageError(`${fault} sort key '${start}'; the valid keys are ${SORT_KEYS.join(', ')}`);
+  const fits = ([name]: NamedOrder): boolean => start !== '' && name.startsWith(start);
+  const list = KEY_LISTS.find((keys) => keys.some(fits)) ?? [];
+  const [fitting, rival] = new Set(list.filter(fits).map(([, order]) => order));
+  if (fitting && !rival) return fitting;
+  const valid = KEY_LISTS.flat().map(([name]) => name);
+  throw new UsageError(
+    `${rival ? 'ambiguous' : 'unknown'} sort key '${start}'; the valid keys are ${valid.join(', ')}`,
+  );
 }
 
 /** Each order decides what those before it leave tied. */

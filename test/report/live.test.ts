@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { RecordingBuilder } from '../../src/model/builder.js';
 import { copyInto } from '../../src/model/copy.js';
 import { widthOf } from '../../src/report/cells.js';
@@ -14,17 +14,18 @@ const BUSY = recordingFromText(`
 `);
 
 function watch(...slices) {
-  const screen = { columns: 80, rows: 24, lines: [], output: [], listener: undefined };
+  const screen = { columns: 80, rows: 24, lines: [], drawings: 0, output: [], listener: undefined };
   const onQuit = vi.fn();
   const view = new LiveView(
     {
       size: () => ({ columns: screen.columns, rows: screen.rows }),
-      draw: (lines) => Object.assign(screen, { lines }),
+      draw: (lines) => Object.assign(screen, { lines, drawings: screen.drawings + 1 }),
       listen: (listener) => Object.assign(screen, { listener }),
     },
     () => ({ target: 'node app.js', elapsedMs: 65_000, cwd: '/app', output: screen.output }),
     onQuit,
   );
+  onTestFinished(() => view.close());
   const add = (slice) => {
     view.add(slice);
     view.draw();
@@ -32,6 +33,7 @@ function watch(...slices) {
   slices.forEach(add);
   const text = () => screen.lines.map((line) => line.text.trimEnd()).join('\n');
   return {
+    view,
     screen,
     onQuit,
     add,
@@ -109,6 +111,41 @@ test('p holds the figures still without losing any, and r starts from zero', () 
   press('r');
   add(BUSY);
   expect(selected()).toContain('4.00 s');
+});
+
+test('+ and - change how often the view redraws itself, within bounds, until it is closed', () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const { view, screen, press, text } = watch(BUSY);
+  const drawingsInTenSeconds = () => {
+    screen.drawings = 0;
+    vi.advanceTimersByTime(10_000);
+    return screen.drawings;
+  };
+  expect(drawingsInTenSeconds()).toBe(20);
+  press('+', '=');
+  expect(text()).toMatch(/^calltime .* refresh 0\.1 s +1:05\n/);
+  expect(drawingsInTenSeconds()).toBe(100);
+  press(...'+++++');
+  expect(drawingsInTenSeconds()).toBe(200);
+  press(...'-_-_');
+  expect(drawingsInTenSeconds()).toBe(10);
+  press(...'-----');
+  expect(drawingsInTenSeconds()).toBe(2);
+  view.close();
+  expect(drawingsInTenSeconds()).toBe(0);
+});
+
+test("c, h, j and k work as in Python's live view, and are letters in a filter", () => {
+  const { press, names, text, selected } = watch(BUSY);
+  press(...'/c+h', 'enter');
+  expect(text()).toContain('filter: c+h');
+  press('c');
+  expect(names()).toHaveLength(5);
+  press(...'jjk');
+  expect(selected()).toContain('emit');
+  press('h');
+  expect(text()).toContain('redraw more often');
 });
 
 test('t steps through the threads', () => {

@@ -24,12 +24,12 @@ export interface Watcher {
 }
 
 interface Display {
-  readonly everyMs: number;
   add(slice: Recording): void;
-  draw(): void;
   close(): void;
 }
 
+const LOG_INTERVAL_MS = 2000;
+const PROGRESS_INTERVAL_MS = 250;
 const LOG_SIZE = { columns: 120, rows: 14 };
 
 /** Shows a recording as it grows: full screen or as a periodic table with `--live`, else in one line. */
@@ -41,12 +41,8 @@ export function startWatching(options: OutputOptions, subject: Subject): Watcher
     cwd: process.cwd(),
     output: subject.output?.() ?? [],
   });
-  function stop(): void {
-    clearInterval(timer);
-    display.close();
-  }
   function quit(): void {
-    stop();
+    display.close();
     subject.onQuit();
   }
 
@@ -56,11 +52,10 @@ export function startWatching(options: OutputOptions, subject: Subject): Watcher
     : options.live
       ? periodicTable(options.output ? process.stderr : process.stdout, surroundings)
       : progressLine(surroundings);
-  const timer = setInterval(display.draw, display.everyMs).unref();
   return {
     isFullScreen: terminal !== undefined,
     add: (slice) => display.add(options.live ? forDisplay(selectPart(slice, options), options) : slice),
-    stop,
+    stop: display.close,
   };
 }
 
@@ -68,10 +63,9 @@ function fullScreen(terminal: Terminal, surroundings: Surroundings, onQuit: () =
   const view = new LiveView(terminal, surroundings, onQuit);
   const releaseNotices = holdNotices();
   return {
-    everyMs: 500,
     add: (slice) => view.add(slice),
-    draw: () => view.draw(),
     close() {
+      view.close();
       terminal.close();
       releaseNotices();
     },
@@ -80,25 +74,24 @@ function fullScreen(terminal: Terminal, surroundings: Surroundings, onQuit: () =
 
 function periodicTable(stream: NodeJS.WriteStream, surroundings: Surroundings): Display {
   const state = new LiveState();
-  return {
-    everyMs: 2000,
-    add: (slice) => state.add(slice),
-    draw: () => stream.write(renderLogEntry(state, { ...surroundings(), ...LOG_SIZE })),
-    close: () => {},
-  };
+  const draw = (): void => void stream.write(renderLogEntry(state, { ...surroundings(), ...LOG_SIZE }));
+  const timer = setInterval(draw, LOG_INTERVAL_MS).unref();
+  return { add: (slice) => state.add(slice), close: () => clearInterval(timer) };
 }
 
 function progressLine(surroundings: Surroundings): Display {
   let samples = 0;
+  const timer = setInterval(() => {
+    const { elapsedMs, target } = surroundings();
+    showStatus(`${formatElapsed(elapsedMs)}, ${formatCount(samples)} samples, Ctrl-C stops: ${target}`);
+  }, PROGRESS_INTERVAL_MS).unref();
   return {
-    everyMs: 250,
     add(slice) {
       for (const count of slice.samples.count) samples += count;
     },
-    draw() {
-      const { elapsedMs, target } = surroundings();
-      showStatus(`${formatElapsed(elapsedMs)}, ${formatCount(samples)} samples, Ctrl-C stops: ${target}`);
+    close() {
+      clearInterval(timer);
+      clearStatus();
     },
-    close: clearStatus,
   };
 }

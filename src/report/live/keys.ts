@@ -8,13 +8,14 @@ export const KEY_HINTS = 'q quit  s sort  / filter  p pause  r reset  t thread  
 export const KEY_HELP: readonly (readonly [keys: string, effect: string])[] = [
   ['q, Ctrl-C', 'stop and report; a program that calltime started gets SIGINT'],
   ['s, S', 'sort by the next or the previous column'],
-  ['/', 'filter by function or file; Enter keeps it, Esc clears it'],
+  ['/', 'filter by function or file; Enter keeps it, Esc or c clears it'],
   ['p', 'pause the view; recording goes on'],
   ['r', 'start the figures from zero; the saved profile keeps everything'],
+  ['+, -', 'redraw more often or less often'],
   ['t, T', 'show the next or the previous thread alone'],
-  ['arrows', 'select a function; also PgUp, PgDn, Home and End'],
+  ['arrows', 'select a function; also j, k, PgUp, PgDn, Home and End'],
   ['Enter', "the selected function's callers and callees"],
-  ['?', 'this help'],
+  ['?, h', 'this help'],
 ];
 
 const PAGE_ROWS = 10;
@@ -38,13 +39,25 @@ const ACTIONS = new Map<Key, (state: LiveState) => void>([
   ['?', (state) => togglePane(state, 'help')],
   ['enter', openOrCloseDetails],
   ['escape', back],
+  ['c', clearFilter],
+  ['+', (state) => state.changeRefresh('faster')],
+  ['-', (state) => state.changeRefresh('slower')],
+]);
+
+/** The live view of Python's `profiling.sampling` takes these keys too. */
+const SYNONYMS: ReadonlyMap<Key, Key> = new Map([
+  ['=', '+'],
+  ['_', '-'],
+  ['h', '?'],
+  ['j', 'down'],
+  ['k', 'up'],
 ]);
 
 /** Returns whether the user wants to go on watching. */
 export function press(state: LiveState, key: Key): boolean {
   if (key === 'ctrl-c' || (key === 'q' && state.pane !== 'filter')) return false;
   if (state.pane === 'filter') typeInFilter(state, key);
-  else ACTIONS.get(key)?.(state);
+  else ACTIONS.get(SYNONYMS.get(key) ?? key)?.(state);
   return true;
 }
 
@@ -64,7 +77,11 @@ function openOrCloseDetails(state: LiveState): void {
   togglePane(state, 'details');
 }
 
+function clearFilter(state: LiveState): void {
+  state.filter = '';
+}
+
 function back(state: LiveState): void {
-  if (state.pane === 'table' || state.pane === 'filter') state.filter = '';
+  if (state.pane === 'table' || state.pane === 'filter') clearFilter(state);
   state.pane = 'table';
 }

@@ -1,7 +1,7 @@
 import { formatCount, formatShare, formatWeight, locationOf, nameOf, plural } from '../../model/display.js';
 import { fitToWidth } from '../cells.js';
 import { KEY_HELP, KEY_HINTS } from './keys.js';
-import type { LiveState, SortColumn } from './state.js';
+import { DEFAULT_REFRESH_MS, type LiveState, type SortColumn } from './state.js';
 import { type Row, type Sums, type Tally, TREND_SECONDS } from './tally.js';
 
 /** One line of the screen, exactly as wide as it. */
@@ -52,7 +52,8 @@ export function formatElapsed(elapsedMs: number): string {
 
 function header(state: LiveState, { target, elapsedMs, columns }: Scene): Line[] {
   const { tally, thread } = state;
-  const clock = `  ${state.paused ? 'PAUSED  ' : ''}${formatElapsed(elapsedMs)}`;
+  const refresh = state.refreshMs === DEFAULT_REFRESH_MS ? '' : `refresh ${state.refreshMs / 1000} s  `;
+  const clock = `  ${state.paused ? 'PAUSED  ' : ''}${refresh}${formatElapsed(elapsedMs)}`;
   const whole = tally.busy + tally.idle;
   const shares = [
     `${formatCount(tally.rateHz)} Hz`,

@@ -10,12 +10,17 @@ const ORDERS = {
   function: (a: Sums, b: Sums): number => nameOf(a.func).localeCompare(nameOf(b.func)),
 };
 
+/** The times between two drawings that the user can choose from. */
+const REFRESH_STEPS_MS = [50, 100, 250, 500, 1000, 2000, 5000];
+export const DEFAULT_REFRESH_MS = 500;
+
 export type SortColumn = keyof typeof ORDERS;
 
 /** What the live view knows and what the user has chosen. It draws nothing. */
 export class LiveState {
   sort: SortColumn = 'self';
   filter = '';
+  refreshMs: number = DEFAULT_REFRESH_MS;
   pane: 'table' | 'filter' | 'details' | 'help' = 'table';
   /** The selection follows its function as rows change places. With none, it rests on the top row. */
   selected?: Row;
@@ -72,6 +77,12 @@ export class LiveState {
     const id = neighbour([undefined, ...this.threads.keys()], this.thread?.id, step);
     this.thread = id === undefined ? undefined : this.threads.get(id);
     this.selected = undefined;
+  }
+
+  /** Stays at the fastest or the slowest step once it is there. */
+  changeRefresh(to: 'faster' | 'slower'): void {
+    const at = REFRESH_STEPS_MS.indexOf(this.refreshMs) + (to === 'faster' ? -1 : 1);
+    this.refreshMs = REFRESH_STEPS_MS[at] ?? this.refreshMs;
   }
 
   togglePause(): void {

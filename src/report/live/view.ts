@@ -13,11 +13,12 @@ export interface Screen {
 /** Asked anew for each drawing. */
 export type Surroundings = () => Omit<Scene, 'columns' | 'rows'>;
 
-/** A view like top's, of the slices that are added to it. */
+/** A view like top's, of the slices that are added to it. It redraws itself until it is closed. */
 export class LiveView {
   readonly #state = new LiveState();
   readonly #screen: Screen;
   readonly #surroundings: Surroundings;
+  #nextDrawing?: NodeJS.Timeout;
 
   constructor(screen: Screen, surroundings: Surroundings, onQuit: () => void) {
     this.#screen = screen;
@@ -35,5 +36,11 @@ export class LiveView {
 
   draw(): void {
     this.#screen.draw(renderScreen(this.#state, { ...this.#surroundings(), ...this.#screen.size() }));
+    clearTimeout(this.#nextDrawing);
+    this.#nextDrawing = setTimeout(() => this.draw(), this.#state.refreshMs).unref();
+  }
+
+  close(): void {
+    clearTimeout(this.#nextDrawing);
   }
 }
