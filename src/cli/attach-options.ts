@@ -10,6 +10,7 @@ import {
 import type { Sampling } from '../collect/for-cli/settings.js';
 import { plural } from '../model/display.js';
 import { UsageError } from '../model/errors.js';
+import { warnOfNoEffect } from './no-effect/warn.js';
 import { notice } from './notice.js';
 import { expected } from './values.js';
 
@@ -68,6 +69,11 @@ export function samplerFor(
     withDescendants: options.subprocesses,
     allowsPublic: options.allowPublicInspector ?? false,
   });
+  const flags = ['--allow-public-inspector'];
+  warnOfNoEffect(options, [
+    { flags, when: options.url !== undefined, reason: 'with --url, whose inspector is open already' },
+    { flags, when: options.sampler === 'external', reason: 'with --sampler external, which opens no inspector' },
+  ]);
   if (fallback) notice(fallback);
   return sampler;
 }

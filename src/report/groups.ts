@@ -2,7 +2,7 @@
 import { formatCount, formatShare, nameOf, printable } from '../model/display.js';
 import { groupsOf, PLACE_GROUPINGS, type PlaceGrouping, shownGroupName } from '../model/groups.js';
 import type { Recording } from '../model/recording.js';
-import { BY_NAME, BY_SELF, BY_TOTAL } from '../model/sort-keys.js';
+import { BY_NAME, BY_SELF, BY_TOTAL, type SortOrder } from '../model/sort-keys.js';
 import { clip, widthOf } from './cells.js';
 import { WEIGHT_TITLES, weightAsText } from './columns.js';
 import { type FigureRow, figureLines } from './figure-table.js';
@@ -36,6 +36,13 @@ export interface GroupRow {
 
 type Grouping = (recording: Recording, options: TableOptions) => GroupTable;
 
+/** The sort keys that mean something for a group. */
+export const GROUP_ORDERS: ReadonlyMap<SortOrder, (a: GroupRow, b: GroupRow) => number> = new Map([
+  [BY_SELF, (a: GroupRow, b: GroupRow) => b.self - a.self],
+  [BY_TOTAL, (a, b) => b.total - a.total],
+  [BY_NAME, (a, b) => (a.label < b.label ? -1 : 1)],
+]);
+
 /** What `--by` takes. */
 export const GROUPING_NAMES: readonly string[] = ['function', ...PLACE_GROUPINGS, 'route', 'label:KEY'];
 
@@ -53,9 +60,8 @@ export function groupTable(recording: Recording, options: TableOptions): GroupTa
   if (!table) return undefined;
   const { filter, sort = [], reverse } = options;
   const rows = table.rows.filter(({ label, remark = '' }) => !filter || filter.test(label) || filter.test(remark));
-  if (sort[0] === BY_SELF) rows.sort((a, b) => b.self - a.self);
-  if (sort[0] === BY_TOTAL) rows.sort((a, b) => b.total - a.total);
-  if (sort[0] === BY_NAME) rows.sort((a, b) => (a.label < b.label ? -1 : 1));
+  // The sort is stable, so each key is left to break the ties of those before it.
+  for (const compare of sort.flatMap((order) => GROUP_ORDERS.get(order) ?? []).reverse()) rows.sort(compare);
   return { ...table, rows: reverse ? rows.reverse() : rows };
 }
 

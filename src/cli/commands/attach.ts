@@ -18,6 +18,7 @@ import {
 } from '../attach-options.js';
 import { Stop } from '../live/stop.js';
 import { startWatching, type Watcher } from '../live/watch.js';
+import { plannedContents } from '../no-effect/contents.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
@@ -54,7 +55,11 @@ async function attach(pid: number | undefined, options: AttachOptions, command: 
   if (options.dir) throw new UsageError('--dir goes with --all; for one process, use -o');
   checkTarget(pid, options);
   if (options.subprocesses && pid === undefined) throw new UsageError('--subprocesses needs a PID; leave out --url');
-  const emit = prepareOutput(options, pid === undefined ? 'remote' : 'local');
+  const emit = prepareOutput(
+    options,
+    pid === undefined ? 'remote' : 'local',
+    plannedContents({ sampleMode: options.mode }),
+  );
   const sampler = samplerFor(pid, options);
   const sampling = { mode: options.mode, rateHz: options.rate };
   const builder = new RecordingBuilder(unitOf(sampling.mode));

@@ -10,6 +10,7 @@ import {
   samplerFor,
   type TargetOptions,
 } from '../attach-options.js';
+import { warnOfNoEffect } from '../no-effect/warn.js';
 import { notice } from '../notice.js';
 
 interface DumpOptions extends TargetOptions {
@@ -37,6 +38,13 @@ export function define(command: Command): void {
 async function dump(pid: number | undefined, options: DumpOptions): Promise<void> {
   checkTarget(pid, options);
   const sampler = samplerFor(pid, options);
+  warnOfNoEffect(options, [
+    {
+      flags: ['--native'],
+      when: Boolean(options.json) && (options.sampler === 'v8' || options.url !== undefined),
+      reason: "with --json, which has every frame that V8's sampler sees",
+    },
+  ]);
   disconnectOnSignal();
   const notes = await sampler.dump((whole) => {
     const shown = options.native ? whole : withoutMachineCode(whole);

@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import { PRELOAD_MODES, withPreload } from '../../collect/for-cli/settings.js';
 import { statsOf } from '../../formats/read.js';
 import { UsageError } from '../../model/errors.js';
+import { type Rule, warnOfNoEffect } from '../no-effect/warn.js';
 import { parseDurationMs, parseRateHz, parseSizeBytes, repeated } from '../values.js';
 
 /** How each consumer wants one variable written. */
@@ -84,5 +85,21 @@ function printVariables(directory: string, options: Options): void {
     if (/[\r\n]/.test(value)) throw new UsageError(`${name} would hold a line break; choose a value without one`);
     return `${SYNTAXES[options.for](name, value)}\n`;
   });
+  warnOfNoEffect(options, rulesOf(options));
   process.stdout.write(lines.join(''));
+}
+
+/** The variables are printed all the same, but the preload will not read them. */
+function rulesOf({ mode = 'sample' }: Options): Rule[] {
+  const ignoredIn = (modes: readonly string[], flags: readonly string[], why: string): Rule => ({
+    flags,
+    when: modes.includes(mode),
+    reason: `with --mode ${mode}, ${why}`,
+  });
+  return [
+    ignoredIn(['manual', 'off'], ['--rate', '--window', '--max-disk', '--tag', '--requests'], 'which records nothing'),
+    ignoredIn(['sample', 'heap', 'off'], ['--include', '--exclude'], 'which counts no calls; use --mode trace'),
+    ignoredIn(['trace'], ['--rate'], 'which reads the stack once a millisecond'),
+    ignoredIn(['heap'], ['--requests'], 'since bytes have no route'),
+  ];
 }

@@ -18,6 +18,7 @@ import { NO_FILE } from '../../model/functions.js';
 import type { Recording } from '../../model/recording.js';
 import { withNotes } from '../../model/transforms.js';
 import { runWatched } from '../live/launched.js';
+import { plannedContents } from '../no-effect/contents.js';
 import { notice } from '../notice.js';
 import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
@@ -78,7 +79,7 @@ async function launch(program: Program, options: LaunchOptions, settings: Partia
   }
   const { sampleMode: mode = DEFAULT_SETTINGS.sampleMode, rateHz = DEFAULT_SETTINGS.rateHz } = settings;
   const external = options.sampler === 'external' ? externalSampler(mode, true) : undefined;
-  const emit = prepareOutput(options, 'local');
+  const emit = prepareOutput(options, 'local', plannedContents(settings, options.python));
   const directory = makeJournalFolder();
   // On Windows this fails while a process that outlives the program has its journal open.
   const removeJournals = (): void => attempt(() => rmSync(directory, { recursive: true, force: true, maxRetries: 3 }));

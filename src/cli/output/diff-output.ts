@@ -6,6 +6,8 @@ import { diffAsMarkdown } from '../../report/diff/markdown.js';
 import type { DiffReportOptions } from '../../report/diff/rows.js';
 import { diffAsText } from '../../report/diff/text.js';
 import { diffAsHtml } from '../../report/diff-page.js';
+import { formatRule } from '../no-effect/outputs.js';
+import { warnOfNoEffect } from '../no-effect/warn.js';
 import { wantsColor } from '../notice.js';
 import { checkWritable, deliver, formatNameOf, STDOUT } from './destination.js';
 import { openFile } from './open.js';
@@ -32,8 +34,17 @@ export function prepareDiffOutput({
   const page = outputs.find(({ path, name }) => name === 'html' && path !== STDOUT);
   if (open && !page) throw new UsageError('--open needs a page to open; add -o diff.html');
   for (const path of paths) checkWritable(path);
+  const formats = outputs.map(({ name }) => name);
 
   return async (diff, options) => {
+    warnOfNoEffect(options, [
+      formatRule(['--sort', '--limit', '--filter'], ['txt', 'md', 'json'], formats),
+      {
+        flags: ['--sort calls'],
+        when: options.sort === 'calls' && !diff.hasCalls,
+        reason: "unless both profiles have counted calls, which 'calltime trace' records",
+      },
+    ]);
     for (const { path, name } of outputs) {
       // On a terminal, the gates' verdict follows on stderr.
       const printed = path === STDOUT && name === 'txt' ? { color: wantsColor(), gates: [] } : {};

@@ -4,6 +4,9 @@ import { join, resolve } from 'node:path';
 import { isFolder } from '../../formats/read.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
 import type { Recording } from '../../model/recording.js';
+import { type Contents, contentRules, contentsOf } from '../no-effect/contents.js';
+import { outputRules } from '../no-effect/outputs.js';
+import { warnOfNoEffect } from '../no-effect/warn.js';
 import { notice, wantsColor } from '../notice.js';
 import { checkWritable, deliver, STDOUT, writeTo } from './destination.js';
 import { openFile } from './open.js';
@@ -25,8 +28,8 @@ interface Output {
 
 const NAME = '{name}';
 
-/** Checks every output now, so that nothing is measured in vain. */
-export function prepareOutput(options: OutputOptions, origin: Origin): Emit {
+/** Checks every output now, so that nothing is measured in vain. `planned` is what a measurement is going to hold. */
+export function prepareOutput(options: OutputOptions, origin: Origin, planned?: Contents): Emit {
   const outputs = outputsOf(options);
   for (const { path } of outputs) {
     if (options.split) checkWritable(path.replace(/\{name\}.*/s, 'name'), { makeFolder: true });
@@ -38,8 +41,13 @@ export function prepareOutput(options: OutputOptions, origin: Origin): Emit {
     );
   }
   const writeOptions = { ...options, cwd: process.cwd(), color: false, recordedHere: origin === 'local' };
+  const formats = outputs.map(({ writer }) => writer.name);
+  const checkEffects = (contents: Contents): void =>
+    warnOfNoEffect(options, [...outputRules(options, formats), ...contentRules(options, contents)]);
+  if (planned) checkEffects(planned);
 
   return async (recording) => {
+    if (!planned) checkEffects(contentsOf(recording));
     try {
       await emit(recording, outputs, writeOptions);
     } catch (error) {

@@ -1,5 +1,7 @@
 import { UsageError } from '../../model/errors.js';
 import { processesAsJson, processesAsText } from '../../report/processes.js';
+import { processTreeRules } from '../no-effect/outputs.js';
+import { warnOfNoEffect } from '../no-effect/warn.js';
 import { wantsColor } from '../notice.js';
 import { checkWritable, deliver, formatNameOf, STDOUT } from './destination.js';
 import type { OutputOptions } from './options.js';
@@ -18,6 +20,7 @@ export function prepareProcessTree(options: OutputOptions): Emit {
     return { path, format };
   });
   return async (recording) => {
+    warnOfNoEffect(options, processTreeRules(options));
     const selected = select(recording, options);
     for (const { path, format } of outputs) {
       const color = path === STDOUT && wantsColor();

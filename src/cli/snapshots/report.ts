@@ -4,6 +4,7 @@ import type { Recording } from '../../model/recording.js';
 import { reportText } from '../../sections/report-text.js';
 import { SimpleProfiler } from '../../sections/simple-profiler.js';
 import type { Snapshot } from '../../sections/snapshot.js';
+import { warnOfNoEffect } from '../no-effect/warn.js';
 import { notice } from '../notice.js';
 import { deliver, formatNameOf, STDOUT } from '../output/destination.js';
 import type { OutputOptions } from '../output/options.js';
@@ -28,6 +29,7 @@ export function reportSnapshots(reader: SnapshotReader, rest: Recording, options
     throw new UsageError(`--${flag} does not apply to section snapshots; they take -o, --format, --filter and -l`);
   }
   const outputs = (options.output ?? [STDOUT]).map((path) => ({ path, write: writerOf(path, options.format) }));
+  warnOfNoEffect(options, [{ flags: ['--no-gc', '--no-source'], when: true, reason: 'on section snapshots' }]);
 
   const latest = latestOfEachSeries(reader.snapshots);
   for (const note of [...rest.notes, ...reader.notes]) notice(note);
