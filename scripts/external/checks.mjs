@@ -18,7 +18,7 @@ export function samplesOf({ samples, stacks, frames, functions, threads }, withN
     const outer = names[parent] ?? [];
     names.push(withNative || !name.startsWith('<native>') ? [...outer, name] : outer);
   }
-  return samples.stack.map((stack, row) => ({
+  return Array.from(samples.stack, (stack, row) => ({
     names: names[stack],
     seconds: samples.weight[row],
     count: samples.count[row],

@@ -1,4 +1,5 @@
 import { type FunctionId, keyOf } from './functions.js';
+import { GrowingTable, LINE_COLUMNS, SAMPLE_COLUMNS } from './growing-table.js';
 import { splitHeapMoments } from './heap-moments.js';
 import { keyOfLabels } from './labels.js';
 import { PairIndex } from './pair-index.js';
@@ -27,7 +28,7 @@ import {
   type WaitTable,
 } from './recording.js';
 
-type Growing<Table> = { [Column in keyof Table]: Table[Column] extends readonly (infer Cell)[] ? Cell[] : never };
+type Growing<Table> = { [Column in keyof Table]: Table[Column] extends ArrayLike<infer Cell> ? Cell[] : never };
 
 /** One row of `totals` or `edges`. Weights are left out where samples carry them. */
 export interface Counts {
@@ -39,7 +40,7 @@ export interface Counts {
   readonly labels?: LabelsIndex;
 }
 
-type Row<Table> = { readonly [Column in keyof Table]: Table[Column] extends readonly (infer Cell)[] ? Cell : never };
+type Row<Table> = { readonly [Column in keyof Table]: Table[Column] extends ArrayLike<infer Cell> ? Cell : never };
 
 /** Builds a recording. Functions, frames, stacks, threads and labels are interned: asking twice gives the same index. */
 export class RecordingBuilder {
@@ -49,10 +50,10 @@ export class RecordingBuilder {
   readonly #labelSets: Labels[] = [{}];
   readonly #frames: Growing<FrameTable> = { func: [], line: [], suspended: [] };
   readonly #stacks: Growing<StackTable> = { frame: [], parent: [] };
-  readonly #samples: Growing<SampleTable> = { ...timedColumns(), stack: [], weight: [], count: [] };
+  readonly #samples = new GrowingTable<SampleTable>(SAMPLE_COLUMNS);
   readonly #totals: Growing<TotalsTable> = { ...countColumns(), func: [], wait: [] };
   readonly #edges: Growing<EdgeTable> = { ...countColumns(), caller: [], callee: [] };
-  readonly #lines: Growing<LineTable> = { ...timedColumns(), frame: [], weight: [] };
+  readonly #lines = new GrowingTable<LineTable>(LINE_COLUMNS);
   readonly #waits: Growing<WaitTable> = { ...timedColumns(), stack: [], awaited: [], count: [], seconds: [] };
   readonly #requests: Growing<RequestTable> = { ...timedColumns(), key: [], count: [], seconds: [] };
   readonly #turns: Growing<TurnTable> = { ...timedColumns(), seconds: [] };
@@ -142,13 +143,14 @@ export class RecordingBuilder {
     count = 1,
     labels = NO_LABELS,
   ): void {
-    const samples = this.#samples;
-    samples.thread.push(thread);
-    samples.timeMs.push(timeMs);
-    samples.labels.push(labels);
-    samples.stack.push(stack);
-    samples.weight.push(weight);
-    samples.count.push(count);
+    const row = this.#samples.addRow();
+    const samples = this.#samples.columns;
+    samples.thread[row] = thread;
+    samples.timeMs[row] = timeMs;
+    samples.labels[row] = labels;
+    samples.stack[row] = stack;
+    samples.weight[row] = weight;
+    samples.count[row] = count;
   }
 
   addTotals(thread: ThreadIndex, timeMs: number, func: FunctionIndex, counts: Counts): void {
@@ -164,12 +166,13 @@ export class RecordingBuilder {
   }
 
   addLineWeight(thread: ThreadIndex, timeMs: number, frame: FrameIndex, weight: number, labels = NO_LABELS): void {
-    const lines = this.#lines;
-    lines.thread.push(thread);
-    lines.timeMs.push(timeMs);
-    lines.labels.push(labels);
-    lines.frame.push(frame);
-    lines.weight.push(weight);
+    const row = this.#lines.addRow();
+    const lines = this.#lines.columns;
+    lines.thread[row] = thread;
+    lines.timeMs[row] = timeMs;
+    lines.labels[row] = labels;
+    lines.frame[row] = frame;
+    lines.weight[row] = weight;
   }
 
   addWaitRow(row: Row<WaitTable>): void {
@@ -206,10 +209,10 @@ export class RecordingBuilder {
       stacks: this.#stacks,
       threads: this.#threads,
       labelSets: this.#labelSets,
-      ...splitHeapMoments(this.#threads, this.#samples),
+      ...splitHeapMoments(this.#threads, this.#samples.build()),
       totals: this.#totals,
       edges: this.#edges,
-      lines: this.#lines,
+      lines: this.#lines.build(),
       waits: this.#waits,
       requests: this.#requests,
       turns: this.#turns,

@@ -1,27 +1,45 @@
+import { GrowingTable, SAMPLE_COLUMNS } from './growing-table.js';
 import { spreadOver } from './heap-growth.js';
 import { heapMoments, pickRows } from './heap-moments.js';
 import { PairIndex } from './pair-index.js';
-import type { LabelsIndex, Recording, SampleTable, StackIndex, ThreadIndex } from './recording.js';
+import type { Column, FrameIndex, LineTable, Recording, SampleTable, TimedTable } from './recording.js';
 import { spanOf } from './span.js';
 
 const MOST_SLICES = 4096;
 const FEWEST_SLICES = 256;
 const FEWEST_HEAP_MOMENTS = 20;
 
+/** Gives the number of the slice that holds a moment. */
+type Slicing = (timeMs: number) => number;
+
+/** Samples, or other weights with a number in the place of the stack. */
+type Weights = TimedTable & Readonly<Record<'stack' | 'weight' | 'count', Column<number>>>;
+
 /**
  * Brings a long recording down towards `maxSamples` rows, by cutting its time into slices and adding up the samples
- * of one stack and one set of labels within each. Every sum stays exact; only moments become less precise. No slice reaches
+ * of one stack and one set of labels within each, and the weights of each line. Every sum stays exact; only moments become less precise. No slice reaches
  * across one of `cutsMs`, so the time between two of those can still be selected.
  */
 export function coarsen(recording: Recording, maxSamples: number, cutsMs: readonly number[] = []): Recording {
-  const { startMs, endMs } = spanOf(recording.threads);
-  const cuts = Float64Array.from(cutsMs).sort();
-  let { samples } = recording;
-  for (let slices = MOST_SLICES; slices >= FEWEST_SLICES && samples.stack.length > maxSamples; slices /= 4) {
-    const sliceMs = (endMs - startMs) / slices || 1;
-    samples = sumBySlice(samples, (timeMs) => Math.floor((timeMs - startMs) / sliceMs) + countUpTo(cuts, timeMs));
+  const thinned = { ...recording, earlierHeap: thinnedHeap(recording, maxSamples) };
+  if (recording.samples.stack.length <= maxSamples) return thinned;
+  for (let slices = MOST_SLICES; ; slices /= 4) {
+    const sliceAt = slicing(recording, slices, cutsMs);
+    const samples = sumBySlice(recording.samples, sliceAt, slices > FEWEST_SLICES ? maxSamples : Infinity);
+    if (samples) return { ...thinned, samples, lines: linesBySlice(recording.lines, sliceAt) };
   }
-  return { ...recording, samples, earlierHeap: thinnedHeap(recording, maxSamples) };
+}
+
+function slicing({ threads }: Recording, slices: number, cutsMs: readonly number[]): Slicing {
+  const { startMs, endMs } = spanOf(threads);
+  const sliceMs = (endMs - startMs) / slices || 1;
+  const bounds = Float64Array.from([-Infinity, ...cutsMs, Infinity]).sort();
+  let passed = 1;
+  return (timeMs) => {
+    // Most rows follow the one before in time, which spares the search.
+    if (timeMs < bounds[passed - 1] || timeMs >= bounds[passed]) passed = countUpTo(bounds, timeMs);
+    return Math.floor((timeMs - startMs) / sliceMs) + passed;
+  };
 }
 
 /** A heap's moments cannot be added up, so some are left out instead. */
@@ -49,31 +67,33 @@ function countUpTo(sorted: Float64Array, limit: number): number {
   return count;
 }
 
-function sumBySlice(samples: SampleTable, sliceAt: (timeMs: number) => number): SampleTable {
-  const thread: ThreadIndex[] = [];
-  const stack: StackIndex[] = [];
-  const timeMs: number[] = [];
-  const labels: LabelsIndex[] = [];
-  const weight: number[] = [];
-  const count: number[] = [];
+function linesBySlice({ frame, ...lines }: LineTable, sliceAt: Slicing): LineTable {
+  const sums = sumBySlice({ ...lines, stack: frame, count: lines.weight }, sliceAt, Infinity) as SampleTable;
+  const { stack, count: _, ...others } = sums;
+  return { ...others, frame: stack as Column<number> as Column<FrameIndex> };
+}
+
+/** Gives up as soon as there are more than `maxRows` sums. */
+function sumBySlice(table: Weights, sliceAt: Slicing, maxRows: number): SampleTable | undefined {
+  const summed = new GrowingTable<SampleTable>(SAMPLE_COLUMNS);
+  const sums = summed.columns;
   const moments = new PairIndex();
   const firstMs: number[] = [];
   const labelled = new PairIndex();
   const rows = new PairIndex();
-  for (let from = 0; from < samples.stack.length; from++) {
-    const moment = moments.intern(samples.thread[from], sliceAt(samples.timeMs[from]));
-    firstMs[moment] ??= samples.timeMs[from];
-    const row = rows.intern(labelled.intern(moment, samples.labels[from]), samples.stack[from]);
-    if (row === stack.length) {
-      thread.push(samples.thread[from]);
-      stack.push(samples.stack[from]);
-      timeMs.push(firstMs[moment]);
-      labels.push(samples.labels[from]);
-      weight.push(0);
-      count.push(0);
+  for (let from = 0; from < table.stack.length; from++) {
+    const moment = moments.intern(table.thread[from], sliceAt(table.timeMs[from]));
+    firstMs[moment] ??= table.timeMs[from];
+    const row = rows.intern(labelled.intern(moment, table.labels[from]), table.stack[from]);
+    if (row === summed.length) {
+      if (summed.addRow() === maxRows) return undefined;
+      sums.thread[row] = table.thread[from];
+      sums.stack[row] = table.stack[from];
+      sums.timeMs[row] = firstMs[moment];
+      sums.labels[row] = table.labels[from];
     }
-    weight[row] += samples.weight[from];
-    count[row] += samples.count[from];
+    sums.weight[row] += table.weight[from];
+    sums.count[row] += table.count[from];
   }
-  return { thread, stack, timeMs, labels, weight, count };
+  return summed.build();
 }

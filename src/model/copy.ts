@@ -27,8 +27,16 @@ export interface Changes {
 
 type CopyRow = (row: number, thread: ThreadIndex, timeMs: number, labels: LabelsIndex) => void;
 
+/** For each index of a recording, its index in a builder. A thread or a set of labels that was dropped has none. */
+export interface NewIndexes {
+  readonly frameOf: readonly FrameIndex[];
+  readonly stackOf: Int32Array;
+  readonly threadOf: readonly (ThreadIndex | undefined)[];
+  readonly labelsOf: readonly (LabelsIndex | undefined)[];
+}
+
 /** Adds a recording to a builder of the same unit. */
-export function copyInto(builder: RecordingBuilder, recording: Recording, changes: Changes = {}): void {
+export function copyInto(builder: RecordingBuilder, recording: Recording, changes: Changes = {}): NewIndexes {
   const { frames, stacks, samples, earlierHeap, totals, edges, lines, waits, requests, turns, imports } = recording;
   const functionOf = recording.functions.map((id) => builder.func(changes.func?.(id) ?? id));
   const frameOf: FrameIndex[] = frames.func.map((func, frame) =>
@@ -95,6 +103,7 @@ export function copyInto(builder: RecordingBuilder, recording: Recording, change
   }
   for (const [file, digest] of recording.sourceDigests) builder.addSourceDigest(file, digest);
   for (const note of recording.notes) builder.addNote(note);
+  return { frameOf, stackOf, threadOf, labelsOf };
 }
 
 function countsAt(table: CountTable, row: number, labels: LabelsIndex, wait = 0): Counts {

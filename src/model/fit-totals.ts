@@ -40,8 +40,8 @@ function reweighed({ functions, frames, stacks, samples }: Recording, ratios: Ma
     least.push(Math.min(ratio, parent === NO_STACK ? 1 : least[parent]));
   });
 
-  const funcOf = samples.stack.map((stack) => frames.func[stacks.frame[stack]]);
-  const scaled = samples.stack.map((stack, row) => samples.weight[row] * most[stack] * least[stack]);
+  const funcOf = Array.from(samples.stack, (stack) => frames.func[stacks.frame[stack]]);
+  const scaled = Array.from(samples.stack, (stack, row) => samples.weight[row] * most[stack] * least[stack]);
   const [before, after] = [new Float64Array(functions.length), new Float64Array(functions.length)];
   funcOf.forEach((func, row) => {
     before[func] += samples.weight[row];

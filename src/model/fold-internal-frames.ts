@@ -1,6 +1,6 @@
 import { type FunctionKind, kindOf, RUNTIME } from './functions.js';
 import { type FrameIndex, type FunctionIndex, NO_STACK, type Recording, type StackIndex } from './recording.js';
-import { transform } from './transforms.js';
+import { renumbered, transformStacks } from './transforms.js';
 
 export interface FoldOptions {
   /** Keep Node's internals and native frames. */
@@ -25,7 +25,7 @@ export function foldInternalFrames(recording: Recording, { native = false, gc = 
     keepsAny.push(keeps[stack] || (parent !== NO_STACK && keepsAny[parent]));
   }
   const rescued = moveToRuntime(recording, (stack) => !keepsAny[stack]);
-  return transform(rescued, { keepsTopFrame: (stack) => keeps[stack] ?? true });
+  return transformStacks(rescued, { keepsTopFrame: (stack) => keeps[stack] ?? true });
 }
 
 /** Stacks with nothing left, as while Node loads modules or parses HTTP on nobody's call, become one row. */
@@ -33,6 +33,7 @@ function moveToRuntime(recording: Recording, moves: (stack: StackIndex) => boole
   const { functions, frames, stacks, samples } = recording;
   if (!samples.stack.some(moves)) return recording;
   const runtimeStack = stacks.frame.length as StackIndex;
+  const stackOf = stacks.frame.map((_, stack) => (moves(stack as StackIndex) ? runtimeStack : stack));
   return {
     ...recording,
     functions: [...functions, RUNTIME],
@@ -42,6 +43,6 @@ function moveToRuntime(recording: Recording, moves: (stack: StackIndex) => boole
       suspended: [...frames.suspended, false],
     },
     stacks: { frame: [...stacks.frame, frames.func.length as FrameIndex], parent: [...stacks.parent, NO_STACK] },
-    samples: { ...samples, stack: samples.stack.map((stack) => (moves(stack) ? runtimeStack : stack)) },
+    samples: { ...samples, stack: renumbered(samples.stack, stackOf) },
   };
 }

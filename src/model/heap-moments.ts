@@ -1,3 +1,4 @@
+import { GrowingTable, SAMPLE_COLUMNS } from './growing-table.js';
 import type { Recording, SampleTable, Thread } from './recording.js';
 
 /** Whether a thread's samples are the bytes that were alive at some moments, which must never be added up. */
@@ -32,14 +33,11 @@ export function splitHeapMoments(
 }
 
 export function pickRows(table: SampleTable, rows: readonly number[]): SampleTable {
-  const pick = <Cell>(column: readonly Cell[]): Cell[] => rows.map((row) => column[row]);
-  const { thread, timeMs, labels, stack, weight, count } = table;
-  return {
-    thread: pick(thread),
-    timeMs: pick(timeMs),
-    labels: pick(labels),
-    stack: pick(stack),
-    weight: pick(weight),
-    count: pick(count),
-  };
+  const picked = new GrowingTable<SampleTable>(SAMPLE_COLUMNS);
+  const names = Object.keys(SAMPLE_COLUMNS) as (keyof SampleTable)[];
+  for (const from of rows) {
+    const row = picked.addRow();
+    for (const name of names) picked.columns[name][row] = table[name][from];
+  }
+  return picked.build();
 }

@@ -7,7 +7,7 @@ interface ColumnMark {
 }
 
 /**
- * JSON-like data as bytes: the length of a JSON text, that text, then its long arrays of numbers in binary, which
+ * JSON-like data as bytes: the length of a JSON text, that text, then its typed arrays and long arrays of numbers in binary, which
  * are several times quicker to write and to read.
  */
 export function pack(data: unknown, encode: (text: string) => Uint8Array): Uint8Array[] {
@@ -38,13 +38,15 @@ export function unpack(bytes: ArrayBuffer, decode: (json: Uint8Array) => string)
   });
 }
 
-function isColumn(value: unknown): value is number[] {
+function isColumn(value: unknown): value is ArrayLike<number> {
+  if (value instanceof Int32Array || value instanceof Float64Array) return true;
   return Array.isArray(value) && value.length >= SHORTEST_COLUMN && value.every((cell) => typeof cell === 'number');
 }
 
-function narrowestType(column: readonly number[]): number {
+function narrowestType(column: ArrayLike<number>): number {
   let bits = 0;
-  for (const cell of column) {
+  for (let row = 0; row < column.length; row++) {
+    const cell = column[row];
     if ((cell | 0) !== cell) return 3;
     bits |= cell < 0 ? ~cell : cell;
   }

@@ -64,11 +64,21 @@ export interface StackTable {
   readonly parent: readonly StackIndex[];
 }
 
+/** A plain or a typed array. It has no `map`, since a typed array's would turn every result into its kind of number. */
+export interface Column<Cell> extends ArrayLike<Cell>, Iterable<Cell> {
+  keys(): Iterable<number>;
+  entries(): Iterable<[row: number, cell: Cell]>;
+  forEach(visit: (cell: Cell, row: number) => void): void;
+  reduce(add: (sum: number, cell: Cell, row: number) => number, start: number): number;
+  some(holds: (cell: Cell, row: number) => boolean): boolean;
+  slice(from: number, to: number): Column<Cell>;
+}
+
 /** Each row belongs to one thread, one moment and one set of labels, so that each of these can be selected. */
 export interface TimedTable {
-  readonly thread: readonly ThreadIndex[];
-  readonly timeMs: readonly number[];
-  readonly labels: readonly LabelsIndex[];
+  readonly thread: Column<ThreadIndex>;
+  readonly timeMs: Column<number>;
+  readonly labels: Column<LabelsIndex>;
 }
 
 /**
@@ -76,10 +86,10 @@ export interface TimedTable {
  * which overlaps other samples. Neither is part of any function's self or total weight.
  */
 export interface SampleTable extends TimedTable {
-  readonly stack: readonly StackIndex[];
-  readonly weight: readonly number[];
+  readonly stack: Column<StackIndex>;
+  readonly weight: Column<number>;
   /** How many observations the row stands for. */
-  readonly count: readonly number[];
+  readonly count: Column<number>;
 }
 
 /** Exact counts, and weights where no samples carry them. Rows add up. */
@@ -104,8 +114,8 @@ export interface EdgeTable extends CountTable {
 
 /** Self weight by line: a breakdown of `samples`, not an addition to them. */
 export interface LineTable extends TimedTable {
-  readonly frame: readonly FrameIndex[];
-  readonly weight: readonly number[];
+  readonly frame: Column<FrameIndex>;
+  readonly weight: Column<number>;
 }
 
 /** How often each `await` was reached, and for how long in all. It explains the `<await>` samples, and adds nothing. */

@@ -1,6 +1,6 @@
 import type { FunctionId } from './functions.js';
 import type { Recording } from './recording.js';
-import { transform } from './transforms.js';
+import { transformStacks } from './transforms.js';
 
 /** A backslash parts folders only in a Windows path: elsewhere it can be part of a name. */
 export function withoutFolder(func: FunctionId): FunctionId {
@@ -11,5 +11,5 @@ export function withoutFolder(func: FunctionId): FunctionId {
 
 /** Keeps only the last part of each path, and merges the functions that then collide. */
 export function stripDirs(recording: Recording): Recording {
-  return transform(recording, { func: withoutFolder });
+  return transformStacks(recording, { func: withoutFolder });
 }

@@ -1,12 +1,47 @@
 import { RecordingBuilder } from './builder.js';
 import { type Changes, copyInto } from './copy.js';
 import { CalltimeError } from './errors.js';
-import type { Recording, Thread } from './recording.js';
+import { isHeapThread } from './heap-moments.js';
+import type { Column, Recording, Thread, TimedTable } from './recording.js';
 
 export function transform(recording: Recording, changes: Changes): Recording {
   const builder = new RecordingBuilder(recording.unit);
   copyInto(builder, recording, changes);
   return builder.build();
+}
+
+/**
+ * A `transform` that leaves every sample a frame, and so drops no row. The result shares the long columns that stay as
+ * they are, where a copy would double the memory of a long recording.
+ */
+export function transformStacks(recording: Recording, changes: Pick<Changes, 'func' | 'keepsTopFrame'>): Recording {
+  if (recording.threads.some(isHeapThread)) return transform(recording, changes);
+  const builder = new RecordingBuilder(recording.unit);
+  const empty = new RecordingBuilder(recording.unit).build();
+  const withoutRows = { ...recording, samples: empty.samples, lines: empty.lines };
+  const { frameOf, stackOf, threadOf, labelsOf } = copyInto(builder, withoutRows, changes);
+  const timed = <Table extends TimedTable>(table: Table): Table => ({
+    ...table,
+    thread: renumbered(table.thread, threadOf),
+    labels: renumbered(table.labels, labelsOf),
+  });
+  const { samples, lines } = recording;
+  return {
+    ...builder.build(),
+    samples: { ...timed(samples), stack: renumbered(samples.stack, stackOf) },
+    lines: { ...timed(lines), frame: renumbered(lines.frame, frameOf) },
+  };
+}
+
+/** The column itself, if no index changes. */
+export function renumbered<Index extends number>(
+  column: Column<Index>,
+  newIndexes: ArrayLike<number | undefined>,
+): Column<Index> {
+  if (Array.from(newIndexes).every((index, old) => index === old)) return column;
+  const cells = new Int32Array(column.length);
+  for (let row = 0; row < cells.length; row++) cells[row] = newIndexes[column[row]] as number;
+  return cells as Column<number> as Column<Index>;
 }
 
 /** Adds recordings up. From a generator, it holds only one of them at a time. */

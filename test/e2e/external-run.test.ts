@@ -61,7 +61,7 @@ describe.skipIf(!BEST_WAY)('run --sampler external', () => {
     );
 
     const { lines, frames, functions } = recording;
-    const ofSpin = lines.frame.flatMap((frame, row) =>
+    const ofSpin = [...lines.frame].flatMap((frame, row) =>
       functions[frames.func[frame]].name === 'spin' ? [{ line: frames.line[frame], weight: lines.weight[row] }] : [],
     );
     expect(ofSpin.sort((a, b) => b.weight - a.weight)[0].line).toBe(14);

@@ -68,7 +68,10 @@ test("no line's time lands outside its function, whatever V8 inlined from anothe
   });
   const { lines, frames, functions } = (await profiled('run', cwd, ['main.js'])).recording;
   const extents = { drive: [2, 6], step: [41, 44], '<module>': [1, 44] };
-  const ticked = lines.frame.map((frame) => ({ name: functions[frames.func[frame]].name, line: frames.line[frame] }));
+  const ticked = Array.from(lines.frame, (frame) => ({
+    name: functions[frames.func[frame]].name,
+    line: frames.line[frame],
+  }));
   expect(ticked.length).toBeGreaterThan(0);
   expect(ticked.filter(({ name, line }) => line < extents[name][0] || line > extents[name][1])).toEqual([]);
 });

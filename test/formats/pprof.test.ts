@@ -30,7 +30,7 @@ function read(fields: ProfileInput) {
 it('reads inlined frames, bare addresses, running lines and the last sample type', () => {
   const recording = read({});
   expect(weightsByName(recording)).toEqual({ '0xbeef': '0/30', outer: '0/30', inlined: '30/30' });
-  expect(recording.lines.frame.map((frame) => recording.frames.line[frame])).toEqual([50]);
+  expect(Array.from(recording.lines.frame, (frame) => recording.frames.line[frame])).toEqual([50]);
   expect(recording.notes).toEqual(['x: of its sample types, only inuse_space was read']);
 });
 
@@ -54,7 +54,7 @@ it('keeps threads, and makes up no line ticks', () => {
   const worker = recordingFromText('b 2', { thread: { id: 'test/1', threadId: 1, name: 'worker 1' } });
   const recording = readRecording(write('pprof', merge([recordingFromText('a 1'), worker])), 'x');
   expect(recording.threads.map(({ name }) => name)).toEqual(['main', 'worker 1']);
-  expect(recording.lines.frame).toEqual([]);
+  expect(recording.lines.frame).toHaveLength(0);
 });
 
 it('writes waiting as a sample type of its own, and idle time as a comment', () => {
@@ -79,8 +79,8 @@ it('keeps labels, and names the bytes of a heap as Go does', () => {
   const labelSets = [{}, { route: 'GET /a' }, { route: 'GET /b', job: 'x' }];
   const labelled = { ...plain, labelSets, samples: { ...plain.samples, labels: [1, 2, 1, 1] } };
   const back = readRecording(write('pprof', labelled), 'x');
-  expect(back.samples.labels.map((labels) => back.labelSets[labels])).toEqual(labelSets.slice(1));
-  expect(back.samples.weight).toEqual([3, 1]);
+  expect(Array.from(back.samples.labels, (labels) => back.labelSets[labels])).toEqual(labelSets.slice(1));
+  expect([...back.samples.weight]).toEqual([3, 1]);
 });
 
 /** Each stack is outermost first, and `+` joins the functions that are inlined into one location. */

@@ -50,7 +50,11 @@ export const COLUMNS: readonly Column[] = TABLES.flatMap((table) =>
 );
 
 export function asStored({ table, column, type }: Column): StoredColumn {
-  return [table, column, type === 'number' ? 8 : 4];
+  return [table, column, cellBytesOf(type)];
+}
+
+export function cellBytesOf(type: ColumnType): 4 | 8 {
+  return type === 'number' ? 8 : 4;
 }
 
 /** What a chunk holds that does not list its columns. */

@@ -1,8 +1,8 @@
 import { RecordingBuilder } from '../../model/builder.js';
-import { NO_STACK, type Recording, type SampleTable } from '../../model/recording.js';
-import { DamagedError } from '../format.js';
-import { type Heading, parseHeading, type StoredColumn } from './heading.js';
-import { asStored, COLUMNS, type ColumnType, TABLES, type TableName, VERSION_1_COLUMNS } from './layout.js';
+import type { Recording, SampleTable } from '../../model/recording.js';
+import { bytesOf, decodeTables } from './columns.js';
+import { type Heading, parseHeading } from './heading.js';
+import { asStored, COLUMNS, TABLES, type TableName } from './layout.js';
 
 type Tables = Record<TableName, Record<string, readonly (number | boolean | string)[]>>;
 
@@ -75,41 +75,12 @@ export function headingEnd(payload: Buffer): number {
   return LENGTH_BYTES + (payload.length < LENGTH_BYTES ? 0 : payload.readUInt32LE(0));
 }
 
-/** Checks every index, so that nothing downstream needs to. */
 export function decodePayload(bytes: Buffer, parsed?: Heading): Recording {
   const heading = parsed ?? parseHeading(bytes.toString('utf8', LENGTH_BYTES, headingEnd(bytes)));
-  const starts = columnStarts(heading, headingEnd(bytes), bytes.length);
-
-  const { unit, functions, threads, sourceDigests, notes, rows, texts = [] } = heading;
+  const { unit, functions, threads, sourceDigests, notes } = heading;
   const thirdParty = new Set(heading.thirdParty);
-  const labelSets = [{}, ...(heading.labelSets?.slice(1) ?? [])];
-  const sizes = {
-    ...rows,
-    functions: functions.length,
-    threads: threads.length,
-    labelSets: labelSets.length,
-    texts: texts.length,
-  };
-  const tables = Object.fromEntries(TABLES.map((table) => [table, {}])) as Tables;
-  const view = new DataView(bytes.buffer, bytes.byteOffset);
-  for (const known of COLUMNS) {
-    const { table, column, type } = known;
-    const start = starts.get(asStored(known).join());
-    const rowCount = rows[table] ?? 0;
-    const cells: number[] = [];
-    for (let row = 0; row < rowCount; row++) {
-      let cell = 0;
-      if (start !== undefined) {
-        cell = type === 'number' ? view.getFloat64(start + 8 * row, true) : view.getInt32(start + 4 * row, true);
-      }
-      if (!isValid(cell, type, row, sizes)) throw new DamagedError(`${table}.${column} cannot be ${cell}`);
-      cells.push(cell);
-    }
-    if (type === 'texts') tables[table][column] = cells.map((cell) => texts[cell]);
-    else tables[table][column] = type === 'boolean' ? cells.map(Boolean) : cells;
-  }
   return {
-    ...(tables as unknown as Pick<Recording, TableName>),
+    ...decodeTables(bytes, headingEnd(bytes), heading),
     unit,
     functions: functions.map(([file, line, name, description], index) => ({
       file,
@@ -119,32 +90,8 @@ export function decodePayload(bytes: Buffer, parsed?: Heading): Recording {
       ...(thirdParty.has(index) && { isThirdParty: true }),
     })),
     threads,
-    labelSets,
+    labelSets: [{}, ...(heading.labelSets?.slice(1) ?? [])],
     sourceDigests: new Map(sourceDigests),
     notes,
   };
-}
-
-/** Where each stored column begins. Every row must take bytes, or a small chunk could ask for any amount of memory. */
-function columnStarts(heading: Heading, from: number, end: number): Map<string, number> {
-  const { columns = VERSION_1_COLUMNS, rows } = heading;
-  const starts = new Map<string, number>();
-  let at = from;
-  for (const column of columns) {
-    starts.set(column.join(), at);
-    at += bytesOf(column, heading);
-  }
-  const isHollow = (table: TableName): boolean => Boolean(rows[table]) && !columns.some(([name]) => name === table);
-  if (at !== end || TABLES.some(isHollow)) throw new DamagedError('the row counts do not match the data');
-  return starts;
-}
-
-function bytesOf([table, , cellBytes]: StoredColumn, { rows }: Heading): number {
-  return (rows[table] ?? 0) * cellBytes;
-}
-
-function isValid(cell: number, type: ColumnType, row: number, sizes: Record<string, number>): boolean {
-  if (type === 'number') return Number.isFinite(cell);
-  if (type === 'parent') return cell >= NO_STACK && cell < row;
-  return type === 'integer' || type === 'boolean' || (cell >= 0 && cell < sizes[type]);
 }

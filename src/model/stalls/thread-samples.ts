@@ -17,7 +17,7 @@ export interface Span extends Interval {
 export class ThreadSamples {
   readonly length: number;
   readonly #samples: SampleTable;
-  readonly #rows: readonly number[];
+  readonly #rows: Int32Array;
   readonly #measurement: Measurement;
   readonly #kindOfStack: readonly FunctionKind[];
 
@@ -26,23 +26,27 @@ export class ThreadSamples {
     const { functions, frames, stacks, samples, threads } = recording;
     const kinds = functions.map(kindOf);
     const kindOfStack = stacks.frame.map((frame) => kinds[frames.func[frame]]);
-    const rowsOf: number[][] = threads.map(() => []);
-    for (let row = 0; row < samples.stack.length; row++) {
-      const thread = samples.thread[row];
-      if (wanted[thread] && kindOfStack[samples.stack[row]] !== 'await') rowsOf[thread].push(row);
+    const isWanted = (row: number): boolean =>
+      wanted[samples.thread[row]] && kindOfStack[samples.stack[row]] !== 'await';
+    // Counted first, so that the millions of rows of a long recording need no array that grows.
+    const counts = new Int32Array(threads.length);
+    for (let row = 0; row < samples.stack.length; row++) if (isWanted(row)) counts[samples.thread[row]]++;
+    const rowsOf = Array.from(counts, (count) => new Int32Array(count));
+    for (let row = samples.stack.length - 1; row >= 0; row--) {
+      if (isWanted(row)) rowsOf[samples.thread[row]][--counts[samples.thread[row]]] = row;
     }
     return rowsOf.map((rows, thread) => new ThreadSamples(samples, rows, threads[thread].measurement, kindOfStack));
   }
 
   private constructor(
     samples: SampleTable,
-    rows: number[],
+    rows: Int32Array,
     measurement: Measurement,
     kindOfStack: readonly FunctionKind[],
   ) {
     this.length = rows.length;
     this.#samples = samples;
-    this.#rows = rows.sort((a, b) => samples.timeMs[a] - samples.timeMs[b]);
+    this.#rows = inOrderOfTime(rows, samples);
     this.#measurement = measurement;
     this.#kindOfStack = kindOfStack;
   }
@@ -82,6 +86,13 @@ export class ThreadSamples {
     }
     return within;
   }
+}
+
+function inOrderOfTime(rows: Int32Array, { timeMs }: SampleTable): Int32Array {
+  for (let at = 1; at < rows.length; at++) {
+    if (timeMs[rows[at]] < timeMs[rows[at - 1]]) return rows.sort((a, b) => timeMs[a] - timeMs[b]);
+  }
+  return rows;
 }
 
 /** Joins the intervals that overlap. Those that only touch stay apart. */
