@@ -5,7 +5,13 @@ import { SCRIPT_ENDING } from '../formats/registry.js';
 /** Options that one command has and another lacks, where a guess by spelling would mislead. */
 const ELSEWHERE: readonly (readonly [commands: RegExp, option: RegExp, remedy: string])[] = [
   [/^trace$/, /^(--mode|--rate|-r)$/, "it belongs to 'calltime run', and trace has --clock"],
-  [/^(run|attach)$/, /^--(async|clock|include|exclude|no-builtins)$/, "it belongs to 'calltime trace'"],
+  [/^trace$/, /^--counts$/, "trace always counts; for cheaper counts without callers, use 'calltime run --counts'"],
+  [
+    /^(attach|dump)$/,
+    /^--(counts|include|exclude)$/,
+    "probes go in as modules load, so a running process cannot be counted; start it with 'calltime run --counts' or CALLTIME_MODE=count",
+  ],
+  [/^(run|attach)$/, /^--(async|clock|no-builtins)$/, "it belongs to 'calltime trace'"],
   [/^(run|trace)$/, /^--subprocesses$/, 'subprocesses are profiled by default'],
   [
     /^(run|trace)$/,

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { SAMPLE_MODES, type Settings } from '../collect/for-cli/settings.js';
-import { parseRateHz } from './values.js';
+import { parseRateHz, repeated } from './values.js';
 
 export interface SamplingOptions {
   readonly rate: number;
@@ -10,6 +10,15 @@ export interface SamplingOptions {
 /** The flag that `run` and `trace` share. */
 export function addRequestsOption(command: Command): void {
   command.option('--requests', 'label work with the HTTP route that caused it, for --by route and --label');
+}
+
+export type FileOptions = Partial<Pick<Settings, 'include' | 'exclude'>>;
+
+/** The flags that choose which files get probes. `verb` is what probes do to a file. */
+export function addFileOptions(command: Command, verb: string): void {
+  command
+    .option('--include <GLOB>', `${verb} only the files that match (repeats)`, repeated(String))
+    .option('--exclude <GLOB>', `${verb} all but the files that match (repeats)`, repeated(String));
 }
 
 /** The flags that `run` and `attach` share. */

@@ -19,6 +19,8 @@ function describeOne({ method, clock, intervalMs }: Measurement): string {
     case 'trace':
       if (clock === 'stack') return `exact counts; wall time from sampling the stack${every}`;
       return `exact counts; each call timed by ${clock === 'custom' ? CLOCKS.custom : `the ${clock} clock`}`;
+    case 'count':
+      return `exact counts; sampling ${CLOCKS[clock]}${every}`;
     case 'coverage':
       return `exact counts from V8's coverage; sampling ${CLOCKS[clock]}${every}`;
     case 'table':

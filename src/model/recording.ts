@@ -193,12 +193,13 @@ export interface Thread {
 export interface Measurement {
   /**
    * - `sample`: stacks, and no call counts.
+   * - `count`: exact counts of calls from probes, with sampled stacks and no counts of edges or primitive calls.
    * - `trace`: exact counts of calls and edges, from probes.
    * - `coverage`: exact counts of calls from V8, with sampled stacks and no edge counts.
    * - `table`: a table of calls from another profiler.
    * - `sampled-table`: such a table whose counts are samples.
    */
-  readonly method: 'sample' | 'trace' | 'coverage' | 'table' | 'sampled-table';
+  readonly method: 'sample' | 'count' | 'trace' | 'coverage' | 'table' | 'sampled-table';
   readonly clock: Clock;
   /** The time between samples that was asked for. */
   readonly intervalMs?: number;

@@ -14,7 +14,7 @@ export function selectLabels(recording: Recording, wanted: readonly Label[]): Re
     keepsLabels: (labels) => wanted.every(([key]) => has(labels, key)),
     thread(thread) {
       const { measurement } = thread;
-      if (measurement.method !== 'trace' && measurement.method !== 'coverage') return thread;
+      if (!['count', 'trace', 'coverage'].includes(measurement.method)) return thread;
       return { ...thread, measurement: { ...measurement, method: 'sample' } };
     },
   });

@@ -47,6 +47,29 @@ export function countsSamples({ measurement }: Thread): boolean {
   return measurement.method === 'sample' || measurement.method === 'sampled-table';
 }
 
+/** Whether calls were counted for each function, beside samples that are all that is known of callers. */
+export function countsBesideSamples({ measurement }: Thread): boolean {
+  return measurement.method === 'count';
+}
+
+/** Whether reports show the numbers of a thread's samples. */
+export function showsSamples(thread: Thread): boolean {
+  return countsSamples(thread) || countsBesideSamples(thread);
+}
+
+/** Whether a weight can be divided by calls. That of a thread which was only sampled would make each call seem longer. */
+export function knowsWeightPerCall(threads: readonly Thread[]): boolean {
+  return threads.length > 0 && threads.every(countsCalls);
+}
+
+/** The mean total of one call. There is none without a count, or without a sample. */
+export function weightPerCall({
+  total,
+  primitiveCalls,
+}: Pick<Figures, 'total' | 'primitiveCalls'>): number | undefined {
+  return total > 0 && primitiveCalls > 0 ? total / primitiveCalls : undefined;
+}
+
 /** Sums a recording by function and by caller. */
 export function statsTable(recording: Recording): StatsTable {
   const { totals, edges } = recording;

@@ -1,7 +1,15 @@
 import { formatShare, formatWeight } from '../model/display.js';
 import { threeDecimals, wholeNumber } from '../model/python-text.js';
 import type { Recording, Unit } from '../model/recording.js';
-import { countsCalls, countsSamples, type Figures, type StatsTable } from '../model/stats-table.js';
+import {
+  countsBesideSamples,
+  countsCalls,
+  type Figures,
+  knowsWeightPerCall,
+  type StatsTable,
+  showsSamples,
+  weightPerCall,
+} from '../model/stats-table.js';
 import { ROW_COLUMNS } from './function-label.js';
 import { paintByShare, type Style } from './style.js';
 
@@ -38,8 +46,12 @@ export function columnsOf({ threads }: Recording, table: StatsTable): Column[] {
   const self: Column = { title: WEIGHT_TITLES[unit][0], text: (row) => weight(row.self), heat };
   const total: Column = { title: WEIGHT_TITLES[unit][1], text: (row) => weight(row.total) };
 
-  const columns: Column[] = threads.some(countsCalls) ? [{ title: 'ncalls', text: callsAsText }] : [];
-  if (threads.some(countsSamples)) {
+  // Beside samples, a row without calls is a function that has no probe, or a caller.
+  const callsOrBlank = ({ calls }: Row): string => (calls === 0 ? '' : wholeNumber(calls));
+  const calls: Column = { title: 'ncalls', text: threads.some(countsBesideSamples) ? callsOrBlank : callsAsText };
+
+  const columns = threads.some(countsCalls) ? [calls] : [];
+  if (threads.some(showsSamples)) {
     columns.push(
       { title: 'samples', text: (row) => `${wholeNumber(row.selfSamples)}/${wholeNumber(row.totalSamples)}` },
       { title: 'self%', text: (row) => formatShare(row.self, whole), heat },
@@ -47,6 +59,9 @@ export function columnsOf({ threads }: Recording, table: StatsTable): Column[] {
       { title: 'total%', text: (row) => formatShare(row.total, whole) },
       total,
     );
+    // With a unit, since three decimals of a second would show most calls as zero.
+    const each = (weight: number | undefined): string => (weight === undefined ? '' : formatWeight(weight, unit));
+    if (knowsWeightPerCall(threads)) columns.push({ title: 'percall', text: (row) => each(weightPerCall(row)) });
   } else {
     columns.push(self, { title: 'percall', text: (row) => perCall(row.self, row.calls) });
     columns.push(total, { title: 'percall', text: (row) => perCall(row.total, row.primitiveCalls) });

@@ -2,7 +2,16 @@ import { type Bridge, type CallGraph, type CallGraphOptions, callGraph } from '.
 import { formatCount, formatShare, formatWeight, locationOf, nameOf, plural, printable } from '../model/display.js';
 import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
-import { type EdgeStats, type Figures, type FunctionStats, type StatsTable, statsTable } from '../model/stats-table.js';
+import {
+  countsBesideSamples,
+  type EdgeStats,
+  type Figures,
+  type FunctionStats,
+  knowsWeightPerCall,
+  type StatsTable,
+  statsTable,
+  weightPerCall,
+} from '../model/stats-table.js';
 import { attributes, htmlText, type Markup, textLines } from './dot.js';
 import { fillColor, INK, QUIET_INK, strokeColor } from './graph-colors.js';
 import { matches } from './table-options.js';
@@ -36,6 +45,7 @@ export function graphDot(recording: Recording, options: GraphOptions = {}): stri
   const drawing: Drawing = {
     table,
     cwd: options.cwd,
+    showsPerCall: recording.threads.some(countsBesideSamples) && knowsWeightPerCall(recording.threads),
     mostSelf: graph.nodes.reduce((most, row) => Math.max(most, row.self), 0),
   };
   const ids = new Map(graph.nodes.map((row, index) => [row, `n${index}`]));
@@ -65,6 +75,7 @@ export function graphDot(recording: Recording, options: GraphOptions = {}): stri
 interface Drawing {
   readonly table: StatsTable;
   readonly cwd: string | undefined;
+  readonly showsPerCall: boolean;
   readonly mostSelf: number;
 }
 
@@ -81,7 +92,7 @@ function nodeAttributes(row: FunctionStats, drawing: Drawing): string {
       { text: clipStart(location, 36), size: 9, color: QUIET_INK },
       { text: figure('total', row.total), size: 10, color: INK },
       { text: figure('self', row.self), size: 10, color: INK },
-      { text: countOf(row), size: 10, color: INK },
+      { text: countOf(row, drawing), size: 10, color: INK },
     ]),
     tooltip: clipEnd(`${nameOf(row.func)} ${location}`.trimEnd(), 1000),
     fillcolor: fillColor(fraction),
@@ -113,7 +124,10 @@ function strokeOf({ total }: Bridge, table: StatsTable): Record<string, string |
   };
 }
 
-function countOf({ calls, totalSamples }: Figures): string {
+function countOf(figures: Figures, { table, showsPerCall }: Drawing): string {
+  const { calls, totalSamples } = figures;
+  const each = showsPerCall && weightPerCall(figures);
+  if (each) return `${plural(calls, 'call')} of ${formatWeight(each, table.unit)}`;
   if (calls > 0) return plural(calls, 'call');
   return totalSamples > 0 ? plural(totalSamples, 'sample') : '';
 }
@@ -128,6 +142,7 @@ function legendOf({ threads, notes }: Recording, table: StatsTable, graph: CallG
     threads.length > 0 ? `Measured by ${clipEnd(describeMeasurement(threads), 120)}.` : '',
     ...graph.legend,
     'A warmer box has a larger total; a larger name, a larger self share.',
+    threads.some(countsBesideSamples) ? 'Arrows show shares of the samples; calls are not counted by caller.' : '',
     graph.bridges.length > 0 ? 'A dashed arrow passes through something that was dropped.' : '',
     ...notes.slice(0, MAX_NOTES).map((note) => `Note: ${clipEnd(note, 140)}`),
     notes.length > MAX_NOTES ? `And ${plural(notes.length - MAX_NOTES, 'more note')}.` : '',

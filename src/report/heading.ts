@@ -3,7 +3,7 @@ import { describeMeasurement, knowsSampleCounts } from '../model/measurement.js'
 import { countProcesses } from '../model/process-tree.js';
 import { threeDecimals, wholeNumber } from '../model/python-text.js';
 import type { Recording, Thread, Unit } from '../model/recording.js';
-import { countsCalls, countsSamples, type StatsTable } from '../model/stats-table.js';
+import { countsBesideSamples, countsCalls, type StatsTable, showsSamples } from '../model/stats-table.js';
 import type { Style } from './style.js';
 
 /** `12 function calls (3 primitive calls)`, as cProfile puts it. */
@@ -21,7 +21,7 @@ export function totalInWords(total: number, unit: Unit): string {
 export function summaryOf({ threads }: Recording, table: StatsTable): string {
   const counts: string[] = [];
   if (threads.some(countsCalls)) counts.push(callsInWords(table.calls, table.primitiveCalls));
-  if (threads.some(countsSamples) || counts.length === 0)
+  if (threads.some(showsSamples) || counts.length === 0)
     counts.push(`${wholeNumber(table.samples)} ${table.samples === 1 ? 'sample' : 'samples'}`);
   return counts.join(' and ') + totalInWords(table.total, table.unit);
 }
@@ -50,6 +50,10 @@ export function headingLines(recording: Recording, table: StatsTable, style: Sty
     lines.push(fact(style, 'Samples', 'each entry of the file counts as one, whatever its weight'));
   const extent = extentOf(recording.threads);
   if (extent) lines.push(fact(style, 'Summed over', extent));
+  const counted = recording.threads.filter(countsCalls).length;
+  if (recording.threads.some(countsBesideSamples) && counted < recording.threads.length) {
+    lines.push(fact(style, 'Calls', `counted in only ${counted} of these threads, so no time per call is given`));
+  }
   if (table.idle > 0) {
     const share = formatShare(table.idle, table.idle + table.total);
     lines.push(fact(style, 'Not counted', `idle for ${formatWeight(table.idle, table.unit)}, ${share} of the time`));

@@ -4,12 +4,15 @@ import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
 import { findStalls } from '../model/stalls/stalls.js';
 import {
+  countsBesideSamples,
   countsCalls,
-  countsSamples,
   type Figures,
   type FunctionStats,
+  knowsWeightPerCall,
   type StatsTable,
+  showsSamples,
   statsTable,
+  weightPerCall,
 } from '../model/stats-table.js';
 import { awaitsAsData } from './awaits.js';
 import { WEIGHT_TITLES } from './columns.js';
@@ -21,13 +24,30 @@ import { firstRows, matches, sortedRows, type TableOptions } from './table-optio
 
 // The table for other programs: whole paths, unrounded figures, and only the kinds of count that were measured.
 
-type Field = readonly [name: string, figure: keyof Figures];
+/** `null` is a figure that was not measured for this row. */
+type Field = readonly [name: string, valueIn: (figures: Figures) => number | null];
 
-function fieldsOf({ threads, unit }: Recording): Field[] {
+function plainField(name: string, figure: keyof Figures): Field {
+  return [name, (figures) => figures[figure]];
+}
+
+/** Of a function, or with `isEdge` of one of its callers or callees. */
+function fieldsOf({ threads, unit }: Recording, isEdge = false): Field[] {
+  const isBesideSamples = threads.some(countsBesideSamples);
   const fields: Field[] = [];
-  if (threads.some(countsCalls)) fields.push(['ncalls', 'calls'], ['pcalls', 'primitiveCalls']);
-  if (threads.some(countsSamples)) fields.push(['selfSamples', 'selfSamples'], ['totalSamples', 'totalSamples']);
-  return [...fields, [WEIGHT_TITLES[unit][0], 'self'], [WEIGHT_TITLES[unit][1], 'total']];
+  if (isBesideSamples) {
+    if (!isEdge) fields.push(['ncalls', ({ calls }) => calls || null]);
+  } else if (threads.some(countsCalls)) {
+    fields.push(plainField('ncalls', 'calls'), plainField('pcalls', 'primitiveCalls'));
+  }
+  if (threads.some(showsSamples)) {
+    fields.push(plainField('selfSamples', 'selfSamples'), plainField('totalSamples', 'totalSamples'));
+  }
+  fields.push(plainField(WEIGHT_TITLES[unit][0], 'self'), plainField(WEIGHT_TITLES[unit][1], 'total'));
+  if (isBesideSamples && !isEdge && knowsWeightPerCall(threads)) {
+    fields.push(['percall', (figures) => weightPerCall(figures) ?? null]);
+  }
+  return fields;
 }
 
 function tableOf(recording: Recording, options: TableOptions): Chosen {
@@ -46,12 +66,13 @@ interface Chosen {
 
 export function tableAsJson(recording: Recording, options: TableOptions = {}): string {
   const { table, rows, waits } = tableOf(recording, options);
-  const fields = fieldsOf(recording);
-  const entry = ({ func }: FunctionStats, figures: Figures): object => ({
+  const { threads } = recording;
+  const [rowFields, edgeFields] = [fieldsOf(recording), fieldsOf(recording, true)];
+  const entry = ({ func }: FunctionStats, figures: Figures, fields = edgeFields): object => ({
     name: func.name,
     file: func.file,
     line: func.line,
-    ...Object.fromEntries(fields.map(([name, figure]) => [name, figures[figure]])),
+    ...Object.fromEntries(fields.map(([name, valueIn]) => [name, valueIn(figures)])),
   });
   const groups = groupEntries(recording, options);
   const findings = findingsOf({ recording, table, stalls: findStalls(recording, options.minStall).stalls }).map(
@@ -60,8 +81,9 @@ export function tableAsJson(recording: Recording, options: TableOptions = {}): s
   const report = {
     unit: table.unit,
     measuredBy: describeMeasurement(recording.threads),
-    ...(recording.threads.some(countsCalls) && { ncalls: table.calls, pcalls: table.primitiveCalls }),
-    ...(recording.threads.some(countsSamples) && { samples: table.samples }),
+    ...(threads.some(countsCalls) && { ncalls: table.calls }),
+    ...(threads.some(countsCalls) && !threads.some(countsBesideSamples) && { pcalls: table.primitiveCalls }),
+    ...(threads.some(showsSamples) && { samples: table.samples }),
     total: table.total,
     idle: table.idle,
     notes: recording.notes,
@@ -72,7 +94,7 @@ export function tableAsJson(recording: Recording, options: TableOptions = {}): s
     ...awaitsAsData(recording, options),
     ...heapAsData(recording, options),
     functions: rows.map((row) => ({
-      ...entry(row, row),
+      ...entry(row, row, rowFields),
       ...(waits && { waittime: row.wait }),
       callers: row.callers.map((edge) => entry(edge.caller, edge)),
       ...(options.callees && { callees: row.callees.map((edge) => entry(edge.callee, edge)) }),
@@ -96,7 +118,7 @@ export function tableAsCsv(recording: Recording, options: TableOptions = {}): st
     csvText(row.func.name),
     csvText(row.func.file),
     row.func.line,
-    ...fields.map(([, figure]) => row[figure]),
+    ...fields.map(([, valueIn]) => valueIn(row) ?? ''),
     ...(waits ? [row.wait] : []),
   ]);
   return csvLines([titles, ...records]);

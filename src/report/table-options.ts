@@ -2,7 +2,7 @@ import { nameOf } from '../model/display.js';
 import type { Recording } from '../model/recording.js';
 import { BY_CALLS, BY_ELAPSED, BY_SAMPLES, BY_SELF, BY_TOTAL, inTurn, type SortOrder } from '../model/sort-keys.js';
 import { shownName } from '../model/standard-name.js';
-import { countsCalls, type FunctionStats, type StatsTable } from '../model/stats-table.js';
+import { countsBesideSamples, countsCalls, type FunctionStats, type StatsTable } from '../model/stats-table.js';
 
 export interface TableOptions {
   readonly sort?: readonly SortOrder[];
@@ -32,12 +32,13 @@ export interface TableOptions {
 /** The rows of a table for people to read. */
 export const DEFAULT_LIMIT = 25;
 
-/** The order that was asked for, else cumulative time with any waits for counted calls, and self time for samples. */
+/** The order that was asked for, else cumulative time with any waits for traced calls, and self time for samples. */
 export function ordersOf({ threads, totals }: Recording, { sort }: TableOptions): readonly SortOrder[] {
   const hasCalls = threads.some(countsCalls);
   if (sort?.length) return sort.map((order) => (order === BY_CALLS && !hasCalls ? BY_SAMPLES : order));
   if (totals.wait.some((wait) => wait > 0)) return [{ ...BY_ELAPSED, compare: inTurn([BY_ELAPSED, BY_CALLS]) }];
   // Functions too quick to be seen are all tied at zero, so the default has a second key.
+  if (threads.some(countsBesideSamples)) return [{ ...BY_SELF, compare: inTurn([BY_SELF, BY_TOTAL, BY_CALLS]) }];
   if (hasCalls) return [{ ...BY_TOTAL, compare: inTurn([BY_TOTAL, BY_CALLS]) }];
   return [{ ...BY_SELF, compare: inTurn([BY_SELF, BY_TOTAL]) }];
 }

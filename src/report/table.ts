@@ -4,7 +4,14 @@ import { type FunctionId, kindOf, NO_FILE } from '../model/functions.js';
 import { labelValue, ROUTE } from '../model/labels.js';
 import type { Recording } from '../model/recording.js';
 import { shownName } from '../model/standard-name.js';
-import { countsCalls, type EdgeStats, type FunctionStats, type StatsTable, statsTable } from '../model/stats-table.js';
+import {
+  countsBesideSamples,
+  countsCalls,
+  type EdgeStats,
+  type FunctionStats,
+  type StatsTable,
+  statsTable,
+} from '../model/stats-table.js';
 import { awaitLines } from './awaits.js';
 import { columnsOf, type Line, layOut } from './columns.js';
 import { functionLabel } from './function-label.js';
@@ -55,6 +62,9 @@ export function tableAsText(recording: Recording, options: TableOptions = {}): s
   const isPlain = !groups && (parts.length === 0 || options.by !== undefined);
   if (isPlain) parts.unshift(functionLines(recording, table, options), ...sideTables(recording, options));
   if (groups) parts.unshift(groupLines(groups, options));
+  if ((options.callers || options.callees) && recording.threads.some(countsBesideSamples)) {
+    heading.push(fact(style, 'Callers and callees', "from samples; 'calltime trace' counts the calls of each caller"));
+  }
   if (isPlain || options.callers || options.callees) {
     heading.push(fact(style, 'Ordered by', orderInWords(recording, options)));
   }
@@ -136,7 +146,7 @@ function limited(
 /** A table of counted calls is cProfile's. One of samples is for reading, and puts the function first. */
 function namingOf({ threads }: Recording, { color, cwd, standardNames }: TableOptions): Naming {
   const style = styleOf(color);
-  return standardNames || threads.some(countsCalls)
+  return standardNames || (threads.some(countsCalls) && !threads.some(countsBesideSamples))
     ? { title: 'filename:lineno(function)', label: (func) => standardLabel(func, style, cwd) }
     : { title: 'function', label: (func, room) => functionLabel(func, room, style, cwd) };
 }

@@ -1,6 +1,12 @@
 import { formatCount, formatShare, formatWeight } from '../model/display.js';
 import type { Unit } from '../model/recording.js';
-import type { Figures, FunctionStats } from '../model/stats-table.js';
+import {
+  countsBesideSamples,
+  type Figures,
+  type FunctionStats,
+  knowsWeightPerCall,
+  weightPerCall,
+} from '../model/stats-table.js';
 import type { Excerpt } from './excerpt.js';
 import type { Fact } from './ui/parts.js';
 
@@ -25,13 +31,16 @@ export function formatSamples({ selfSamples, totalSamples }: Figures): string {
   return `${formatCount(selfSamples)}/${formatCount(totalSamples)}`;
 }
 
-export function functionFacts(row: FunctionStats, { table }: Excerpt): Fact[] {
+export function functionFacts(row: FunctionStats, { table, recording }: Excerpt): Fact[] {
   const facts: Fact[] = [
     ['Self', weightAndShare(row.self, table.total, table.unit)],
     ['Total', weightAndShare(row.total, table.total, table.unit)],
   ];
   if (row.wait > 0) facts.push(['Waiting', formatWeight(row.wait, table.unit)]);
   if (row.calls > 0) facts.push(['Calls', formatCalls(row)]);
-  else if (row.totalSamples > 0) facts.push(['Samples', formatSamples(row)]);
+  const isBesideSamples = recording.threads.some(countsBesideSamples);
+  const each = isBesideSamples && knowsWeightPerCall(recording.threads) && weightPerCall(row);
+  if (each) facts.push(['Per call', formatWeight(each, table.unit)]);
+  if (row.totalSamples > 0 && (row.calls === 0 || isBesideSamples)) facts.push(['Samples', formatSamples(row)]);
   return facts;
 }

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { formatCount, formatWeight, plural } from '../model/display.js';
 import type { FunctionIndex } from '../model/recording.js';
-import type { FunctionStats } from '../model/stats-table.js';
+import { countsBesideSamples, type FunctionStats } from '../model/stats-table.js';
 import type { Excerpt } from './excerpt.js';
 import { selecting, usePage } from './page.js';
 import { focusView } from './ui/focus.js';
@@ -14,6 +14,7 @@ const MOST_SHOWN = 200;
 export function Neighbours({ excerpt }: { readonly excerpt: Excerpt }): JSX.Element {
   const { selected } = usePage();
   const row = excerpt.rowOf(selected);
+  const isFromSamples = excerpt.recording.threads.some(countsBesideSamples);
   return (
     <aside class="neighbours" aria-label="Callers and callees">
       {row === undefined ? (
@@ -24,8 +25,8 @@ export function Neighbours({ excerpt }: { readonly excerpt: Excerpt }): JSX.Elem
         </Empty>
       ) : (
         <>
-          <Side title="Callers" row={row} end="caller" />
-          <Side title="Callees" row={row} end="callee" />
+          <Side title="Callers" row={row} end="caller" isFromSamples={isFromSamples} />
+          <Side title="Callees" row={row} end="callee" isFromSamples={isFromSamples} />
         </>
       )}
     </aside>
@@ -36,15 +37,17 @@ interface SideProps {
   readonly title: string;
   readonly row: FunctionStats;
   readonly end: 'caller' | 'callee';
+  /** The table beside it has exact counts, which this must not be taken for. */
+  readonly isFromSamples: boolean;
 }
 
-function Side({ title, row, end }: SideProps): JSX.Element {
+function Side({ title, row, end, isFromSamples }: SideProps): JSX.Element {
   const { catalog, unit } = usePage();
   const edges = useMemo(() => row[`${end}s`].toSorted((a, b) => b.total - a.total || b.calls - a.calls), [row]);
   return (
     <section aria-label={title} key={catalog.indexOf(row.func)}>
       <h2>
-        {title} <small>{formatCount(edges.length)}</small>
+        {title} <small>{formatCount(edges.length) + (isFromSamples ? ' in the samples' : '')}</small>
       </h2>
       {edges.slice(0, MOST_SHOWN).map((edge) => {
         const func = catalog.indexOf(edge[end].func);

@@ -7,6 +7,7 @@ import { countProcesses } from '../model/process-tree.js';
 import type { Recording } from '../model/recording.js';
 import { spanOf } from '../model/span.js';
 import type { Stall } from '../model/stalls/stalls.js';
+import { showsSamples } from '../model/stats-table.js';
 import { KIND_ORDER, KINDS, markColor } from './colors.js';
 import { type Excerpt, threadsInScope } from './excerpt.js';
 import { formatCalls } from './figures.js';
@@ -81,7 +82,7 @@ function Breakdown({ excerpt: { table, counted, recording } }: { readonly excerp
   const weightOf = (kind: FunctionKind): number => weights.get(kind) ?? 0;
   const all = table.total + table.idle;
   const seesIdle = recording.threads.some(
-    ({ measurement }) => measurement.method === 'sample' && measurement.clock === 'wall',
+    ({ measurement }) => ['sample', 'count'].includes(measurement.method) && measurement.clock === 'wall',
   );
   const figure = (weight: number, remark: string): JSX.Element => (
     <>
@@ -96,7 +97,7 @@ function Breakdown({ excerpt: { table, counted, recording } }: { readonly excerp
   if (weightOf('gc') > 0)
     facts.push(['GC', figure(weightOf('gc'), `${formatShare(weightOf('gc'), table.total)} of busy`)]);
   if (counted) facts.push(['Calls', formatCount(table.calls)]);
-  if (table.samples > 0 && !counted) facts.push(['Samples', formatCount(table.samples)]);
+  if (table.samples > 0 && recording.threads.some(showsSamples)) facts.push(['Samples', formatCount(table.samples)]);
   facts.push(['Functions', formatCount(table.rows.length)]);
 
   const kinds = KIND_ORDER.filter((kind) => weightOf(kind) > 0);

@@ -2,7 +2,13 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { formatShare, formatWeight } from '../model/display.js';
 import { PLACE_GROUPINGS } from '../model/groups.js';
-import { countsSamples, type FunctionStats } from '../model/stats-table.js';
+import {
+  countsBesideSamples,
+  type FunctionStats,
+  knowsWeightPerCall,
+  showsSamples,
+  weightPerCall,
+} from '../model/stats-table.js';
 import type { Excerpt } from './excerpt.js';
 import { formatCalls, formatSamples, WAITS_OVERLAP } from './figures.js';
 import { type Column, FunctionTable, widthFor } from './function-table.js';
@@ -82,28 +88,31 @@ function columnsOf({ table, counted, recording }: Excerpt): Column<FunctionStats
       cell: (row) => row.wait > 0 && weight(row.wait),
     });
   }
+  const isBesideSamples = recording.threads.some(countsBesideSamples);
   if (counted) {
-    const perCall = (row: FunctionStats): number => (row.primitiveCalls > 0 ? row.total / row.primitiveCalls : 0);
-    columns.push(
-      {
-        id: 'calls',
-        title: 'Calls',
-        hint: 'All calls, then those that are not recursive (ncalls)',
-        widthPx: widthFor(table.rows, formatCalls),
-        value: (row) => row.calls,
-        cell: (row) => row.calls > 0 && formatCalls(row),
-      },
-      {
-        id: 'percall',
-        title: 'Per call',
-        hint: 'The total, divided by the calls that are not recursive',
-        widthPx: 84,
-        value: perCall,
-        cell: (row) => perCall(row) > 0 && weight(perCall(row)),
-      },
-    );
+    columns.push({
+      id: 'calls',
+      title: 'Calls',
+      hint: isBesideSamples
+        ? 'All calls (ncalls). A function without a probe has no count'
+        : 'All calls, then those that are not recursive (ncalls)',
+      widthPx: widthFor(table.rows, formatCalls),
+      value: (row) => row.calls,
+      cell: (row) => row.calls > 0 && formatCalls(row),
+    });
   }
-  if (recording.threads.some(countsSamples)) {
+  if (knowsWeightPerCall(recording.threads)) {
+    const perCall = (row: FunctionStats): number => weightPerCall(row) ?? 0;
+    columns.push({
+      id: 'percall',
+      title: 'Per call',
+      hint: `The total, divided by ${isBesideSamples ? 'all calls' : 'the calls that are not recursive'}`,
+      widthPx: 84,
+      value: perCall,
+      cell: (row) => perCall(row) > 0 && weight(perCall(row)),
+    });
+  }
+  if (recording.threads.some(showsSamples)) {
     columns.push({
       id: 'samples',
       title: 'Samples',

@@ -98,6 +98,6 @@ describe('the gate on time', () => {
 
 test('a failure also names the caller that lost calls, since the growth is less than what the other added', () => {
   const diff = diffRecordings(counted('old;same 200'), counted('fresh;same 500'));
-  const [sentence] = failuresInWords(checkGates(diff, { maxCallsIncrease: 0 })[0], diff.unit, ({ name }) => name);
+  const [sentence] = failuresInWords(checkGates(diff, { maxCallsIncrease: 0 })[0], diff, ({ name }) => name);
   expect(sentence).toContain('+300 in same; +500 from its caller fresh, -200 from old');
 });

@@ -108,7 +108,7 @@ function read(path: string, options: Options): Recording {
   const recording = readPaths([path]);
   if (options.maxCallsIncrease !== undefined && !hasExactCounts(recording)) {
     throw new UsageError(
-      `--max-calls-increase needs exact call counts, which ${path} lacks; record it with 'calltime trace'`,
+      `--max-calls-increase needs exact call counts, which ${path} lacks; record it with 'calltime trace' or 'calltime run --counts'`,
     );
   }
   return forDisplay(recording, { native: options.native, gc: options.gc });

@@ -56,8 +56,8 @@ export function define(command: Command): void {
     .option('--max-disk <SIZE>', 'delete the oldest profiles past this size (default: 1gb)', checkedBy(parseSizeBytes))
     .option('--tag <TAG>', 'a label to select these processes by')
     .option('--requests', 'label work with the HTTP route that caused it')
-    .option('--include <GLOB>', 'with --mode trace, only the files that match (repeats)', repeated(String))
-    .option('--exclude <GLOB>', 'with --mode trace, not the files that match (repeats)', repeated(String))
+    .option('--include <GLOB>', 'with --mode count or trace, only the files that match (repeats)', repeated(String))
+    .option('--exclude <GLOB>', 'with --mode count or trace, not the files that match (repeats)', repeated(String))
     .addHelpText('after', EXAMPLES)
     .action(printVariables);
 }
@@ -98,7 +98,11 @@ function rulesOf({ mode = 'sample' }: Options): Rule[] {
   });
   return [
     ignoredIn(['manual', 'off'], ['--rate', '--window', '--max-disk', '--tag', '--requests'], 'which records nothing'),
-    ignoredIn(['sample', 'heap', 'off'], ['--include', '--exclude'], 'which counts no calls; use --mode trace'),
+    ignoredIn(
+      ['sample', 'heap', 'off'],
+      ['--include', '--exclude'],
+      'which counts no calls; use --mode count or trace',
+    ),
     ignoredIn(['trace'], ['--rate'], 'which reads the stack once a millisecond'),
     ignoredIn(['heap'], ['--requests'], 'since bytes have no route'),
   ];

@@ -7,9 +7,16 @@ import { CalltimeError, UsageError } from '../../model/errors.js';
 import { samplerOption } from '../attach-options.js';
 import { defineLaunch } from '../launch/launch.js';
 import { notice } from '../notice.js';
-import { addRequestsOption, addSamplingOptions, type SamplingOptions } from '../sampling-options.js';
+import {
+  addFileOptions,
+  addRequestsOption,
+  addSamplingOptions,
+  type FileOptions,
+  type SamplingOptions,
+} from '../sampling-options.js';
 
-interface RunOptions extends SamplingOptions {
+interface RunOptions extends SamplingOptions, FileOptions {
+  readonly counts?: boolean;
   readonly sampler: SamplerName;
   readonly requests?: boolean;
 }
@@ -18,6 +25,7 @@ const EXAMPLES = `
 Examples:
   calltime run app.js --port 8080            a table when it ends
   calltime run -o report.html app.js         a flame graph and more, in one file
+  calltime run --counts -s calls app.js      what is called most?
   calltime run --mode cpu -- npm run build   every process of a build, by CPU time`;
 
 export function define(command: Command): void {
@@ -25,7 +33,15 @@ export function define(command: Command): void {
   addSamplingOptions(command);
   command.addOption(samplerOption("V8's, and external also sees the thread pool and native frames, on Linux"));
   addRequestsOption(command);
-  defineLaunch(command, ({ rate, mode, sampler, requests = false }: RunOptions) => {
+  command.option('--counts', "also count each function's calls, exactly; times and callers stay sampled");
+  addFileOptions(command, 'with --counts, count');
+  defineLaunch(command, (options: RunOptions) => {
+    const { rate, mode, sampler, requests = false, counts, include, exclude } = options;
+    if (!counts && (include || exclude)) {
+      throw new UsageError(
+        `--${include ? 'include' : 'exclude'} chooses whose calls are counted; add --counts, or choose rows with --filter`,
+      );
+    }
     if (sampler === 'external' && requests) {
       throw new UsageError('only code in the program can tell its routes; leave out --requests or --sampler external');
     }
@@ -36,6 +52,8 @@ export function define(command: Command): void {
       );
     }
     if (!countsBytes(mode) && samplerSpinsAt(rate)) notice(SAMPLER_SPINS);
-    return { mode: 'sample', rateHz: rate, sampleMode: mode, requests };
+    const sampled = { rateHz: rate, sampleMode: mode, requests };
+    if (!counts) return { mode: 'sample', ...sampled };
+    return { mode: 'count', ...sampled, include: include ?? [], exclude: exclude ?? [] };
   });
 }

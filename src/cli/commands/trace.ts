@@ -1,8 +1,7 @@
 import { type Command, Option } from 'commander';
 import { type Settings, TRACE_CLOCKS } from '../../collect/for-cli/settings.js';
 import { defineLaunch } from '../launch/launch.js';
-import { addRequestsOption } from '../sampling-options.js';
-import { repeated } from '../values.js';
+import { addFileOptions, addRequestsOption } from '../sampling-options.js';
 
 type Options = Pick<Settings, 'clock' | 'builtins'> &
   Partial<Pick<Settings, 'async' | 'requests' | 'include' | 'exclude'>>;
@@ -19,9 +18,9 @@ export function define(command: Command): void {
     .description('Count every call in a program, and report who calls what and how long it takes.')
     .addHelpText('after', EXAMPLES)
     .optionsGroup('Measuring:')
-    .addOption(new Option('--clock <CLOCK>', clocks).choices(TRACE_CLOCKS).default('stack'))
-    .option('--include <GLOB>', 'trace only the files that match (repeats)', repeated(String))
-    .option('--exclude <GLOB>', 'leave the files that match untraced (repeats)', repeated(String))
+    .addOption(new Option('--clock <CLOCK>', clocks).choices(TRACE_CLOCKS).default('stack'));
+  addFileOptions(command, 'trace');
+  command
     .option('--no-builtins', 'give JSON.parse, fs.readFileSync and the like no rows of their own')
     .option('--async', 'also book the time spent suspended at each await');
   addRequestsOption(command);

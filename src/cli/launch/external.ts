@@ -16,6 +16,8 @@ export interface ExternalLaunch {
   readonly directory: string;
   readonly subprocesses: boolean;
   readonly durationMs: number | undefined;
+  /** Whether the program has `count` probes. */
+  readonly counts: boolean;
 }
 
 /** Starts the program at once, tells its pid, and resolves when it has ended. */
@@ -27,7 +29,7 @@ export async function sampleFromOutside(
   launch: ExternalLaunch,
   supervise: Supervise,
 ): Promise<Ending> {
-  const { sampling, directory, subprocesses, durationMs } = launch;
+  const { sampling, directory, subprocesses, durationMs, counts } = launch;
   let stopNow = (): void => {};
   const stop = new Promise<void>((resolve) => (stopNow = resolve));
   let ended: Promise<Ending> | undefined;
@@ -45,13 +47,8 @@ export async function sampleFromOutside(
     else journal = new JournalFile(join(directory, 'external.calltime'), encodeChunk(slice));
   }
   try {
-    const notes = await sampler.recordLaunch(start, subprocesses, {
-      sampling,
-      stop,
-      onSlice,
-      onStart() {},
-      onUnderWay() {},
-    });
+    const observer = { sampling, stop, onSlice, onStart() {}, onUnderWay() {} };
+    const notes = await sampler.recordLaunch(start, subprocesses, observer, counts ? directory : undefined);
     if (journal) onSlice(withNotes(new RecordingBuilder('seconds').build(), notes));
     else for (const note of notes) notice(note);
   } catch (error) {

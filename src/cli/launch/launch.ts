@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { findEsbuild, needsCompiler, preparePython } from '../../collect/for-cli/launch.js';
-import { externalSampler, type SamplerName, UnseenCpu } from '../../collect/for-cli/outside.js';
+import { CountedThreads, externalSampler, type SamplerName, UnseenCpu } from '../../collect/for-cli/outside.js';
 import {
   countsBytes,
   DEFAULT_SETTINGS,
@@ -83,11 +83,13 @@ async function launch(program: Program, options: LaunchOptions, settings: Partia
   const directory = makeJournalFolder();
   // On Windows this fails while a process that outlives the program has its journal open.
   const removeJournals = (): void => attempt(() => rmSync(directory, { recursive: true, force: true, maxRetries: 3 }));
-  const env = environmentFor({ ...settings, directory, ...(external && { mode: 'off' }) }, options);
+  const counts = settings.mode === 'count';
+  const leftToAgent: Partial<Settings> = counts ? { isSampledOutside: true } : { mode: 'off' };
+  const env = environmentFor({ ...settings, directory, ...(external && leftToAgent) }, options);
   // It is in the environment of every process that has the preload.
-  const mark = external ? undefined : basename(directory);
+  const mark = external && !counts ? undefined : basename(directory);
   const unseen =
-    mark && settings.mode === 'sample' && !countsBytes(mode) && !options.duration ? new UnseenCpu() : undefined;
+    !external && settings.mode !== 'trace' && !countsBytes(mode) && !options.duration ? new UnseenCpu() : undefined;
 
   const slices = new EventEmitter();
   slices.on('slice', ({ threads }: Recording) => {
@@ -100,9 +102,12 @@ async function launch(program: Program, options: LaunchOptions, settings: Partia
   const run = (onSpawn?: (pid: number | undefined) => void): Promise<Ending> =>
     supervise(program, env, { directory, slices }, options, onSpawn);
   const ended = external
-    ? sampleFromOutside(external, { sampling: { mode, rateHz }, directory, subprocesses, durationMs }, run)
+    ? sampleFromOutside(external, { sampling: { mode, rateHz }, directory, subprocesses, durationMs, counts }, run)
     : run();
-  const gathered = gatherJournals(directory, ended, (slice) => slices.emit('slice', slice));
+  const threads = external && counts ? new CountedThreads() : undefined;
+  const gathered = gatherJournals(directory, ended, (slice) => {
+    slices.emit('slice', threads && options.live ? threads.join(slice) : slice);
+  }).then((recording) => threads?.join(recording) ?? recording);
   const ending = await ended.catch((error) => {
     removeJournals();
     throw error;
@@ -115,7 +120,7 @@ async function launch(program: Program, options: LaunchOptions, settings: Partia
       notice(`process ${pid} outlives the command, and is profiled only up to now: ${command}`);
     }
     removeJournals();
-    if (settings.include?.length && !recording.functions.some(({ file }) => file !== NO_FILE)) {
+    if (settings.include?.length && !recording.totals.func.some((func) => recording.functions[func].file !== NO_FILE)) {
       notice(`nothing that ran matches --include ${settings.include.join(' or ')}`);
     }
     if (recording.threads.length > 0) await emit(recording);

@@ -17,7 +17,8 @@ export function contentsOf({ threads, totals }: Recording): Contents {
 
 export function plannedContents(settings: Partial<Settings>, withPython = false): Contents {
   const { mode, clock, sampleMode, async } = { ...DEFAULT_SETTINGS, ...settings };
-  const ofNode: Measurement = mode === 'trace' ? { method: 'trace', clock } : { method: 'sample', clock: sampleMode };
+  const sampled: Measurement = { method: mode === 'count' ? mode : 'sample', clock: sampleMode };
+  const ofNode: Measurement = mode === 'trace' ? { method: 'trace', clock } : sampled;
   return { measurements: withPython ? [ofNode, { method: 'table', clock: 'wall' }] : [ofNode], hasWaits: async };
 }
 
@@ -32,6 +33,11 @@ export function contentRules({ sort = [], minStall }: OutputOptions, { measureme
       flags: sortingBy(BY_PRIMITIVE_CALLS),
       when: all(({ method }) => method === 'sample' || method === 'sampled-table'),
       reason: "without counted calls, which 'calltime trace' records",
+    },
+    {
+      flags: sortingBy(BY_PRIMITIVE_CALLS),
+      when: all(({ method }) => method === 'count'),
+      reason: "beyond that of --sort calls, since only 'calltime trace' tells recursive calls apart",
     },
     {
       flags: sortingBy(BY_SAMPLES, BY_TOTAL_SAMPLES),

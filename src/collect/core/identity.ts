@@ -56,6 +56,8 @@ export function identify(threadId: number = ownThreadId, name?: string): ThreadI
 export function describeThread(settings: Settings, identity: ThreadIdentity): Thread {
   const { mode, clock } = settings;
   const traced: Measurement = { method: 'trace', clock, ...(clock === 'stack' && { intervalMs: 1 }) };
-  const measurement = mode === 'trace' ? traced : measurementOf(samplingOf(settings));
+  const sampled = measurementOf(samplingOf(settings));
+  const measurement: Measurement =
+    mode === 'trace' ? traced : { ...sampled, method: mode === 'count' ? mode : 'sample' };
   return { ...identity, tag: settings.tag, measurement };
 }

@@ -7,7 +7,7 @@ import { OWN_FILES } from './own-files.js';
 import type { Sampling } from './sampling.js';
 import { warnOnce } from './warn.js';
 
-const MODES = ['sample', 'trace', 'manual', 'off'] as const;
+const MODES = ['sample', 'count', 'trace', 'manual', 'off'] as const;
 /** What CALLTIME_MODE takes. */
 export const PRELOAD_MODES = [...MODES, 'heap'] as const;
 export const SAMPLE_MODES = ['wall', 'busy', 'cpu', 'alloc', 'heap'] as const;
@@ -36,6 +36,8 @@ export interface Settings {
 
   readonly rateHz: number;
   readonly sampleMode: (typeof SAMPLE_MODES)[number];
+  /** Whether the command takes the stacks, so that the agent only counts. */
+  readonly isSampledOutside?: boolean;
 
   readonly clock: (typeof TRACE_CLOCKS)[number];
   readonly builtins: boolean;
@@ -108,6 +110,11 @@ export function workingFolder(): string {
 
 export function samplingOf({ sampleMode, rateHz }: Settings): Sampling {
   return { mode: sampleMode, rateHz };
+}
+
+/** Whether the agent runs V8's sampler. */
+export function usesV8Sampler({ mode, isSampledOutside }: Settings): boolean {
+  return (mode === 'sample' || mode === 'count') && !isSampledOutside;
 }
 
 /** Whether the `calltime run` or `trace` that started this process has taken its folder away, and gone. */

@@ -2,6 +2,7 @@
 export { chooseSampler, externalSampler, SAMPLERS, type SamplerName } from '../from-outside/index.js';
 export { abandonConnections } from '../from-outside/inspector/connect.js';
 export { nodeDescendantsOf } from '../from-outside/inspector/process-tree.js';
+export { CountedThreads } from '../from-outside/memory/counted-threads.js';
 export type { ExternalSampler } from '../from-outside/memory/index.js';
 export { UnseenCpu } from '../from-outside/memory/unseen-cpu.js';
 export type {

@@ -1,6 +1,8 @@
 import { type Goal, parseProgram } from '../symbols/parse.js';
 import type { Site } from '../symbols/sites.js';
-import { Instrumenter } from './instrumenter.js';
+import { CountInstrumenter } from './count-instrumenter.js';
+import type { ProbeKind } from './probe-text.js';
+import { TraceInstrumenter } from './trace-instrumenter.js';
 
 export interface InstrumentOptions {
   readonly goal: Goal;
@@ -8,6 +10,8 @@ export interface InstrumentOptions {
   readonly key: string;
   /** Functions that end before this offset get no probes. */
   readonly from?: number;
+  /** By default `trace`. */
+  readonly kind?: ProbeKind;
 }
 
 export interface Instrumented {
@@ -21,8 +25,8 @@ export interface Instrumented {
 /**
  * Puts probes into every function. It only inserts, and every line stays on its line. Throws if the text is invalid.
  */
-export function instrument(source: string, { goal, key, from = 0 }: InstrumentOptions): Instrumented {
-  const instrumenter = new Instrumenter(source, key, from);
+export function instrument(source: string, { goal, key, from = 0, kind }: InstrumentOptions): Instrumented {
+  const instrumenter = new (kind === 'count' ? CountInstrumenter : TraceInstrumenter)(source, key, from);
   instrumenter.program(parseProgram(source, goal), goal);
   return { ...instrumenter.edits.apply(source), sites: instrumenter.sites };
 }

@@ -4,8 +4,6 @@ import type { Goal } from '../symbols/parse.js';
 import { type Site, siteOf } from '../symbols/sites.js';
 import { Body } from './body.js';
 import { Edits } from './edits.js';
-import { FRAME, PROBES_GLOBAL, probe, WAKE } from './probe-text.js';
-import { Suspensions } from './suspensions.js';
 import {
   addBoundNames,
   directivesOf,
@@ -18,138 +16,83 @@ import {
   visitChildren,
 } from './syntax.js';
 
-/** The function, or top level, that is being visited. */
-interface Scope {
+/** The function, or top level, that is being visited. What a subclass adds to it must be optional. */
+export interface Scope {
   readonly body: Body;
-  /** The probe that makes it the top of the stack again after a throw, if it has a frame. */
-  readonly recovery?: string;
-  readonly suspensions?: Suspensions;
-  readonly isAsyncGenerator?: boolean;
 }
 
-const COMMONJS_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'].map(
-  (name): Node => ({ type: 'Identifier', name }),
-);
-const UNWIND = probe('unwind', FRAME);
-const LEAVE = `}finally{${probe('leave', FRAME)}}`;
-const END = `}finally{${probe('end', FRAME)}}`;
+/** What stands around the statements of a function. */
+export interface Wrapping {
+  readonly opening: string;
+  readonly closing: string;
+}
 
-/** One walk over a program, in source order. */
-export class Instrumenter implements Visitor {
+/**
+ * One walk over a program, in source order. It decides which functions get probes and at what moment a call counts, so
+ * every kind of probe gives the same counts. A subclass gives the texts.
+ */
+export abstract class Instrumenter<Own extends Scope = Scope> implements Visitor {
   readonly edits = new Edits();
   readonly sites: Site[] = [];
-  readonly #source: string;
-  readonly #key: string;
+  protected readonly source: string;
+  protected readonly key: string;
+  protected readonly ancestors: Node[] = [];
+  protected scope = { body: new Body([]) } as Own;
   readonly #from: number;
-  readonly #ancestors: Node[] = [];
-  #scope: Scope = { body: new Body([]) };
   #isStrict = false;
-  /** An expression for the id of the text's function number 0. */
-  #firstId: string;
 
   constructor(source: string, key: string, from: number) {
-    this.#source = source;
-    this.#key = key;
+    this.source = source;
+    this.key = key;
     this.#from = from;
-    this.#firstId = `$ct_${key}`;
-  }
-
-  program(node: ESTree.Program, goal: Goal): void {
-    const directives = directivesOf(node.body);
-    const afterHashbang = /^\ufeff?(#!.*(\r\n|[\s\S])?)?/.exec(this.#source)?.[0].length ?? 0;
-    if (node.body.length === 0 && afterHashbang === this.#source.length) return;
-    const opening = this.edits.insert(directives.length > 0 ? endOf(directives[directives.length - 1]) : afterHashbang);
-    this.#isStrict = goal === 'module' || directives.some(isUseStrict);
-    this.#ancestors.push(node);
-    this.edits.fill(opening, `;${this[goal](node.body)}`);
   }
 
   /** Each of these three visits a top level, and returns the text that opens it. */
-  private commonjs(statements: Node[]): string {
-    const body = new Body(COMMONJS_PARAMETERS);
-    this.#scope = { body, recovery: UNWIND };
-    body.visit(statements, this, this.edits);
-    this.edits.insert(this.#source.length, `\n${LEAVE}`);
-    const enter = `const ${FRAME}=${probe('enter', this.#firstId)};`;
-    return `var ${this.#link('=')};${enter}try{${body.restoreVars(this.edits)}`;
-  }
+  protected abstract commonjs(statements: Node[]): string;
+  protected abstract module(statements: Node[]): string;
+  protected abstract script(statements: Node[]): string;
 
-  /** Imports and exports cannot stand in a `try` block, so the runtime looks after a throw. */
-  private module(statements: Node[]): string {
-    this.#scope = { body: new Body([]), recovery: WAKE, suspensions: new Suspensions(this, this.edits) };
-    const variable = this.#firstId;
-    // An import cycle can call a declared function before the first statement has run.
-    const lazyId = `(${this.#link('??=')})`;
-    for (const statement of statements) {
-      const declared = 'declaration' in statement ? statement.declaration : statement;
-      this.#firstId = declared?.type === 'FunctionDeclaration' ? lazyId : variable;
-      this.visit(statement);
-    }
-    this.edits.insert(this.#source.length, `\n;${probe('end', FRAME)}`);
-    return `var ${variable};const ${FRAME}=${probe('beginModule', lazyId)};`;
-  }
+  protected abstract scopeOf(node: FunctionNode, body: Body): Own;
+  /** An expression that counts a call of a generator, and gives the key of a property that every array has. */
+  protected abstract callProbe(number: number): string;
+  /** For the function of `scope`, once it has been visited. It `isCounted` if it has a `callProbe`. */
+  protected abstract wrapping(number: number, isCounted: boolean): Wrapping;
 
-  /** A script's variables would be global, and its last value is its result. So it declares nothing. */
-  private script(statements: Node[]): string {
-    this.#firstId = `${PROBES_GLOBAL}.scripts.${this.#firstId}`;
-    visitAll(statements, this);
-    return `{let ${FRAME}=${this.#link('=')}}`;
-  }
-
-  #link(operator: string): string {
-    return this.#firstId + operator + probe('module', `"${this.#key}"`);
+  program(node: ESTree.Program, goal: Goal): void {
+    const directives = directivesOf(node.body);
+    const afterHashbang = /^\ufeff?(#!.*(\r\n|[\s\S])?)?/.exec(this.source)?.[0].length ?? 0;
+    if (node.body.length === 0 && afterHashbang === this.source.length) return;
+    const opening = this.edits.insert(directives.length > 0 ? endOf(directives[directives.length - 1]) : afterHashbang);
+    this.#isStrict = goal === 'module' || directives.some(isUseStrict);
+    this.ancestors.push(node);
+    this.edits.fill(opening, `;${this[goal](node.body)}`);
   }
 
   visit(node: Node | null | undefined): void {
     if (!node) return;
     const { type } = node;
     if (type === 'Identifier') {
-      if (node.name === 'arguments') this.#scope.body.usesArguments = true;
-      else if (node.name === 'eval' && this.#parent().type === 'CallExpression') this.#scope.body.hasEval = true;
+      if (node.name === 'arguments') this.scope.body.usesArguments = true;
+      else if (node.name === 'eval' && this.parent().type === 'CallExpression') this.scope.body.hasEval = true;
     } else if (type === 'FunctionDeclaration' || type === 'FunctionExpression' || type === 'ArrowFunctionExpression') {
-      if (type === 'FunctionDeclaration' && !this.#isStrict) addBoundNames(node.id, this.#scope.body.otherNames);
+      if (type === 'FunctionDeclaration' && !this.#isStrict) addBoundNames(node.id, this.scope.body.otherNames);
       this.#function(node);
     } else if (type !== 'Literal') {
-      this.#ancestors.push(node);
-      if (!this.#scope.suspensions || !this.#suspension(node, this.#scope.suspensions)) this.#other(node);
-      this.#ancestors.pop();
+      this.ancestors.push(node);
+      this.visitOther(node);
+      this.ancestors.pop();
     }
   }
 
-  #parent(generations = 1): Node {
-    return this.#ancestors[this.#ancestors.length - generations];
+  protected parent(generations = 1): Node {
+    return this.ancestors[this.ancestors.length - generations];
   }
 
-  /** Visits the node if it can suspend its function, and says whether it did. */
-  #suspension(node: Node, suspensions: Suspensions): boolean {
-    if (node.type === 'AwaitExpression') suspensions.await(node);
-    else if (node.type === 'YieldExpression') suspensions.yield(node);
-    else if (node.type === 'ForOfStatement' || node.type === 'ForStatement') suspensions.loop(node, this.#labelStart());
-    else if (node.type === 'VariableDeclaration' && node.kind === 'await using' && !this.#isLoopHead(node)) {
-      suspensions.awaitUsing(node);
-    } else if (node.type === 'ReturnStatement' && this.#scope.isAsyncGenerator) {
-      suspensions.return(node);
-      this.#keepSemicolon(node);
-    } else return false;
-    return true;
-  }
-
-  #other(node: Node): void {
+  /** A node that is no function and has children. It is the last of `ancestors`. */
+  protected visitOther(node: Node): void {
     switch (node.type) {
       case 'VariableDeclaration':
-        if (node.kind === 'var') for (const { id } of node.declarations) addBoundNames(id, this.#scope.body.otherNames);
-        visitChildren(node, this);
-        if (!this.#isLoopHead(node)) this.#keepSemicolon(node);
-        break;
-      case 'ExpressionStatement':
-      case 'ReturnStatement':
-      case 'ThrowStatement':
-      case 'ExportDefaultDeclaration':
-        visitChildren(node, this);
-        this.#keepSemicolon(node);
-        break;
-      case 'BlockStatement':
-        this.#recoverIfHandler(node);
+        if (node.kind === 'var') for (const { id } of node.declarations) addBoundNames(id, this.scope.body.otherNames);
         visitChildren(node, this);
         break;
       case 'ClassDeclaration':
@@ -161,41 +104,15 @@ export class Instrumenter implements Visitor {
         break;
       }
       case 'StaticBlock': {
-        const outer = this.#scope;
-        this.#scope = { body: new Body([]) };
+        const outer = this.scope;
+        this.scope = { body: new Body([]) } as Own;
         visitChildren(node, this);
-        this.#scope = outer;
+        this.scope = outer;
         break;
       }
       default:
         visitChildren(node, this);
     }
-  }
-
-  /** A statement that now ends in a probe's `)` must not run on into the next line. */
-  #keepSemicolon(statement: Node): void {
-    if (this.#scope.suspensions && this.edits.lastOffset === statement.end) this.edits.insert(endOf(statement), ';');
-  }
-
-  /** A throw can resume a function, or skip the probe that ends a module or an overflowing call. */
-  #recoverIfHandler(block: ESTree.BlockStatement): void {
-    const { recovery, suspensions } = this.#scope;
-    const parent = this.#parent(2);
-    const isFinalizer = parent.type === 'TryStatement' && parent.finalizer === block;
-    if (recovery && (parent.type === 'CatchClause' || (isFinalizer && suspensions))) {
-      this.edits.insert(startOf(block) + 1, `{${recovery}}`);
-    }
-  }
-
-  #isLoopHead(declaration: Node): boolean {
-    const parent = this.#parent(2);
-    return parent.type.startsWith('For') && (parent as ESTree.ForStatement).body !== declaration;
-  }
-
-  #labelStart(): number {
-    let generations = 1;
-    while (this.#parent(generations + 1).type === 'LabeledStatement') generations++;
-    return startOf(this.#parent(generations));
   }
 
   #function(node: FunctionNode): void {
@@ -205,46 +122,36 @@ export class Instrumenter implements Visitor {
     // With probes it would no longer be valid asm.js, and V8 would say so on stderr.
     if (directives.some(({ directive }) => directive === 'use asm')) return;
 
-    const id = `${this.#firstId}+${this.sites.push(siteOf(node, this.#ancestors))}`;
+    const number = this.sites.push(siteOf(node, this.ancestors));
     const { edits } = this;
-    const outer = this.#scope;
+    const outer = this.scope;
     const wasStrict = this.#isStrict;
     const body = new Body(node.params);
-    const suspensions = node.async || node.generator ? new Suspensions(this, edits) : undefined;
     this.#isStrict ||= directives.some(isUseStrict);
-    this.#scope = {
-      body,
-      suspensions,
-      recovery: suspensions ? WAKE : UNWIND,
-      isAsyncGenerator: node.async && node.generator,
-    };
-    this.#ancestors.push(node);
+    this.scope = this.scopeOf(node, body);
+    this.ancestors.push(node);
 
     visitAll(node.params, this);
     const lastParameter = node.generator ? this.#holdLastParameter(node) : undefined;
-    const opening = edits.insert(this.#openingOffset(node, directives));
+    const start = edits.insert(this.#openingOffset(node, directives));
     if (block) body.visit(block.body, this, edits);
     else this.visit(node.body);
     if (node.type === 'ArrowFunctionExpression') outer.body.usesArguments ||= body.usesArguments || body.hasEval;
 
-    let first = suspensions ? 'begin' : 'enter';
-    if (lastParameter && this.#takesRestParameter(node, body, directives)) {
-      edits.fill(lastParameter.place, `${lastParameter.comma}...{[${probe('called', id)}]:$ct_}`);
-      first = 'start';
-    }
-    // No semicolon: Node 26 throws a TypeError in place of a failed `assert(...)` that has one inside.
-    const enter = `{var ${FRAME}=${probe(first, id)}}try{`;
-    const closing = suspensions ? END : LEAVE;
+    const isCounted = lastParameter !== undefined && this.#takesRestParameter(node, body, directives);
+    if (isCounted) edits.fill(lastParameter.place, `${lastParameter.comma}...{[${this.callProbe(number)}]:$ct_}`);
+    const { opening, closing } = this.wrapping(number, isCounted);
     if (block) {
-      edits.fill(opening, (directives.length > 0 ? ';' : '') + enter + body.restoreVars(edits));
+      edits.fill(start, (directives.length > 0 ? ';' : '') + opening);
       edits.insert(endOf(block) - 1, closing);
     } else {
-      edits.fill(opening, `{${enter}return(`);
+      // A block, since parentheses alone could run on into the next line.
+      edits.fill(start, `{${opening}return(`);
       edits.insert(endOf(node), `)${closing}}`);
     }
 
-    this.#ancestors.pop();
-    this.#scope = outer;
+    this.ancestors.pop();
+    this.scope = outer;
     this.#isStrict = wasStrict;
   }
 
@@ -252,15 +159,15 @@ export class Instrumenter implements Visitor {
     if (directives.length > 0) return endOf(directives[directives.length - 1]);
     if (node.body?.type === 'BlockStatement') return startOf(node.body) + 1;
     const last = node.params.at(-1);
-    return findToken(this.#source, '=>', last ? endOf(last) : startOf(node)) + 2;
+    return findToken(this.source, '=>', last ? endOf(last) : startOf(node)) + 2;
   }
 
   /** A generator's body first runs at `next()`, perhaps never. Only its parameters run when it is called. */
   #holdLastParameter(node: FunctionNode): { place: number; comma: string } {
     const last = node.params.at(-1);
     const from = last ? endOf(last) : startOf(node);
-    const close = findToken(this.#source, ')', from);
-    const needsComma = last !== undefined && findToken(this.#source.slice(from, close), ',', 0) === close - from;
+    const close = findToken(this.source, ')', from);
+    const needsComma = last !== undefined && findToken(this.source.slice(from, close), ',', 0) === close - from;
     return { place: this.edits.insert(close), comma: needsComma ? ',' : '' };
   }
 
@@ -270,6 +177,12 @@ export class Instrumenter implements Visitor {
     if (this.#isStrict) return true;
     return !body.usesArguments && !body.repeatsParameter();
   }
+}
+
+/** Whether a statement of an ES module declares a function, which an import cycle can call before the first has run. */
+export function isHoisted(statement: Node): boolean {
+  const declared = 'declaration' in statement ? statement.declaration : statement;
+  return declared?.type === 'FunctionDeclaration';
 }
 
 function isUseStrict({ directive }: ESTree.ExpressionStatement): boolean {

@@ -1,3 +1,6 @@
+/** A `trace` probe keeps a stack and counts by caller. A `count` probe only adds one to its function's counter. */
+export type ProbeKind = 'trace' | 'count';
+
 /** The one global name that instrumented code reads. */
 export const PROBES_GLOBAL = '__calltime';
 

@@ -59,6 +59,8 @@ export function visitChildren(node: Node, visitor: Visitor): void {
     case 'UnaryExpression':
     case 'UpdateExpression':
     case 'ThrowStatement':
+    case 'AwaitExpression':
+    case 'YieldExpression':
     case 'SpreadElement':
     case 'RestElement':
       visitor.visit(node.argument);

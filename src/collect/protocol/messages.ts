@@ -48,6 +48,8 @@ export type Access =
     }
   /** It reads the tracer's shared memory. */
   | { readonly kind: 'memory'; readonly source: SharedTrace; readonly taskFolder?: string }
+  /** The command samples it, which leaves only its counters to read. */
+  | { readonly kind: 'outside' }
   /** The thread measures itself, and hands that over when it is asked to. `note` says what that lacks. */
   | { readonly kind: 'local'; readonly note?: string };
 

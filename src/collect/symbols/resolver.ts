@@ -40,12 +40,14 @@ export class SymbolResolver implements PositionResolver {
   }
 
   functionAt(frame: CallFrame): FunctionId {
-    return this.#answer(frame).id;
+    return frame.counted ?? this.#answer(frame).id;
   }
 
   /** The line in the function's own file for a 1-based line of the script, or 0 where that cannot be told. */
   lineAt(frame: CallFrame, line: number): number {
     const answer = this.#answer(frame);
+    // A loader has compiled the text, and its map is not at hand.
+    if (frame.counted && (frame.counted.file !== answer.id.file || frame.counted.line !== answer.id.line)) return 0;
     answer.lines ??= new Map();
     let original = answer.lines.get(line);
     if (original === undefined) {

@@ -4,13 +4,14 @@ import { addAllocations } from '../../formats/v8/heap.js';
 import { type CpuProfile, type HeapProfile, heapTree, IDLE_NAME } from '../../formats/v8/profile.js';
 import { RecordingBuilder } from '../../model/builder.js';
 import { RUNTIME } from '../../model/functions.js';
-import type { Recording } from '../../model/recording.js';
+import type { Recording, Thread } from '../../model/recording.js';
 import type { ThreadIdentity } from '../core/collector.js';
-import { isOwnUrl, isRelayUrl } from '../core/own-files.js';
+import { isOwnUrl } from '../core/own-files.js';
 import { measurementOf, type Sampling, unitOf } from '../core/sampling.js';
 import type { CpuReading } from '../os/cpu-log.js';
 import { cpuWeightsUs } from './cpu-weights.js';
 import { withPoolWaitsIdle } from './pool-waits.js';
+import { isRelay } from './relays.js';
 import { addRequests, type SliceLabels } from './slice-labels.js';
 
 /** What one thread's sampler gathered between a start and a stop. It is plain data. */
@@ -29,12 +30,13 @@ const JOIN_US = 20_000;
 export function recordingOfSlice(
   { profile, cpuReadings = [], labels }: Slice,
   sampling: Sampling,
-  identity: ThreadIdentity,
+  identity: ThreadIdentity & Partial<Thread>,
   resolver?: PositionResolver,
 ): Recording {
   const builder = new RecordingBuilder(unitOf(sampling.mode));
-  const thread = builder.thread({ ...identity, measurement: measurementOf(sampling) });
-  const shared = { thread, resolver, isOwnUrl, isRelayUrl };
+  const measurement = identity.measurement?.method === 'count' ? identity.measurement : measurementOf(sampling);
+  const thread = builder.thread({ ...identity, measurement });
+  const shared = { thread, resolver, isOwnUrl, isRelay };
   const timeMs = Math.max(identity.startMs, identity.endMs - 1);
   addRequests(builder, thread, timeMs, labels?.requests ?? []);
   for (const note of labels?.notes ?? []) builder.addNote(note);

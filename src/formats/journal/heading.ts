@@ -70,7 +70,7 @@ const thread = shape({
   endMs: number,
   runningAtMs: optional(number),
   measurement: shape({
-    method: oneOf('sample', 'trace', 'coverage', 'table', 'sampled-table'),
+    method: oneOf('sample', 'count', 'trace', 'coverage', 'table', 'sampled-table'),
     clock: oneOf('wall', 'busy', 'cpu', 'alloc', 'heap', 'stack', 'custom', 'unknown'),
     intervalMs: optional(number),
   }),

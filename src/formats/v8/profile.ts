@@ -10,6 +10,8 @@ export interface CallFrame {
   readonly lineNumber: number;
   readonly columnNumber: number;
   readonly scriptId?: string;
+  /** Ours, and never read from a file: the function under which a probe counts its calls. */
+  readonly counted?: FunctionId;
 }
 
 export interface CpuNode {

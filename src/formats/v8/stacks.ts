@@ -12,8 +12,8 @@ export interface StackOptions {
    * work that they do.
    */
   readonly isOwnUrl?: (url: string) => boolean;
-  /** Tells those of them that only pass the program's calls on, so that the work under them is the program's. */
-  readonly isRelayUrl?: (url: string) => boolean;
+  /** Tells those of their frames that only pass the program's calls on, so that the work under them is the program's. */
+  readonly isRelay?: (frame: CallFrame) => boolean;
   /** V8 keeps only the innermost frames of a deep stack. One with this many is taken to have lost its callers. */
   readonly cutDepth?: number;
 }
@@ -55,7 +55,7 @@ export class V8Stacks {
       const isOwn = isOwnNode[node];
       this.#depths[node] = parent === -1 ? 0 : this.#depths[parent] + 1;
       this.#isLeftOut.push(isOwn || isGrouping(frame));
-      const worksForCaller = isOwn ? (options.isRelayUrl?.(frame.url) ?? false) : isRuntime(frame);
+      const worksForCaller = isOwn ? (options.isRelay?.(frame) ?? false) : isRuntime(frame);
       this.#isOwnWork.push(worksForCaller ? parent !== -1 && this.#isOwnWork[parent] : isOwn);
     }
   }

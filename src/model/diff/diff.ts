@@ -1,10 +1,11 @@
 import { CalltimeError } from '../errors.js';
-import { type FunctionId, keyOf } from '../functions.js';
+import { type FunctionId, keyOf, NO_FILE } from '../functions.js';
 import { describeMeasurement } from '../measurement.js';
 import { countProcesses } from '../process-tree.js';
 import type { Recording, Unit } from '../recording.js';
-import { countsCalls, type Figures, type FunctionStats, statsTable } from '../stats-table.js';
+import { countsBesideSamples, countsCalls, type Figures, type FunctionStats, statsTable } from '../stats-table.js';
 import { alignedWith } from './align.js';
+import { likelyCallerOf } from './likely-caller.js';
 import { type Change, growthOf, NoiseTest, type WeightChange } from './noise.js';
 
 export interface FunctionDiff {
@@ -16,6 +17,8 @@ export interface FunctionDiff {
   readonly total: WeightChange;
   /** The callers whose number of calls has changed, largest increase first. */
   readonly callers: readonly CallerDiff[];
+  /** Instead, for a function with more calls than before, where calls were not counted by caller. */
+  readonly likelyCaller?: FunctionId;
 }
 
 export interface CallerDiff {
@@ -30,6 +33,8 @@ export interface ProfileDiff {
   readonly after: Recording;
   /** Whether both have exact counts. If not, every count of calls here is 0. */
   readonly hasCalls: boolean;
+  /** Whether both counted them by caller too. */
+  readonly hasCallers: boolean;
   readonly calls: Change;
   readonly total: WeightChange;
   /** Largest change first, and noise last. */
@@ -60,27 +65,55 @@ export function diffRecordings(original: Recording, after: Recording, options: D
   const noise = new NoiseTest(before, after, selfSamples, options.drift ?? DEFAULT_DRIFT);
 
   const none: Change = { before: 0, after: 0 };
+  const hasCallers = hasCalls && [before, after].every(countsCallers);
+  // Only `trace` counts built-in functions, so beside `run --counts` their calls would all seem to have come or gone.
+  const countsBuiltIns = ![before, after].some(({ threads }) => threads.some(countsBesideSamples));
+  const isCompared = ({ file }: FunctionId): boolean => hasCalls && (countsBuiltIns || file !== NO_FILE);
+  const callsOf = new Map(
+    pairs.map((pair) => [keyOf(pair.func), isCompared(pair.func) ? changeIn(pair, 'calls') : none]),
+  );
+  const callsGrowthOf = (func: FunctionId): number => growthOf(callsOf.get(keyOf(func)) ?? none);
   const rows = pairs.map(
     (pair): FunctionDiff => ({
       func: pair.func,
       status: pair.before ? (pair.after ? 'kept' : 'vanished') : 'new',
-      calls: hasCalls ? changeIn(pair, 'calls') : none,
+      calls: callsOf.get(keyOf(pair.func)) ?? none,
       self: noise.judge(changeIn(pair, 'self'), changeIn(pair, 'selfSamples')),
       total: noise.judge(changeIn(pair, 'total'), changeIn(pair, 'totalSamples')),
-      callers: hasCalls ? changedCallers(pair) : [],
+      callers: hasCallers ? changedCallers(pair) : [],
+      ...(!hasCallers &&
+        pair.after &&
+        callsGrowthOf(pair.func) > 0 && { likelyCaller: likelyCallerOf(pair.before, pair.after, callsGrowthOf) }),
     }),
   );
-  const calls = hasCalls ? changeIn(tables, 'calls') : none;
+  const sumOfCalls = (side: keyof Change): number => rows.reduce((sum, row) => sum + row.calls[side], 0);
+  const calls = { before: sumOfCalls('before'), after: sumOfCalls('after') };
   const total = noise.judge(changeIn(tables, 'total'), changeIn(tables, 'samples'));
   const notes = notesOn(before, after);
   if (after.unit === 'seconds' && total.margin === 0 && growthOf(total) !== 0) {
     notes.push('these times have no samples to tell noise by; --drift says how much of a change to ignore');
   }
-  return { unit: after.unit, before, after, hasCalls, calls, total, rows: largestFirst(rows, calls, total), notes };
+  return {
+    unit: after.unit,
+    before,
+    after,
+    hasCalls,
+    hasCallers,
+    calls,
+    total,
+    rows: largestFirst(rows, calls, total),
+    notes,
+  };
 }
 
 export function hasExactCounts({ threads }: Recording): boolean {
   return threads.length > 0 && threads.every(countsCalls);
+}
+
+/** A pstats file does not say how it was measured, but one that has only sampled callers gives them no calls. */
+function countsCallers({ threads, edges }: Recording): boolean {
+  const hasSampledCallers = threads.some(({ measurement: { method } }) => method === 'count' || method === 'coverage');
+  return !hasSampledCallers && (edges.calls.length === 0 || edges.calls.some((calls) => calls > 0));
 }
 
 function joined<Item>(

@@ -49,11 +49,14 @@ export function flagOf({ on, limit }: Gate): string {
 export type Label = (func: FunctionId) => string;
 
 /** One sentence for each of a gate's worst failures. */
-export function failuresInWords(gate: Gate, unit: Unit, label: Label): string[] {
+export function failuresInWords(gate: Gate, { unit, hasCallers }: ProfileDiff, label: Label): string[] {
   const [what, own] = gate.on === 'calls' ? ['calls', 'calls'] : [WEIGHT_NAMES[unit], `self ${WEIGHT_NAMES[unit]}`];
   const shownUnit = gate.on === 'calls' ? 'count' : unit;
 
-  function callerInWords({ callers }: FunctionDiff): string {
+  function callerInWords({ callers, likelyCaller }: FunctionDiff): string {
+    if (gate.on === 'calls' && !hasCallers) {
+      return likelyCaller ? `; likely from its caller ${label(likelyCaller)}` : '; no sample shows its caller';
+    }
     const [caller] = callers;
     if (gate.on !== 'calls' || caller === undefined || growthOf(caller.calls) < 0) return '';
     const last = callers[callers.length - 1];

@@ -110,7 +110,7 @@ function evidenceIn(thread: Thread, minMs: number): Evidence | undefined {
 }
 
 function isSampled({ measurement: { method, clock } }: Thread): boolean {
-  return method === 'trace' ? clock === 'stack' : method === 'sample' || method === 'coverage';
+  return method === 'trace' ? clock === 'stack' : ['sample', 'count', 'coverage'].includes(method);
 }
 
 /** Until the program's first callback, it is loading its modules and has nothing to answer. */

@@ -23,6 +23,7 @@ export function diffAsJson(diff: ProfileDiff, options: DiffReportOptions): strin
     after: change.after,
     function: row && withoutDescription(row.func),
     caller: row?.callers[0] && withoutDescription(row.callers[0].func),
+    ...(row?.likelyCaller && { caller: withoutDescription(row.likelyCaller), isCallerEstimated: true }),
   });
   const report = {
     ...names,

@@ -15,7 +15,7 @@ export function diffAsMarkdown(diff: ProfileDiff, options: DiffReportOptions): s
       ...table.summary.map(([title, text]) => `- **${title}:** ${text}`),
       ...diff.notes.map((note) => `- **note:** ${code(note)}`),
     ].join('\n'),
-    ...gates.map((gate) => verdict(gate, failuresInWords(gate, diff.unit, label))),
+    ...gates.map((gate) => verdict(gate, failuresInWords(gate, diff, label))),
     ...(table.rows.length > 0 ? [tableLines(table, label).join('\n')] : []),
     ...table.footnotes.map(withoutStrike),
   ];

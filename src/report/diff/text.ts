@@ -29,7 +29,7 @@ export function diffAsText(diff: ProfileDiff, options: DiffReportOptions): strin
 export function verdictLines(diff: ProfileDiff, gates: readonly Gate[], cwd?: string): string[] {
   return gates.flatMap((gate) => [
     `${flagOf(gate)} ${gate.failures.length > 0 ? 'failed:' : 'passed'}`,
-    ...failuresInWords(gate, diff.unit, labelOf(diff, cwd)).map((sentence) => `  ${sentence}`),
+    ...failuresInWords(gate, diff, labelOf(diff, cwd)).map((sentence) => `  ${sentence}`),
   ]);
 }
 

@@ -1,4 +1,5 @@
 import { formatCount, formatShare, formatWeight, locationOf, nameOf, plural } from '../../model/display.js';
+import { weightPerCall } from '../../model/stats-table.js';
 import { fitToWidth } from '../cells.js';
 import { KEY_HELP, KEY_HINTS } from './keys.js';
 import { DEFAULT_REFRESH_MS, type LiveState, type SortColumn } from './state.js';
@@ -112,7 +113,7 @@ function details(row: Row, tally: Tally, scene: Scene, height: number): Line[] {
   const callerRows = Math.min(row.callers.size, Math.max(room >> 1, room - row.callees.size));
   const list = (title: string, links: Map<string, Sums>, most: number): Line[] => [
     { text: '' },
-    layout.heading(`${title} (${links.size})`),
+    layout.heading(`${title} (${links.size}${tally.isBesideSamples ? ' sampled' : ''})`),
     ...[...links.values()]
       .sort((a, b) => b.total - a.total || b.calls - a.calls)
       .slice(0, most)
@@ -150,18 +151,28 @@ class Layout {
 
   heading(name: string, trend = '', sort?: SortColumn): Line {
     const mark = (title: string): string => (title === sort ? `▾${title}` : title);
-    const figures = ['self%', mark('self'), 'total%', mark('total'), mark('calls')];
+    const figures = ['self%', mark('self'), 'total%', mark('total'), mark('calls'), 'percall'];
     return { text: this.#join(figures, trend, mark(name), 'file:line'), style: 'bold' };
   }
 
   row({ func, self, total, calls }: Sums, trend = ''): string {
-    const { busy, unit } = this.#tally;
+    const { busy, unit, isBesideSamples } = this.#tally;
+    const each = weightPerCall({ total, primitiveCalls: calls });
+    const counts = [isBesideSamples && calls === 0 ? '' : shortCount(calls), each ? formatWeight(each, unit) : ''];
     const weights = [self, total].flatMap((weight) => [formatShare(weight, busy), formatWeight(weight, unit)]);
-    return this.#join([...weights, shortCount(calls)], trend, nameOf(func), locationOf(func, this.#scene.cwd));
+    return this.#join([...weights, ...counts], trend, nameOf(func), locationOf(func, this.#scene.cwd));
   }
 
   #join(figures: readonly string[], trend: string, name: string, location: string): string {
-    const widths = this.#tally.calls > 0 ? [6, 7, 6, 7, 6] : [6, 7, 6, 7];
+    const { calls, isBesideSamples, lacksCounts } = this.#tally;
+    const widths = [
+      6,
+      7,
+      6,
+      7,
+      ...(calls > 0 ? [6] : []),
+      ...(calls > 0 && isBesideSamples && !lacksCounts ? [7] : []),
+    ];
     const left = `${widths.map((width, i) => figures[i].padStart(width)).join(' ')} ${trend.padEnd(TREND_SECONDS)} `;
     const room = this.#scene.columns - left.length - 1;
     const nameWidth = Math.min(40, Math.ceil(room * 0.55));

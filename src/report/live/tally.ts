@@ -1,7 +1,14 @@
 import { type FunctionId, GC, keyOf } from '../../model/functions.js';
 import { isHeapThread } from '../../model/heap-moments.js';
 import type { Recording, Thread, Unit } from '../../model/recording.js';
-import { type EdgeStats, type Figures, type StatsTable, statsTable } from '../../model/stats-table.js';
+import {
+  countsBesideSamples,
+  countsCalls,
+  type EdgeStats,
+  type Figures,
+  type StatsTable,
+  statsTable,
+} from '../../model/stats-table.js';
 
 export const TREND_SECONDS = 8;
 
@@ -27,6 +34,9 @@ export class Tally {
   busy = 0;
   idle = 0;
   calls = 0;
+  /** Whether some thread's calls are counted beside samples, and whether some thread's are not counted at all. */
+  isBesideSamples = false;
+  lacksCounts = false;
   #samples = 0;
   #coveredMs = 0;
   #latestMs = 0;
@@ -38,6 +48,8 @@ export class Tally {
     const table = statsTable(slice);
     const startMs = slice.samples.timeMs[0] ?? thread.endMs;
     this.unit = slice.unit;
+    this.isBesideSamples ||= countsBesideSamples(thread);
+    this.lacksCounts ||= !countsCalls(thread);
     if (isHeapThread(thread) && slice.samples.stack.length > 0) this.#replaceHeap(thread.id, table);
     this.busy += table.total;
     this.idle += table.idle;

@@ -80,15 +80,23 @@ export class ExternalSampler {
     };
   }
 
-  /** `start` is called once the sampler is ready, and gives the pid of the program that it has started. */
-  recordLaunch(start: () => number | undefined, withDescendants: boolean, observer: AttachObserver): Promise<string[]> {
+  /**
+   * `start` is called once the sampler is ready, and gives the pid of the program that it has started. A program with
+   * `count` probes describes them in `scriptLogFolder`.
+   */
+  recordLaunch(
+    start: () => number | undefined,
+    withDescendants: boolean,
+    observer: AttachObserver,
+    scriptLogFolder?: string,
+  ): Promise<string[]> {
     const connection = this.#connect();
     connection.send({ type: 'prepare', executable: process.execPath });
     const onReady = (): void => {
       const pid = start();
       connection.send(pid ? this.#request(scopeOf(pid, withDescendants), observer) : { type: 'stop' });
     };
-    return record(connection, observer, { onReady });
+    return record(connection, observer, { onReady, scriptLogFolder });
   }
 
   /** It has no end to keep notes for, so `onNote` is told at once, and what was lost goes with each slice. */

@@ -4,10 +4,11 @@ import { pathToFileURL } from 'node:url';
 import { fileOfUrl, topLevelFrame } from '../../../formats/v8/functions.js';
 import type { CpuNode, CpuProfile } from '../../../formats/v8/profile.js';
 import { isRuntime } from '../../../formats/v8/stacks.js';
-import { isOwnUrl, isRelayUrl } from '../../core/own-files.js';
+import { isOwnUrl } from '../../core/own-files.js';
 import { monotonicMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
 import type { Measured, ModuleMessage } from '../../protocol/messages.js';
+import { isRelay } from '../../v8/relays.js';
 
 /**
  * What a sample shows. CommonJS is `resolving` before its module is known and `loading` after. An ES module is known
@@ -162,7 +163,7 @@ function ticksOf({ nodes, samples = [], timeDeltas = [], startTime }: CpuProfile
 /** Most of the loaders' functions have no name in newer versions, but those that resolve or load a built-in have. */
 function phaseOf({ callFrame }: CpuNode, outer: Phase): Phase {
   const { url, functionName } = callFrame;
-  if (isRelayUrl(url)) return outer;
+  if (isRelay(callFrame)) return outer;
   if (isOwnUrl(url)) return 'profiler';
   if (!isRuntime(callFrame)) return 'program';
   if (outer === 'profiler' || outer === 'unrelated') return outer;

@@ -4,6 +4,7 @@ import { messageOf } from '../../../model/errors.js';
 import type { Thread } from '../../../model/recording.js';
 import { nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
+import { CountReader } from '../../protocol/counts/count-reader.js';
 import { LabelReader } from '../../protocol/labels/reader.js';
 import type { Access, Measured, Part, RecordingMessage } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
@@ -11,7 +12,7 @@ import { InspectorCollector } from './inspector-collector.js';
 import type { InspectorSessions } from './inspector-sessions.js';
 import { ModuleLog } from './module-log.js';
 import type { SaveQueue } from './save-queue.js';
-import { type CollectorContext, localCollector, type ThreadCollector } from './thread-collector.js';
+import { type CollectorContext, localCollector, outsideCollector, type ThreadCollector } from './thread-collector.js';
 import { ThreadLink } from './thread-link.js';
 import { TraceCollector } from './trace-collector.js';
 import { TurnLog } from './turn-log.js';
@@ -51,6 +52,7 @@ export class RecordedThread {
   readonly #events: TraceEvent[] = [];
   readonly #turns = new TurnLog();
   readonly #modules = new ModuleLog();
+  readonly #counts: CountReader | undefined;
   #link: ThreadLink | undefined;
   #labels: LabelReader | undefined;
   #collector: ThreadCollector | undefined;
@@ -74,6 +76,7 @@ export class RecordedThread {
     this.#port = port;
     this.#services = services;
     this.#coveredMs = thread.endMs;
+    if (thread.measurement.method === 'count') this.#counts = new CountReader(thread.endMs);
   }
 
   /** Whether it is that thread, or a worker that cannot outlive it. */
@@ -82,7 +85,8 @@ export class RecordedThread {
   }
 
   receive(message: RecordingMessage): void {
-    if (message.kind === 'event') this.#events.push(message.event);
+    if (message.kind === 'event' && this.#counts) this.#counts.receive(message.event);
+    else if (message.kind === 'event') this.#events.push(message.event);
     else if (message.kind === 'labels') this.#labels = new LabelReader(message.memory);
     else if (message.kind === 'turns') this.#turns.receive(message.message);
     else if (message.kind === 'modules') this.#modules.receive(message.message);
@@ -103,7 +107,9 @@ export class RecordedThread {
   #markIfOverdue(): void {
     this.#overdueTimer = undefined;
     const isOverdue = this.#state !== 'ended' && nowMs() - this.#coveredMs > ANSWER_LIMIT_MS;
-    if (isOverdue) this.#services.queue.add(this.#describe(true));
+    if (!isOverdue) return;
+    const thread = this.#describe(true);
+    if (!this.#saveCounts(thread)) this.#services.queue.add(thread);
   }
 
   async flushInTime(isBeforeKill: boolean): Promise<void> {
@@ -184,6 +190,7 @@ export class RecordedThread {
       addNote: (text) => queue.add(this.#describe(true), undefined, this.#about(text)),
     };
     if (access.kind === 'local') return localCollector(access, context);
+    if (access.kind === 'outside') return outsideCollector(context);
     if (access.kind === 'inspector') {
       return new InspectorCollector(this.#thread.threadId, access, context, sessions);
     }
@@ -214,7 +221,7 @@ export class RecordedThread {
     this.#restsUntilMs = nowMs() + (collector.restMs?.(this.#lastTookMs) ?? 0);
   }
 
-  #save({ endMs, measured }: Part): void {
+  #save({ endMs, measured }: Pick<Part, 'endMs'> & Partial<Part>): void {
     this.#services.receivePending();
     if (this.#state === 'ended') return;
     this.#coveredMs = Math.max(this.#coveredMs, endMs);
@@ -222,8 +229,23 @@ export class RecordedThread {
     const thread = { ...this.#describe(goesOn), endMs };
     const turns = this.#turns.take(thread);
     if (turns) this.#services.queue.add(thread, { recording: turns });
+    const hasCounts = this.#saveCounts(thread);
+    if (!measured) {
+      if (!hasCounts) this.#services.queue.add(thread);
+      return;
+    }
     const labelled = this.#labelled(measured);
-    this.#services.queue.add(thread, () => this.#modules.book(labelled, this.#state === 'recording'));
+    this.#services.queue.add(thread, async () => {
+      const booked = await this.#modules.book(labelled, this.#state === 'recording');
+      return this.#counts?.identify(booked) ?? booked;
+    });
+  }
+
+  /** Counts can be read when samples cannot. Says whether there were any. */
+  #saveCounts(thread: Thread): boolean {
+    const recording = this.#counts?.take(thread, nowMs());
+    if (recording) this.#services.queue.add(thread, { recording });
+    return recording !== undefined;
   }
 
   /** It must be done at once, while the thread's log still reaches back to the samples. */
@@ -259,6 +281,8 @@ export class RecordedThread {
   #end(note: string | undefined): void {
     if (this.#state === 'ended') return;
     this.#state = 'ended';
+    // Without a note, the last part has just been saved.
+    if (note) this.#saveCounts(this.#describe(false));
     if (note) this.#services.queue.add(this.#describe(false), undefined, note);
     this.#services.queue.finish(this.#thread);
     this.#resolveEnded();

@@ -6,7 +6,7 @@ import type { ThreadLink } from './thread-link.js';
 /** What a collector works with. */
 export interface CollectorContext {
   readonly link: ThreadLink;
-  save(part: Part): void;
+  save(part: Part | Pick<Part, 'endMs'>): void;
   addNote(text: string): void;
 }
 
@@ -27,6 +27,16 @@ export interface ThreadCollector {
   salvage?(): Promise<void>;
   /** Leaves the thread as it was found. */
   release?(): Promise<void>;
+}
+
+/** For a thread that the command samples. A part with nothing in it still has the thread's counts saved. */
+export function outsideCollector({ save }: CollectorContext): ThreadCollector {
+  return {
+    async take() {
+      save({ endMs: nowMs() });
+      return true;
+    },
+  };
 }
 
 /** For a thread that measures itself. It hands that over only when its event loop turns, or when it waits for us. */

@@ -6,6 +6,7 @@ import { uniqueName } from '../../core/identity.js';
 import { countsBytes, type Sampling } from '../../core/sampling.js';
 import { type Settings, samplingOf } from '../../core/settings.js';
 import { nowMs } from '../../core/time.js';
+import { scriptLogIn } from '../../protocol/counts/script-log.js';
 import type { Access, Part, ThreadCalls } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
 import { inMemoryMaps } from '../../symbols/in-memory.js';
@@ -31,6 +32,8 @@ export type OpenAccess = { readonly access: Access } & Partial<ThreadCalls> & Pi
 
 export function openAccess(settings: Settings, mayConnect: boolean, publish: (event: TraceEvent) => void): OpenAccess {
   if (settings.mode === 'trace' && registration().hasProbeHooks) return startTracing(settings, publish);
+  if (settings.mode === 'count') publishCounters(settings, publish);
+  if (settings.isSampledOutside) return { access: { kind: 'outside' }, stop() {} };
   const sampling = samplingOf(settings);
   if (countsBytes(sampling.mode) && HAS_NODE_HEAP_PROFILER) {
     throw new CalltimeError(`--mode ${sampling.mode} would end the recording of --heap-prof; leave one of them out`);
@@ -44,6 +47,15 @@ export function openAccess(settings: Settings, mayConnect: boolean, publish: (ev
   const taskFolder = sampling.mode === 'cpu' ? ownTaskFolder() : undefined;
   if (!isReachable || (sampling.mode === 'cpu' && !taskFolder)) return localAccess(new Sampler(sampling));
   return startSampling({ kind: 'inspector', sampling, taskFolder });
+}
+
+function publishCounters({ directory, isSampledOutside }: Settings, publish: (event: TraceEvent) => void): void {
+  const logScript = isSampledOutside ? scriptLogIn(directory) : undefined;
+  runtime().threadEvents.subscribe((event) => {
+    publish(event);
+    // The command may have taken its folder away, and then names no more samples.
+    if (event.kind === 'counters' && logScript) attempt(() => logScript(event.module));
+  });
 }
 
 function startTracing({ clock, builtins, async }: Settings, onEvent: (event: TraceEvent) => void): OpenAccess {

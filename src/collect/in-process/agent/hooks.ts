@@ -8,17 +8,24 @@ import { runtime, untraced } from '../tracer/runtime.js';
 /** Sets up how this thread loads the program's modules. */
 export function installHooks(settings: Settings): void {
   if (settings.mode !== 'off') followInspectorSessions();
-  const needsProbes = settings.mode === 'trace' || settings.mode === 'manual';
-  if (needsProbes && !registration().hasProbeHooks) hookProbes(settings);
+  const needsProbes = settings.mode !== 'off' && settings.mode !== 'sample';
+  // A thread has one kind of probe: the one that was asked for first.
+  const { hasProbeHooks, hasCountHooks } = registration();
+  if (needsProbes && !hasProbeHooks && !hasCountHooks) (settings.mode === 'count' ? hookCounts : hookProbes)(settings);
   // After the probes, which follow each loader as it is registered.
   if (settings.isLaunched) {
     installTypeScript(settings.isGivenTypeScript ?? false, needsProbes ? untraced : undefined);
   }
 }
 
+function hookCounts(settings: Settings): void {
+  registration().hasCountHooks = true;
+  installProbeHooks('count', settings);
+}
+
 function hookProbes(settings: Settings): void {
   registration().hasProbeHooks = true;
-  installProbeHooks(settings);
+  installProbeHooks('trace', settings);
   // Before the program loads, so that what it keeps are the wrappers.
   if (settings.builtins) runtime().wrapBuiltins();
 }

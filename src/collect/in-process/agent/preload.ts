@@ -1,7 +1,7 @@
 import workerThreads, { isMainThread, parentPort } from 'node:worker_threads';
 import { messageOf } from '../../../model/errors.js';
 import { describeThread, identify, isOver, processStartMs } from '../../core/identity.js';
-import { hasCommandEnded, readSettings, type Settings } from '../../core/settings.js';
+import { hasCommandEnded, readSettings, type Settings, usesV8Sampler } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
 import { SAMPLER_SPINS, samplerSpinsAt } from '../../os/runtimes.js';
 import { findStackPoller } from '../../protocol/trace/stack-watches.js';
@@ -59,13 +59,13 @@ function startRecording(settings: Settings, isPreloaded: boolean): void {
 
 /** The helper threads come first: they take as long to start as all that follows takes to load. */
 function startAgent(settings: Settings): RootAgent | undefined {
-  if (settings.mode === 'sample' && !hasInspector()) {
+  if (usesV8Sampler(settings) && !hasInspector()) {
     // The process of `node --test` or `--watch` has none, and only starts those that run the program.
     if (!/(^| )--(test|watch|watch-path\S*)( |$)/.test(process.execArgv.join(' ')))
       warnOnce(`cannot profile this process: ${NO_INSPECTOR}`);
     return undefined;
   }
-  if (settings.mode === 'sample' && !settings.isLaunched && samplerSpinsAt(settings.rateHz)) warnOnce(SAMPLER_SPINS);
+  if (usesV8Sampler(settings) && !settings.isLaunched && samplerSpinsAt(settings.rateHz)) warnOnce(SAMPLER_SPINS);
   try {
     const agent = new RootAgent(settings, { kind: 'journal' });
     if (settings.mode === 'trace' && settings.clock === 'stack') startStackPoller();

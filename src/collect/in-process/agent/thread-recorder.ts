@@ -31,8 +31,8 @@ export class ThreadRecorder {
     try {
       this.#opened = openAccess(settings, mayConnect, (event) => this.#send({ kind: 'event', event }));
       this.#send({ kind: 'start', access: this.#opened.access, cells: registration().cells });
-      // The totals of a `ProfilerManager` have no place for labels.
-      if (destination !== 'journal') return;
+      // The totals of a `ProfilerManager` have no place for labels, nor have samples from outside.
+      if (destination !== 'journal' || this.#opened.access.kind === 'outside') return;
       this.#labels = new ThreadLabels(this.#opened.access, settings.requests, (memory) =>
         this.#send({ kind: 'labels', memory }),
       );
@@ -44,7 +44,7 @@ export class ThreadRecorder {
   /** Begins to note long turns and the loading of modules, which explain a profile of time. */
   watch({ isLaunched }: Settings): void {
     const kind = this.#opened?.access.kind;
-    if (kind === undefined) return;
+    if (kind === undefined || kind === 'outside') return;
     try {
       if (kind !== 'memory') this.#modules = new ModuleWatch((message) => this.#send({ kind: 'modules', message }));
       // Reaching the loader of ES modules takes milliseconds and Node's internals, which the preload is spared.

@@ -23,7 +23,7 @@ export function hasProbeHooks(): boolean {
 
 /** Beside the preload it must be the preload's, or a second one would take over the correcting of stack traces. */
 export const probeCode: typeof probeCodeHere = (...args) =>
-  (hasProbeHooks() ? privateAgent<typeof Agent>().probeCode : probeCodeHere)(...args);
+  (hasProbeHooks() || registration().hasCountHooks ? privateAgent<typeof Agent>().probeCode : probeCodeHere)(...args);
 
 export function startTaggedProfiles(options: Agent.TaggedOptions): Agent.TaggedProfiles {
   return new (privateAgent<typeof Agent>().TaggedProfiles)(options);

@@ -1,6 +1,7 @@
 import type { LoadFnOutput, LoadHook, LoadHookContext } from 'node:module';
 import type { MessagePort } from 'node:worker_threads';
 import { messageOf } from '../../../model/errors.js';
+import type { ProbeKind } from '../../instrument/probe-text.js';
 import { isCoverageOn } from '../patches/inspector-use.js';
 import { createFilter, type Globs } from './filter.js';
 import { sourceIn } from './load-result.js';
@@ -11,6 +12,7 @@ import { callersOf } from './stack-traces.js';
 
 export interface ThreadData {
   readonly port: MessagePort;
+  readonly kind: ProbeKind;
   readonly globs: Globs;
   /** The shared cells of the thread that will run the modules. */
   readonly cells: Int32Array;
@@ -22,11 +24,12 @@ const CLAIMED = 'claimedByCalltime';
 const THIS_THREADS_LOADER = 'node:internal/modules/esm/loader';
 
 let port: MessagePort;
+let kind: ProbeKind;
 let cells: Int32Array;
 let accepts: (source: SourceText) => boolean;
 
 export function initialize(data: ThreadData): void {
-  ({ port, cells } = data);
+  ({ port, kind, cells } = data);
   accepts = createFilter(data.globs);
 }
 
@@ -52,7 +55,7 @@ export async function load(
 function tryToPrepare(source: SourceText): Prepared | Rejected {
   if (isCoverageOn(cells)) return UNDER_COVERAGE;
   try {
-    return prepare(source);
+    return prepare(source, kind);
   } catch (error) {
     return { file: source.file, reason: messageOf(error) };
   }

@@ -3,7 +3,7 @@ import { prepareThread } from './prepare-thread.js';
 import { probeWhere } from './registry.js';
 import { prepareContext } from './vm.js';
 
-const addProbes = probeWhere(() => true);
+const addProbes = probeWhere('trace', () => true);
 
 /** A script with probes, to be run under the name `file` in `context`, or else in the main context. */
 export function probeCode(code: string, file: string, context?: Context): string {

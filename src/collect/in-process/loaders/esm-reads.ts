@@ -22,16 +22,16 @@ export function probeEsmReads(addProbes: AddProbes, isOn: () => boolean): void {
   };
 
   patch(fs, 'readFileSync', {
-    apply: function trap(read, self, args): unknown {
+    apply: function relayRead(read, self, args): unknown {
       const bytes = Reflect.apply(read, self, args) as Buffer;
-      return isLoaderReading(args[0], trap) ? probed(args[0], bytes) : bytes;
+      return isLoaderReading(args[0], relayRead) ? probed(args[0], bytes) : bytes;
     },
   });
   patch(fs.promises, 'readFile', {
-    apply: function trap(read, self, args): unknown {
+    apply: function relayRead(read, self, args): unknown {
       const path = args[0];
       const reading = Reflect.apply(read, self, args) as Promise<Buffer>;
-      return isLoaderReading(path, trap)
+      return isLoaderReading(path, relayRead)
         ? Promise.prototype.then.call(reading, (bytes) => probed(path, bytes))
         : reading;
     },

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { nodeOptions } from '../../core/command-line.js';
 import { OWN_FILES } from '../../core/own-files.js';
+import type { ProbeKind } from '../../instrument/probe-text.js';
 import { NODE_MAJOR } from '../../os/runtimes.js';
 import { intercept, patch } from '../patches/patch.js';
 import { registration } from '../patches/registration.js';
@@ -19,7 +20,7 @@ const OWN_READ_MARK = 'shouldBeReloadedByCJSLoader';
 let marksOwnReads = NODE_MAJOR === 22;
 
 /** Probes go in last, after every other loader, whichever was registered first. */
-export function probeEsm(addProbes: AddProbes, globs: Globs): void {
+export function probeEsm(addProbes: AddProbes, kind: ProbeKind, globs: Globs): void {
   if (hasSyncHooks()) {
     const hookAgain = lastHookOf(addProbes);
     hookAgain(true);
@@ -28,7 +29,7 @@ export function probeEsm(addProbes: AddProbes, globs: Globs): void {
   }
   let hasLoadHooks = false;
   probeEsmReads(addProbes, () => !hasLoadHooks);
-  followOtherLoaders(globs);
+  followOtherLoaders(kind, globs);
   // Where `registerHooks` is faulty, a hook of ours does no more harm than the program's own does, while that is there.
   const hookAgain = lastHookOf(addProbes);
   followLoadHooks((count) => {
@@ -42,7 +43,7 @@ export function probeEsm(addProbes: AddProbes, globs: Globs): void {
  * those of the hooks thread, and the newest runs around the older.
  */
 function lastHookOf(addProbes: AddProbes): (isWanted: boolean) => void {
-  const load: LoadHookSync = (url, context, nextLoad) => {
+  const relayLoad: LoadHookSync = (url, context, nextLoad) => {
     const result = nextLoad(url, context);
     if (isForRequire(context)) return result;
     const source = untraced(() => sourceIn(url, result, isSupplied(result)));
@@ -55,7 +56,7 @@ function lastHookOf(addProbes: AddProbes): (isWanted: boolean) => void {
   let ours: ModuleHooks | undefined;
   return (isWanted) => {
     ours?.deregister();
-    ours = isWanted ? registerHooks({ load }) : undefined;
+    ours = isWanted ? registerHooks({ load: relayLoad }) : undefined;
   };
 }
 
@@ -95,11 +96,11 @@ function isSupplied(result: LoadFnOutput): boolean {
 }
 
 /** A hooks thread takes long to start, so we join one only when the program has it anyway. */
-function followOtherLoaders({ include, exclude, root }: Globs): void {
+function followOtherLoaders(kind: ProbeKind, { include, exclude, root }: Globs): void {
   const { register: original } = Module;
   const registerOurs = (): void => {
     const { port1, port2: port } = new MessageChannel();
-    const data: ThreadData = { port, globs: { include, exclude, root }, cells: registration().cells };
+    const data: ThreadData = { port, kind, globs: { include, exclude, root }, cells: registration().cells };
     original(pathToFileURL(OWN_FILES.probeHooks), { data, transferList: [port] });
     listenTo(port1);
   };

@@ -14,9 +14,9 @@ export class LoadedModule {
   #lineAt: ((offset: number) => number) | undefined;
 
   constructor(prepared: Prepared) {
-    const { file, table, digest, bytes } = prepared;
+    const { file, table, digest, bytes, positions, lineOffset, columnOffset } = prepared;
     this.#prepared = prepared;
-    this.description = { file, table, digest, bytes };
+    this.description = { file, table, digest, bytes, positions, lineOffset, columnOffset };
     this.count = prepared.count;
     this.text = new ProbedText(prepared.code, prepared.insertions);
   }

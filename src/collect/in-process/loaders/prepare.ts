@@ -1,10 +1,13 @@
 import { statSync } from 'node:fs';
 import { messageOf } from '../../../model/errors.js';
 import { type Instrumented, type InstrumentOptions, instrument } from '../../instrument/instrument.js';
+import type { ProbeKind } from '../../instrument/probe-text.js';
 import { codeVersion, sha1, userCache } from '../../symbols/cache.js';
 import { functionTableOf } from '../../symbols/function-table.js';
 import { mapFileOf, mapUrlIn } from '../../symbols/map-url.js';
+import { headsOf } from '../../symbols/outline.js';
 import type { Goal } from '../../symbols/parse.js';
+import { type ProbedPositions, probedPositionsOf } from '../../symbols/probed-positions.js';
 import { SourceMap } from '../../symbols/source-map.js';
 import { endOfHelpers } from './compiler-helpers.js';
 import { compilesAsCommonJs } from './syntax.js';
@@ -30,6 +33,8 @@ export interface Prepared extends Omit<SourceText, 'goal'> {
   /** Of the text without probes, as UTF-8. */
   readonly digest: string;
   readonly bytes: number;
+  /** Only with `count` probes. */
+  readonly positions?: ProbedPositions;
 }
 
 export interface Rejected {
@@ -56,12 +61,14 @@ export function keyIn(text: string): string | undefined {
   return PROBE.exec(text)?.[1];
 }
 
-export function prepare(source: SourceText): Prepared | Rejected {
+export function prepare(source: SourceText, kind: ProbeKind): Prepared | Rejected {
   const { file, lineOffset, columnOffset } = source;
   const digest = sha1(source.code);
-  const entryKey = entryKeyOf(source, digest);
+  const entryKey = entryKeyOf(source, kind, digest);
   const key = entryKey.slice(0, KEY_LENGTH);
-  const [json, code, insertions, table] = userCache().through(entryKey, () => makeEntry(source, key));
+  const [json, code, insertions, table, shifts, heads] = userCache().through(entryKey, () =>
+    makeEntry(source, kind, key),
+  );
   const summary: Summary = JSON.parse(json.toString());
   if ('reason' in summary) return { file, reason: summary.reason };
   return {
@@ -73,13 +80,22 @@ export function prepare(source: SourceText): Prepared | Rejected {
     columnOffset,
     code: code.toString(summary.encoding),
     // Copies, so that the entry's buffer can be freed.
-    insertions: new Uint32Array(new Uint8Array(insertions).buffer),
+    insertions: wordsOf(insertions),
     table: new Uint8Array(table),
+    positions: shifts && { shifts: wordsOf(shifts), heads: wordsOf(heads) },
   };
 }
 
-function entryKeyOf({ code, file, goal, lineOffset = 0 }: SourceText, digest: string): string {
-  const shared = sha1(`probes ${codeVersion()} ${goal} ${lineOffset} ${digest} ${stateOfMap(code, file)}`);
+function wordsOf(bytes: Buffer): Uint32Array {
+  return new Uint32Array(new Uint8Array(bytes).buffer);
+}
+
+function bytesOf({ buffer, byteOffset, byteLength }: Uint32Array): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
+}
+
+function entryKeyOf({ code, file, goal, lineOffset = 0 }: SourceText, kind: ProbeKind, digest: string): string {
+  const shared = sha1(`${kind} probes ${codeVersion()} ${goal} ${lineOffset} ${digest} ${stateOfMap(code, file)}`);
   const files = filesOfKey.get(shared) ?? [];
   filesOfKey.set(shared, files);
   if (!files.includes(file)) files.push(file);
@@ -100,19 +116,22 @@ export function stateOfMap(code: string, file: string): string {
 }
 
 /** A rejection is kept too, so that a warm run never loads the parser. */
-function makeEntry({ code, file, goal, lineOffset = 0 }: SourceText, key: string): Buffer[] {
+function makeEntry({ code, file, goal, lineOffset = 0 }: SourceText, kind: ProbeKind, key: string): Buffer[] {
   const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
   try {
     const url = mapUrlIn(code);
     const map = url ? SourceMap.load(url, file) : undefined;
-    const { code: probed, insertions, sites } = instrumentAs(goal, code, { key, from: endOfHelpers(code, file, map) });
+    const from = endOfHelpers(code, file, map);
+    const { code: probed, insertions, sites } = instrumentAs(goal, code, { key, kind, from });
+    const positions = kind === 'count' && probedPositionsOf(code, insertions, headsOf(code, sites));
     // V8's own forms of a string, which are read back many times faster than UTF-8.
     const encoding = /[\u0100-\uffff]/.test(probed) ? 'utf16le' : 'latin1';
     return [
       asJson({ count: sites.length + 1, bytes: Buffer.byteLength(code), encoding }),
       Buffer.from(probed, encoding),
-      Buffer.from(insertions.buffer, insertions.byteOffset, insertions.byteLength),
+      bytesOf(insertions),
       asJson(functionTableOf(code, file, sites, map, lineOffset)),
+      ...(positions ? [positions.shifts, positions.heads].map(bytesOf) : []),
     ];
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;

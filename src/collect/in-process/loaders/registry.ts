@@ -3,9 +3,11 @@ import type { MessagePort } from 'node:worker_threads';
 import { messageOf } from '../../../model/errors.js';
 import { LAUNCH_VARIABLE } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
+import type { ProbeKind } from '../../instrument/probe-text.js';
 import { listen } from '../../protocol/listen.js';
 import { fileOfScript } from '../../symbols/script-name.js';
 import { isCoverageOn } from '../patches/inspector-use.js';
+import { registration } from '../patches/registration.js';
 import { runtime, untraced } from '../tracer/runtime.js';
 import { LoadedModule } from './loaded-module.js';
 import { keyIn, type Prepared, prepare, type Rejected, type SourceText, UNDER_COVERAGE } from './prepare.js';
@@ -36,14 +38,14 @@ export function listenTo(port: MessagePort): void {
   receivers.push(listen(port, register));
 }
 
-export function probeWhere(accepts: (source: SourceText) => boolean): AddProbes {
+export function probeWhere(kind: ProbeKind, accepts: (source: SourceText) => boolean): AddProbes {
   return (source) =>
     untraced(() => {
       try {
         const key = keyIn(source.code);
         if ((key && moduleOfKey(key)) || !accepts(source)) return source.code;
         const isCovered = isAbsolute(source.file) && isCoverageOn();
-        return register(isCovered ? UNDER_COVERAGE : prepare(source)) ?? source.code;
+        return register(isCovered ? UNDER_COVERAGE : prepare(source, kind)) ?? source.code;
       } catch (error) {
         register({ file: source.file, reason: messageOf(error) });
         return source.code;
@@ -52,8 +54,9 @@ export function probeWhere(accepts: (source: SourceText) => boolean): AddProbes 
 }
 
 export function noteUntraced(what: string, reason: string): string {
-  const note = `${what} is not traced, because ${reason}`;
-  const shown = notes.size < MAX_NOTES || notes.has(note) ? note : 'more files than those named are not traced';
+  const done = registration().hasCountHooks ? 'counted' : 'traced';
+  const note = `${what} is not ${done}, because ${reason}`;
+  const shown = notes.size < MAX_NOTES || notes.has(note) ? note : `more files than those named are not ${done}`;
   if (!notes.has(shown)) runtime().addNote(shown);
   notes.add(shown);
   return note;
@@ -63,7 +66,7 @@ function register(result: Prepared | Rejected): string | undefined {
   if ('reason' in result) {
     byFile.delete(result.file);
     const note = noteUntraced(result.file, result.reason);
-    // `calltime trace` shows the notes with its report.
+    // A command shows the notes with its report.
     if (!process.env[LAUNCH_VARIABLE]) warnOnce(note, result.file);
     return undefined;
   }

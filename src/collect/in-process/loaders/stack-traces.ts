@@ -67,7 +67,7 @@ function wrap(prepare: Prepare | undefined): Prepare | undefined {
   if (!wrapper) {
     // A proxy keeps the properties by which tools recognise their own function.
     wrapper = new Proxy(prepare, {
-      apply(target, self, args) {
+      apply: function relayFormat(target, self, args) {
         const [error, sites, ...rest] = copyOf(args);
         return Reflect.apply(target, self, [error, Array.isArray(sites) ? correct(error, sites) : sites, ...rest]);
       },

@@ -45,7 +45,7 @@ export function probeVm(addProbes: AddProbes): void {
 
   const probedScripts = new WeakSet<object>();
   patch(vm, 'Script', {
-    construct(target, { 0: source, 1: given }, newTarget) {
+    construct: function relayNew(target, { 0: source, 1: given }, newTarget) {
       const { code, options, probed } = withProbes(source, given, 'script');
       const script = Reflect.construct(target, [code, options], newTarget);
       if (probed) probedScripts.add(script);
@@ -53,20 +53,20 @@ export function probeVm(addProbes: AddProbes): void {
     },
   });
   patch(vm.Script.prototype, 'runInContext', {
-    apply(target, script, args) {
+    apply: function relayCall(target, script, args) {
       if (probedScripts.has(script)) prepareContext(args[0]);
       return Reflect.apply(target, script, args);
     },
   });
   patch(vm, 'runInThisContext', {
-    apply(target, self, { 0: source, 1: given }) {
+    apply: function relayCall(target, self, { 0: source, 1: given }) {
       const { code, options } = withProbes(source, given, 'script');
       return Reflect.apply(target, self, [code, options]);
     },
   });
   for (const name of ['runInContext', 'runInNewContext']) {
     patch(vm, name, {
-      apply(target, self, { 0: source, 1: sandbox, 2: given }) {
+      apply: function relayCall(target, self, { 0: source, 1: sandbox, 2: given }) {
         const { code, options, probed } = withProbes(source, given, 'script');
         const context = probed && name === 'runInNewContext' ? newContext(sandbox, given) : sandbox;
         if (probed) prepareContext(context);
@@ -75,14 +75,14 @@ export function probeVm(addProbes: AddProbes): void {
     });
   }
   patch(vm, 'compileFunction', {
-    apply(target, self, { 0: source, 1: parameters, 2: given }) {
+    apply: function relayCall(target, self, { 0: source, 1: parameters, 2: given }) {
       const { code, options, probed } = withProbes(source, given, 'commonjs');
       if (probed) prepareContext(given.parsingContext);
       return Reflect.apply(target, self, [code, parameters, options]);
     },
   });
   patch(vm, 'SourceTextModule', {
-    construct(target, { 0: source, 1: given }, newTarget) {
+    construct: function relayNew(target, { 0: source, 1: given }, newTarget) {
       const { code, options, probed } = withProbes(source, given, 'module');
       if (probed) prepareContext(given.context);
       return Reflect.construct(target, [code, options], newTarget);

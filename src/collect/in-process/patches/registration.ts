@@ -5,8 +5,10 @@ import { sharedCells, THREAD_CELLS } from '../../protocol/shared-cells.js';
 export interface Registration {
   /** Whether the CALLTIME_* variables have been acted on. */
   isRegistered: boolean;
-  /** Whether modules get probes as they load. */
+  /** Whether modules get the tracer's probes as they load. */
   hasProbeHooks: boolean;
+  /** Whether they get `count` probes instead. */
+  hasCountHooks?: boolean;
   /** The inspector sessions of this thread that have their profiler on. `undefined` until sessions are followed. */
   profilingSessions?: Set<object>;
   /** See shared-cells.ts. */

@@ -79,8 +79,9 @@ export function startWorker(
   const worker = constructWith(waysToPreload(options, isPreloaded));
   const { threadId } = worker;
   agent.announce({ ...thread, threadId }, agent.lineage, port1);
-  // The memory of a traced worker outlives it.
-  if (settings.mode !== 'trace') beforeTerminate(worker, () => agent.sync({ reason: 'thread end', threadId }));
+  // The shared memory of a worker outlives it.
+  const hasSampler = settings.mode !== 'trace' && !settings.isSampledOutside;
+  if (hasSampler) beforeTerminate(worker, () => agent.sync({ reason: 'thread end', threadId }));
   return { worker, recordingId: thread.id };
 }
 

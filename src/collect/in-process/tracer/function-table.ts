@@ -11,6 +11,7 @@ export const threadEvents: EventLog = new EventLog();
 /** In order of id. */
 const entries: { readonly firstId: number; readonly module: ProbedModule }[] = [];
 const firstIds = new Map<string, number>();
+const countersByKey = new Map<string, Float64Array>();
 const loneIds = new Map<string, number>();
 const sources = new Set<ModuleLookup>();
 let nextId = FIRST_FUNCTION;
@@ -38,13 +39,28 @@ export function firstIdOf(key: string): number {
   return firstIds.get(key) ?? register(key);
 }
 
-function register(key: string): number {
-  const module = [...sources].map((source) => source(key)).find((found) => found);
-  if (!module) {
-    throw new CalltimeError(
-      `code with probes (${key}) came from another thread or from a tool's cache; trace with --exclude for its file, or clear that cache`,
-    );
+/** They are doubles, which count exactly up to 2^53. A hot function would wrap 32 bits within seconds. */
+export function countersOf(key: string): Float64Array {
+  let counters = countersByKey.get(key);
+  if (!counters) {
+    const { count, description } = moduleOf(key);
+    counters = new Float64Array(new SharedArrayBuffer(Float64Array.BYTES_PER_ELEMENT * count));
+    threadEvents.add({ kind: 'counters', counters, module: description });
+    countersByKey.set(key, counters);
   }
+  return counters;
+}
+
+function moduleOf(key: string): ProbedModule {
+  const module = [...sources].map((source) => source(key)).find((found) => found);
+  if (module) return module;
+  throw new CalltimeError(
+    `code with probes (${key}) came from another thread or from a tool's cache; pass --exclude for its file, or clear that cache`,
+  );
+}
+
+function register(key: string): number {
+  const module = moduleOf(key);
   const firstId = nextId;
   nextId += module.count;
   entries.push({ firstId, module });

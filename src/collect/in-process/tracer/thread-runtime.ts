@@ -1,5 +1,5 @@
 import { calibrate } from './calibration.js';
-import { addModuleLookup, addNote } from './function-table.js';
+import { addModuleLookup, addNote, threadEvents } from './function-table.js';
 import { callAs, originalOf, wrapBuiltins } from './probes/builtin-rows.js';
 import { probes, untraced } from './probes/live-probes.js';
 import { isTracing, isTracingForAgent, openTrace } from './trace.js';
@@ -10,6 +10,7 @@ export const threadRuntime = {
   untraced,
   addModuleLookup,
   addNote,
+  threadEvents,
   wrapBuiltins,
   originalOf,
   callAs,

@@ -1,4 +1,5 @@
 import type { FunctionId } from '../../../model/functions.js';
+import type { ProbedPositions } from '../../symbols/probed-positions.js';
 
 /** What names the functions of a text with probes. It is plain data. */
 export interface ModuleDescription {
@@ -8,6 +9,11 @@ export interface ModuleDescription {
   /** The SHA-1 and the length of the text without probes, as UTF-8. */
   readonly digest: string;
   readonly bytes: number;
+  /** Only with `count` probes, beside which a sampler runs. */
+  readonly positions?: ProbedPositions;
+  /** As given to `vm`. */
+  readonly lineOffset?: number;
+  readonly columnOffset?: number;
 }
 
 /** A chain of suspended callers: the chain `parent`, then the function `id`. The empty chain has the number 0. */
@@ -31,6 +37,8 @@ export interface WaitCellDescription {
 /** What explains the numbers in shared memory. A traced thread publishes each before it writes such a number. */
 export type TraceEvent =
   | { readonly kind: 'module'; readonly firstId: number; readonly module: ModuleDescription }
+  /** A text with `count` probes, whose functions have no ids. */
+  | { readonly kind: 'counters'; readonly counters: Float64Array; readonly module: ModuleDescription }
   /** A row that has no probes of its own, such as a built-in function. */
   | { readonly kind: 'function'; readonly id: number; readonly func: FunctionId }
   | ({ readonly kind: 'chain' } & ChainDescription)

@@ -31,7 +31,8 @@ export class TraceSymbols {
     else if (event.kind === 'function') this.#functions.set(event.id, event);
     else if (event.kind === 'chain') this.chains[event.number] = event;
     else if (event.kind === 'wait cell') this.waitCells[event.cell] = event;
-    else this.notes.add(event.kind === 'note' ? event.text : this.#noteOnJoin(event.chain));
+    else if (event.kind === 'join') this.notes.add(this.#noteOnJoin(event.chain));
+    else if (event.kind === 'note') this.notes.add(event.text);
   }
 
   functionOf(id: number): TracedFunction {
@@ -49,7 +50,8 @@ export class TraceSymbols {
 
 const parsed = new WeakMap<ModuleDescription, TracedFunction[]>();
 
-function functionsOf(module: ModuleDescription): TracedFunction[] {
+/** By their numbers in the text. */
+export function functionsOf(module: ModuleDescription): TracedFunction[] {
   let functions = parsed.get(module);
   if (!functions) {
     const table: FunctionTable = JSON.parse(new TextDecoder().decode(module.table));

@@ -11,9 +11,11 @@ import {
   type Recording,
   type StackIndex,
 } from '../../../../model/recording.js';
-import { isOwnUrl, isRelayUrl } from '../../../core/own-files.js';
+import { isOwnUrl } from '../../../core/own-files.js';
 import { measurementOf, type Sampling } from '../../../core/sampling.js';
+import type { ProbedScripts } from '../../../protocol/counts/probed-scripts.js';
 import { SymbolResolver } from '../../../symbols/resolver.js';
+import { isRelay } from '../../../v8/relays.js';
 import type { ProcessDump, StackFrame, ThreadStack } from '../../shared/outside-sampler.js';
 import type { Dump, DumpedThread, ProcessSlice, RawFunction } from '../sampler/messages.js';
 import { KERNEL, TRUNCATED } from '../stack/activity.js';
@@ -34,8 +36,11 @@ const NOTES: ReadonlyMap<string, string> = new Map([
 export class ProcessNamer {
   readonly #files: TargetFiles;
   readonly #resolver = new SymbolResolver();
+  readonly #probed: ProbedScripts | undefined;
 
-  constructor({ pid }: Process) {
+  /** `probed` knows the scripts that have `count` probes. */
+  constructor({ pid }: Process, probed?: ProbedScripts) {
+    this.#probed = probed;
     this.#files = new TargetFiles(pid);
   }
 
@@ -127,7 +132,7 @@ export class ProcessNamer {
   }
 
   #readable(frame: CallFrame): CallFrame {
-    return { ...frame, url: this.#files.readable(frame.url) };
+    return { ...(this.#probed?.identify(frame) ?? frame), url: this.#files.readable(frame.url) };
   }
 }
 
@@ -141,7 +146,7 @@ function addStacks(
   indexes: readonly FunctionIndex[],
 ): StackIndex[] {
   const isOwn = functions.map((func) => 'url' in func && isOwnUrl(func.url));
-  const worksForCaller = functions.map((func) => !('url' in func) || isRuntime(func) || isRelayUrl(func.url));
+  const worksForCaller = functions.map((func) => !('url' in func) || isRuntime(func) || isRelay(func));
   const added: StackIndex[] = [];
   const isOwnWork: boolean[] = [];
   for (const [stack, parent] of stacks.parent.entries()) {

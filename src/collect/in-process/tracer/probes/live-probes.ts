@@ -1,5 +1,5 @@
 import { OWN_WORK } from '../../../protocol/trace/stack-layout.js';
-import { firstIdOf } from '../function-table.js';
+import { countersOf, firstIdOf } from '../function-table.js';
 import * as activations from './activations.js';
 import { count, counting, type ShadowStack } from './call-stack.js';
 import { iterate } from './forwarding.js';
@@ -13,6 +13,7 @@ let shadowStack: ShadowStack = counting;
 /** This thread's probes. They count from the start, tracer or not: to ask would cost as much. */
 export const probes: Probes = {
   module: (key) => untraced(() => firstIdOf(key)),
+  counters: countersOf,
   scripts: Object.create(null),
   enter: counting.enter,
   leave: counting.leave,

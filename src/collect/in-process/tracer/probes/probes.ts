@@ -4,8 +4,10 @@ import type { Activation } from './activations.js';
 export interface Probes {
   /** The first id of the text with this key. */
   module(key: string): number;
-  /** Scripts keep their first ids here. */
-  readonly scripts: Record<string, number>;
+  /** The counters of a text with `count` probes, by the numbers of its functions. It needs nothing else here. */
+  counters(key: string): Float64Array;
+  /** Scripts keep what those two give here. */
+  readonly scripts: Record<string, number | Float64Array>;
 
   /** Counts a call and pushes it. Returns the depth before, which the next two take. */
   enter(id: number): number;
