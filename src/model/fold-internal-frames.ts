@@ -30,8 +30,8 @@ export function foldInternalFrames(recording: Recording, { native = false, gc = 
 
 /** Stacks with nothing left, as while Node loads modules or parses HTTP on nobody's call, become one row. */
 function moveToRuntime(recording: Recording, moves: (stack: StackIndex) => boolean): Recording {
-  const { functions, frames, stacks, samples } = recording;
-  if (!samples.stack.some(moves)) return recording;
+  const { functions, frames, stacks, samples, earlierHeap } = recording;
+  if (!samples.stack.some(moves) && !earlierHeap.stack.some(moves)) return recording;
   const runtimeStack = stacks.frame.length as StackIndex;
   const stackOf = stacks.frame.map((_, stack) => (moves(stack as StackIndex) ? runtimeStack : stack));
   return {
@@ -44,5 +44,6 @@ function moveToRuntime(recording: Recording, moves: (stack: StackIndex) => boole
     },
     stacks: { frame: [...stacks.frame, frames.func.length as FrameIndex], parent: [...stacks.parent, NO_STACK] },
     samples: { ...samples, stack: renumbered(samples.stack, stackOf) },
+    earlierHeap: { ...earlierHeap, stack: renumbered(earlierHeap.stack, stackOf) },
   };
 }

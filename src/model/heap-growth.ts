@@ -17,11 +17,15 @@ export interface HeapHistory {
   readonly totals: readonly number[];
   /** The moment from which growth is measured. */
   readonly middle: number;
+  /** What one sample stands for, and so the step by which chance moves a figure. */
+  readonly bytesPerSample: number;
   /** Those that grew most first, then those that were largest. */
   readonly sites: readonly HeapSite[];
 }
 
 const MAX_MOMENTS = 120;
+/** A stray sample or two would look like a leak. */
+const LEAST_SAMPLES_OF_GROWTH = 2.5;
 
 /** The bytes alive over time, if there are two moments or more. A thread counts as it was last seen. */
 export function heapHistory(recording: Recording): HeapHistory | undefined {
@@ -34,8 +38,11 @@ export function heapHistory(recording: Recording): HeapHistory | undefined {
 
   const totals = timesMs.map(() => 0);
   const bytesOf = new Map<FunctionIndex, number[]>();
-  for (const { thread, timeMs, stack, weight } of tables) {
+  let bytesPerSample = Infinity;
+  for (const { thread, timeMs, stack, weight, count } of tables) {
     for (let row = 0; row < stack.length; row++) {
+      // A sample of a large object stands for all of its bytes, so the smallest is the sampler's own step.
+      if (weight[row] > 0) bytesPerSample = Math.min(bytesPerSample, weight[row] / Math.max(count[row], 1));
       const func = frames.func[stacks.frame[stack[row]]];
       for (const place of placesOf[thread[row]].get(timeMs[row]) ?? []) {
         const bytes = bytesOf.get(func) ?? timesMs.map(() => 0);
@@ -52,7 +59,7 @@ export function heapHistory(recording: Recording): HeapHistory | undefined {
     return { func: functions[func], bytes, growth: bytes[last] - bytes[middle] };
   });
   sites.sort((a, b) => Math.max(b.growth, 0) - Math.max(a.growth, 0) || peakOf(b) - peakOf(a));
-  return { timesMs, totals, middle, sites };
+  return { timesMs, totals, middle, bytesPerSample, sites };
 }
 
 export function peakOf({ bytes }: HeapSite): number {
@@ -63,11 +70,12 @@ export function formatGrowth(bytes: number): string {
   return (bytes > 0 ? '+' : bytes < 0 ? '-' : '') + formatWeight(Math.abs(bytes), 'bytes');
 }
 
-/** For a short list: those that grew, then the large ones. A stray sample or two would look like a leak. */
-export function notableSites({ sites, totals }: HeapHistory, count: number): HeapSite[] {
-  const least = Math.max(...totals) / 500;
+/** For a short list: those that grew, then the large ones. */
+export function notableSites({ sites, totals, bytesPerSample }: HeapHistory, count: number): HeapSite[] {
+  const peak = Math.max(...totals);
+  const least = Math.max(peak / 500, LEAST_SAMPLES_OF_GROWTH * bytesPerSample);
   const others = sites
-    .filter((site) => site.growth < least && peakOf(site) >= 5 * least)
+    .filter((site) => site.growth < least && peakOf(site) >= Math.max(peak / 100, least))
     .sort((a, b) => peakOf(b) - peakOf(a));
   return [...sites.filter(({ growth }) => growth >= least), ...others].slice(0, count);
 }

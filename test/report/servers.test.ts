@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { coarsen } from '../../src/model/coarsen.js';
+import { foldInternalFrames } from '../../src/model/fold-internal-frames.js';
 import { heapHistory } from '../../src/model/heap-growth.js';
+import { merge } from '../../src/model/transforms.js';
 import { LiveState } from '../../src/report/live/state.js';
 import { tableAsText } from '../../src/report/table.js';
 import { tableAsJson } from '../../src/report/table-data.js';
@@ -47,6 +49,18 @@ test('a leak stands above a larger heap that was filled at the start', () => {
       ],
     },
   });
+});
+
+test("neither Node's own steady heap nor a stray sample looks like a leak", () => {
+  const others = (second: number) => ({ load: 0, 'parse@node:http:1': 2e6, stray: second === 4 ? 100_000 : 0 });
+  const recording = foldInternalFrames(merge([0, 1, 2, 3, 4].map((second) => heapAt(second, others(second)))));
+  expect(paragraph(tableAsText(recording, { cwd: '/app' }), -2)).toBe(
+    dedent(`
+        growth    alive     peak  over 4.00 s           allocated by
+      +2.00 MB  4.00 MB  4.00 MB       ▂▂▂▂▂▄▄▄▄▆▆▆▆▆█  remember  app.js:1
+           0 B  2.00 MB  2.00 MB  ████████████████████  <runtime>
+      +2.10 MB  6.10 MB  6.10 MB  ▃▃▃▃▃▄▄▄▄▄▆▆▆▆▇▇▇▇▇█  all functions`),
+  );
 });
 
 test('a page keeps fewer moments of a long heap, each of them whole', () => {

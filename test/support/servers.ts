@@ -25,12 +25,12 @@ export function shop() {
   return builder.build();
 }
 
-/** `load` fills 50 MB in the first second, and `remember` adds 1 MB in each. */
-export function heapAt(second: number) {
+/** `load` fills 50 MB in the first second, and `remember` adds 1 MB in each. A sample stands for 50 kB. */
+export function heapAt(second: number, others: Record<string, number> = {}) {
   const builder = new RecordingBuilder('bytes');
   const thread = builder.thread(testThread({ endMs: 1000 * second, measurement: { method: 'sample', clock: 'heap' } }));
-  for (const [name, bytes] of Object.entries({ load: second && 50e6, remember: 1e6 * second })) {
-    builder.addSample(thread, 1000 * second, builder.stackOf([functionFromText(name)]), bytes);
+  for (const [name, bytes] of Object.entries({ load: second && 50e6, remember: 1e6 * second, ...others })) {
+    builder.addSample(thread, 1000 * second, builder.stackOf([functionFromText(name)]), bytes, bytes / 50_000);
   }
   return builder.build();
 }
