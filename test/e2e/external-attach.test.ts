@@ -168,7 +168,7 @@ describe.skipIf(WAYS.length === 0)('the external sampler', () => {
       });
       const script = `"$0" early.js > up & until [ -s up ]; do sleep 0.05; done
       "$0" "$1" attach --all --dir windows 2> said & all=$!
-      until grep -q sampling said; do sleep 0.05; done
+      until [ -e said ] && grep -q sampling said; do sleep 0.05; done
       "$0" late.js; read line; kill $all; wait $all`;
       const env = { CALLTIME_WINDOW: '300ms', CALLTIME_PUSH_URL: server.url, CALLTIME_TAG: 'host' };
       const all = start('unshare', [...NAMESPACES, 'sh', '-c', script, process.execPath, CLI], { cwd, env });
