@@ -18,7 +18,7 @@ const LISTED_PIDS = 8;
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export const HOW_IT_READS =
-  "On Linux this only reads its memory. Where that is not possible, V8's sampler opens its inspector, through which any local user can run code in it, and closes it again afterwards.";
+  "On Linux x64, calltime only reads the process's memory. Where that is not possible, it opens the process's inspector until it is done; meanwhile any local user can run code in the process.";
 
 export interface TargetOptions {
   readonly sampler: SamplerName;
@@ -31,7 +31,7 @@ export function addTargetOptions(command: Command): void {
   command
     .usage('[options] (PID | --url URL)')
     .argument('[PID]', 'a Node process of this machine', parsePid)
-    .addOption(samplerOption('from outside where that is possible, or through the inspector'))
+    .addOption(samplerOption('external where that is possible, and otherwise v8, through the inspector'))
     .option('--url <URL>', 'instead of a PID, an open inspector: ws://HOST:PORT/ID, or HOST:PORT')
     .option(
       '--allow-public-inspector',
@@ -40,7 +40,10 @@ export function addTargetOptions(command: Command): void {
 }
 
 export function samplerOption(meaningOfAuto: string): Option {
-  return new Option('--sampler <SAMPLER>', `who takes the stacks; auto is ${meaningOfAuto}`)
+  return new Option(
+    '--sampler <SAMPLER>',
+    `external reads the process's memory, on Linux x64, and also sees native frames and the thread pool; v8 is V8's own sampler; auto is ${meaningOfAuto}`,
+  )
     .choices(SAMPLERS)
     .default('auto');
 }

@@ -24,7 +24,7 @@ export function addFileOptions(command: Command, verb: string): void {
 /** The flags that `run` and `attach` share. */
 export function addSamplingOptions(command: Command): void {
   const modes =
-    'what to weigh by: elapsed time, time that holds the event loop, CPU time, bytes allocated, or bytes still alive';
+    'wall measures elapsed time, busy the same without idle time, cpu CPU time, alloc the bytes allocated, and heap the bytes still alive';
   command
     .optionsGroup('Measuring:')
     .addOption(new Option('-r, --rate <RATE>', 'samples a second').argParser(parseRateHz).default(1000, '1khz'))

@@ -37,15 +37,20 @@ Examples:
   calltime attach --all --dir profiles              every Node process, from now on`;
 
 export function define(command: Command): void {
-  command.description(`Sample a running Node process until Ctrl-C, -d or its end. ${HOW_IT_READS}`);
+  command.description(
+    `Sample a running Node process until you press Ctrl-C, the time of -d has passed, or it ends. ${HOW_IT_READS}`,
+  );
   addTargetOptions(command);
   command.usage('[options] (PID | --url URL | --all --dir DIR)');
   addSamplingOptions(command);
   command
     .option('-d, --duration <DURATION>', 'record only this long', parseDurationMs)
-    .option('--subprocesses', 'also sample its Node descendants, now and as they start')
-    .option('--all', 'instead of a PID, every Node process that this user may read, now and as they start')
-    .option('--dir <DIR>', 'the folder to which --all writes its windows, at 100 samples a second');
+    .option('--subprocesses', 'also sample the Node processes below it, including those that start later')
+    .option(
+      '--all',
+      'instead of a PID, sample every Node process that this user may read, including those that start later',
+    )
+    .option('--dir <DIR>', 'the folder to which --all writes a file each minute; its default rate is 100hz');
   addOutputOptions(command);
   command.addHelpText('after', EXAMPLES).action(attach);
 }

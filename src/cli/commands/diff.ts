@@ -37,42 +37,46 @@ Examples:
 
 export function define(command: Command): void {
   command
-    .description('Compare two profiles. A gate that fails exits with 1.')
+    .description('Compare two profiles. With a gate, exit with 1 if the calls or the time have grown too much.')
     .argument('<BEFORE>', 'a profile in any format that calltime reads, or a folder of them')
-    .argument('<AFTER>', 'likewise')
+    .argument('<AFTER>', 'the profile or folder to compare with it')
 
     .optionsGroup('Gates:')
-    .option('--max-calls-increase <PERCENT>', "fail if all calls, or one function's, grow by more", parsePercent)
+    .option(
+      '--max-calls-increase <PERCENT>',
+      'fail if the total number of calls, or the calls of one function, grow by more than this',
+      parsePercent,
+    )
     .option(
       '--min-calls <N>',
-      `a function fails only with more calls than this (default: ${DEFAULT_MIN_CALLS})`,
+      `one function fails the gate on calls only if it has more calls than this (default: ${DEFAULT_MIN_CALLS})`,
       parseCount,
     )
     .option(
       '--max-time-increase <PERCENT>',
-      "fail if all time, or one function's own, grows by more, beyond noise",
+      'fail if the total time, or the self time of one function, grows by more than this and by more than sampling noise',
       parsePercent,
     )
     .option(
       '--min-time-share <PERCENT>',
-      `a function fails only if it adds this much to all time (default: ${100 * DEFAULT_MIN_TIME_SHARE}%)`,
+      `one function fails the gate on time only if it adds this share to the total (default: ${100 * DEFAULT_MIN_TIME_SHARE}%)`,
       parsePercent,
     )
     .option(
       '--drift <PERCENT>',
-      `how much the machine's speed varies between runs (default: ${100 * DEFAULT_DRIFT}%)`,
+      `treat this much change in time as noise, since the machine's speed varies (default: ${100 * DEFAULT_DRIFT}%)`,
       parsePercent,
     )
 
     .optionsGroup('Output:')
     .option('-o, --output <FILE>', 'write here instead of printing (repeats): .html .md .json .txt', repeated(String))
     .option('--format <NAME>', "the format, whatever FILE's ending")
-    .option('--open', 'open the HTML page')
-    .option('-s, --sort <KEY>', 'by the change in calls, self or total', parseFigure)
+    .option('--open', 'write an HTML page, and open it in the browser')
+    .option('-s, --sort <KEY>', 'sort by the change in calls, self or total', parseFigure)
     .option('-l, --limit <N>', 'rows to print, 0 for all (default: 25; all in .json)', parseCount)
     .option('--filter <REGEX>', 'show only the functions whose name, or file:line(name), matches', parseRegExp)
-    .option('--native', "show native frames and Node's internals, instead of folding them into their caller")
-    .option('--no-gc', 'hide the <GC> frames')
+    .option('--native', "show native frames and Node's internals, whose time otherwise goes to their caller")
+    .option('--no-gc', 'give the time of garbage collection to the function that it interrupted')
     .optionsGroup('Options:')
     .addHelpText('after', EXAMPLES)
     .action(compare);

@@ -49,12 +49,21 @@ export function define(command: Command): void {
   command
     .description('Print the variables that make every Node process profile itself into DIR.')
     .argument('<DIR>', 'where the profiles go')
-    .addOption(new Option('--for <CONSUMER>', 'the syntax').choices(Object.keys(SYNTAXES)).default('shell'))
-    .addOption(new Option('--mode <MODE>', 'how to measure (default: sample)').choices(PRELOAD_MODES))
+    .addOption(
+      new Option('--for <CONSUMER>', 'print the variables in the syntax of this program')
+        .choices(Object.keys(SYNTAXES))
+        .default('shell'),
+    )
+    .addOption(
+      new Option(
+        '--mode <MODE>',
+        'sample (the default) samples time, count adds call counts, trace counts calls by caller, heap finds leaks, manual only prepares for Profile, and off does nothing',
+      ).choices(PRELOAD_MODES),
+    )
     .option('-r, --rate <RATE>', 'samples a second (default: 100hz)', checkedBy(parseRateHz))
     .option('--window <DURATION>', 'start a new file this often (default: 60s)', checkedBy(parseDurationMs))
     .option('--max-disk <SIZE>', 'delete the oldest profiles past this size (default: 1gb)', checkedBy(parseSizeBytes))
-    .option('--tag <TAG>', 'a label to select these processes by')
+    .option('--tag <TAG>', 'a name by which report --tag selects these processes')
     .option('--requests', 'label work with the HTTP route that caused it')
     .option('--include <GLOB>', 'with --mode count or trace, only the files that match (repeats)', repeated(String))
     .option('--exclude <GLOB>', 'with --mode count or trace, not the files that match (repeats)', repeated(String))

@@ -28,7 +28,7 @@ Examples:
   calltime report a.cpuprofile -o a.html           convert
   calltime report profiles/ --stalls               when did the event loop stall?
   calltime report a.calltime --imports             which module makes start-up slow?
-  calltime report --processes profiles/            which process does?`;
+  calltime report --processes profiles/            which process is the slow one?`;
 
 export function define(command: Command): void {
   command
@@ -38,7 +38,7 @@ export function define(command: Command): void {
       '[FILE|DIR...]',
       'profiles, section snapshots (JSON, or a log with JSON lines), folders of them, or - for stdin',
     )
-    .option('--processes', 'the process tree, with command, start, duration and busy time')
+    .option('--processes', 'print the process tree, with the command, start, duration and busy time of each process')
     .addHelpText('after', EXAMPLES);
   addOutputOptions(command);
 

@@ -31,7 +31,7 @@ Examples:
 export function define(command: Command): void {
   command.description('Sample a program, and report where its time goes.').addHelpText('after', EXAMPLES);
   addSamplingOptions(command);
-  command.addOption(samplerOption("V8's, and external also sees the thread pool and native frames, on Linux"));
+  command.addOption(samplerOption('v8'));
   addRequestsOption(command);
   command.option('--counts', "also count each function's calls, exactly; times and callers stay sampled");
   addFileOptions(command, 'with --counts, count');

@@ -22,7 +22,7 @@ export function define(command: Command): void {
   addFileOptions(command, 'trace');
   command
     .option('--no-builtins', 'give JSON.parse, fs.readFileSync and the like no rows of their own')
-    .option('--async', 'also book the time spent suspended at each await');
+    .option('--async', 'also record the time spent waiting at each await');
   addRequestsOption(command);
   defineLaunch(
     command,

@@ -55,24 +55,35 @@ export function addOutputOptions(command: Command): void {
       repeated(String),
     )
     .option('--format <NAME>', "the format, whatever FILE's ending: html, txt, pstats, pprof, speedscope and so on")
-    .addOption(new Option('--split <BY>', "one output for each; put {name} in FILE's name").choices(SPLITS))
-    .option('--open', 'open the HTML page')
+    .addOption(
+      new Option('--split <BY>', "write one output for each process or thread; put {name} in FILE's name").choices(
+        SPLITS,
+      ),
+    )
+    .option('--open', 'write an HTML page, and open it in the browser')
     .option('--live', `watch ${isReport ? 'what running processes write to DIR ' : ''}in a full-screen view, like top`)
 
     .optionsGroup('Table:')
-    .option('-s, --sort <KEY>', 'cumtime, tottime, calls, name, or any key of pstats (repeats)', repeated(parseSortKey))
+    .option(
+      '-s, --sort <KEY>',
+      "sort by tottime (self time), cumtime (total time), calls, name, or another key of Python's pstats (repeats)",
+      repeated(parseSortKey),
+    )
     .option('-l, --limit <N>', 'rows to print, 0 for all (default: 25; all in .json and .csv)', parseCount)
     .option('--filter <REGEX>', 'only the functions whose name, or file:line(name), matches', parseRegExp)
     .option('--reverse', 'reverse the order')
     .addOption(edges('--callers', 'who called each function'))
     .addOption(edges('--callees', 'what each function called'))
-    .option('--tree', 'a call tree, with small branches and library frames folded')
-    .option('--unfold', 'the tree, with nothing folded; so too with --imports and --stalls')
-    .option('--by <GROUP>', `a row for each ${GROUPING_NAMES.join(', ')}`, parseGrouping)
-    .option('--imports', 'the tree of modules, with what each cost to load')
-    .option('--stalls', 'each time that one turn of the event loop ran long, and the stack that held it')
+    .option('--tree', 'print a call tree, without small branches and the inside of libraries')
+    .option('--unfold', 'print the whole call tree; with --imports or --stalls, every module or frame')
+    .option('--by <GROUP>', `what a row stands for: ${GROUPING_NAMES.join(', ')}`, parseGrouping)
+    .option('--imports', 'print the tree of modules, with what each cost to load')
+    .option('--stalls', 'list each time that the event loop was blocked, with the stack that blocked it')
     .addOption(
-      new Option('--min-stall <DURATION>', `how long that is (default: ${DEFAULT_MIN_STALL_MS}ms)`)
+      new Option(
+        '--min-stall <DURATION>',
+        `the shortest block that --stalls lists (default: ${DEFAULT_MIN_STALL_MS}ms)`,
+      )
         .argParser(parseMinStall)
         .implies({ stalls: true }),
     )
@@ -80,16 +91,20 @@ export function addOutputOptions(command: Command): void {
     .optionsGroup('Selecting:')
     .option('--pid <PID>', 'only this process (repeats)', repeated(parseCount))
     .option('--thread <ID>', "only threads with this id or name: 0 is 'main' (repeats)", repeated(String))
-    .option('--tag <TAG>', 'only threads with this tag (repeats)', repeated(String))
+    .option('--tag <TAG>', 'only threads with this tag, as set by CALLTIME_TAG (repeats)', repeated(String))
     .option(
       '--label <KEY=VALUE>',
       "only the work with this label, such as 'route=GET /orders/:id' (repeats)",
       repeated(parseLabel),
     )
-    .option('--since <TIME>', '30s after the start, -5m before the end, 14:05, or a date and time', parseMoment)
-    .option('--until <TIME>', 'as --since', parseMoment)
-    .option('--native', "show native frames and Node's internals, instead of folding them into their caller")
-    .option('--no-gc', 'hide the <GC> frames')
+    .option(
+      '--since <TIME>',
+      'only from this time on: 30s (after the start), -5m (before the end), 14:05, or a date and time',
+      parseMoment,
+    )
+    .option('--until <TIME>', 'only up to this time, written as for --since', parseMoment)
+    .option('--native', "show native frames and Node's internals, whose time otherwise goes to their caller")
+    .option('--no-gc', 'give the time of garbage collection to the function that it interrupted')
     .option('--strip-dirs', 'drop the folders from file names')
 
     .optionsGroup('Page (.html):')
@@ -97,12 +112,24 @@ export function addOutputOptions(command: Command): void {
     .option('--source-root <DIR>', 'also embed sources from under this folder')
 
     .optionsGroup('Call graph (.svg, .dot):')
-    .option('--node-threshold <PERCENT>', 'drop functions with a smaller share (default: 0.5%)', parsePercent)
-    .option('--edge-threshold <PERCENT>', 'drop calls with a smaller share (default: 0.1%)', parsePercent)
+    .option(
+      '--node-threshold <PERCENT>',
+      'leave out functions with a smaller share of the time (default: 0.5%)',
+      parsePercent,
+    )
+    .option(
+      '--edge-threshold <PERCENT>',
+      'leave out arrows with a smaller share of the time (default: 0.1%)',
+      parsePercent,
+    )
     .option('--max-nodes <N>', 'keep at most this many functions, 0 for all (default: 80)', parseCount)
-    .option('--root <REGEX>', 'only what these functions lead to', parseRegExp)
-    .option('--leaf <REGEX>', 'only what leads to these functions', parseRegExp)
-    .option('--depth <N>', 'at most this many calls from the roots or leaves', parseCount)
+    .option('--root <REGEX>', 'only the matching functions, and what they call', parseRegExp)
+    .option('--leaf <REGEX>', 'only the matching functions, and what calls them', parseRegExp)
+    .option(
+      '--depth <N>',
+      'only functions at most this many calls from --root, --leaf or the outermost ones',
+      parseCount,
+    )
     .optionsGroup('Options:');
 }
 
