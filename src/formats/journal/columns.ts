@@ -2,8 +2,9 @@
 import { RecordingBuilder } from '../../model/builder.js';
 import { NO_STACK, type Recording } from '../../model/recording.js';
 import { DamagedError } from '../format.js';
-import type { Heading, StoredColumn } from './heading.js';
+import type { StoredColumn } from './heading.js';
 import { COLUMNS, type Column, cellBytesOf, TABLES, type TableName, VERSION_1_COLUMNS } from './layout.js';
+import type { ReadHeading } from './read-heading.js';
 
 type Cells = Int32Array | Float64Array | number[];
 
@@ -12,12 +13,12 @@ const EMPTY: Recording = new RecordingBuilder('seconds').build();
 const TYPED_TABLES: readonly TableName[] = ['samples', 'earlierHeap', 'lines'];
 const COLUMNS_OF = new Map(TABLES.map((table) => [table, COLUMNS.filter((column) => column.table === table)]));
 
-export function bytesOf([table, , cellBytes]: StoredColumn, { rows }: Pick<Heading, 'rows'>): number {
+export function bytesOf([table, , cellBytes]: StoredColumn, { rows }: Pick<ReadHeading, 'rows'>): number {
   return (rows[table] ?? 0) * cellBytes;
 }
 
 /** The tables that fill a payload from byte `from` on. Checks every index, so that nothing downstream needs to. */
-export function decodeTables(payload: Buffer, from: number, heading: Heading): Pick<Recording, TableName> {
+export function decodeTables(payload: Buffer, from: number, heading: ReadHeading): Pick<Recording, TableName> {
   const { columns: stored = VERSION_1_COLUMNS, rows, texts = [] } = heading;
   const starts = columnStarts(heading, from, payload.length);
   const view = new DataView(payload.buffer, payload.byteOffset, payload.length);
@@ -50,7 +51,7 @@ export function decodeTables(payload: Buffer, from: number, heading: Heading): P
 }
 
 /** Where each stored column begins. Every row must take bytes, or a small chunk could ask for any amount of memory. */
-function columnStarts(heading: Heading, from: number, end: number): number[] {
+function columnStarts(heading: ReadHeading, from: number, end: number): number[] {
   const { columns = VERSION_1_COLUMNS, rows } = heading;
   const starts: number[] = [];
   let at = from;
@@ -72,7 +73,7 @@ function readIntegers(view: DataView, start: number, cells: Cells): void {
 }
 
 /** Its row, or -1. */
-function firstInvalid(cells: Cells, { type }: Column, heading: Heading): number {
+function firstInvalid(cells: Cells, { type }: Column, heading: ReadHeading): number {
   if (type === 'integer' || type === 'boolean') return -1;
   if (type === 'number') {
     for (let row = 0; row < cells.length; row++) if (!Number.isFinite(cells[row])) return row;
@@ -85,7 +86,10 @@ function firstInvalid(cells: Cells, { type }: Column, heading: Heading): number 
   return -1;
 }
 
-function sizeOf(list: 'texts' | 'labelSets' | 'functions' | 'threads' | 'frames' | 'stacks', heading: Heading): number {
+function sizeOf(
+  list: 'texts' | 'labelSets' | 'functions' | 'threads' | 'frames' | 'stacks',
+  heading: ReadHeading,
+): number {
   if (list === 'frames' || list === 'stacks') return heading.rows[list] ?? 0;
   // The empty set of labels is there even if it is not listed.
   return Math.max(heading[list]?.length ?? 0, list === 'labelSets' ? 1 : 0);

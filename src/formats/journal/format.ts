@@ -2,7 +2,8 @@ import { constants, crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { copyInto } from '../../model/copy.js';
 import { formatCount } from '../../model/display.js';
 import { codeOf } from '../../model/errors.js';
-import type { Recording, Thread } from '../../model/recording.js';
+import type { FunctionId } from '../../model/functions.js';
+import type { FunctionIndex, Recording, Thread } from '../../model/recording.js';
 import { withNotes } from '../../model/transforms.js';
 import { DamagedError, type Format } from '../format.js';
 import { BoundedBuilder, Budget, LimitError, memoryLimit } from '../limits.js';
@@ -131,7 +132,7 @@ function packedAt(bytes: Buffer, at: number): Buffer | undefined {
 }
 
 function surveyed(chunks: readonly Chunk[]): SurveyedChunk[] {
-  const survey = new Survey(chunks.reduce((sum, { packed }) => sum + packed.length, 0));
+  const survey = new Survey(chunks);
   return chunks.map(({ at, packed }) => ({ at, packed, ...inChunk(at, () => survey.add(packed)) }));
 }
 
@@ -141,10 +142,24 @@ function unpack({ at, packed, payloadBytes, kept }: SurveyedChunk): Recording {
   return inChunk(at, () => decodePayload(inflateRawSync(packed, options)));
 }
 
+/** The chunks of a journal share the objects of their functions, which are quicker to look up than their names. */
+class JoiningBuilder extends BoundedBuilder {
+  readonly #indexes = new WeakMap<FunctionId, FunctionIndex>();
+
+  override func(id: FunctionId): FunctionIndex {
+    let index = this.#indexes.get(id);
+    if (index === undefined) {
+      index = super.func(id);
+      this.#indexes.set(id, index);
+    }
+    return index;
+  }
+}
+
 /** Holds one chunk at a time. */
 function joined([first, ...others]: readonly SurveyedChunk[]): Recording {
   const start = unpack(first);
-  const builder = new BoundedBuilder(start.unit, new Budget(memoryLimit));
+  const builder = new JoiningBuilder(start.unit, new Budget(memoryLimit));
   copyInto(builder, start);
   for (const chunk of others) {
     const recording = unpack(chunk);

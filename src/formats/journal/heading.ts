@@ -103,3 +103,7 @@ export function parseHeading(json: string): Heading {
   }
   return heading as unknown as Heading;
 }
+
+export function isValidField(field: keyof Heading, value: unknown): boolean {
+  return CHECKS[field](value);
+}

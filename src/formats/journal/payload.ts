@@ -1,8 +1,9 @@
 import { RecordingBuilder } from '../../model/builder.js';
 import type { Recording, SampleTable } from '../../model/recording.js';
 import { bytesOf, decodeTables } from './columns.js';
-import { type Heading, parseHeading } from './heading.js';
+import type { Heading } from './heading.js';
 import { asStored, COLUMNS, TABLES, type TableName } from './layout.js';
+import { type ReadHeading, readHeading } from './read-heading.js';
 
 type Tables = Record<TableName, Record<string, readonly (number | boolean | string)[]>>;
 
@@ -75,20 +76,13 @@ export function headingEnd(payload: Buffer): number {
   return LENGTH_BYTES + (payload.length < LENGTH_BYTES ? 0 : payload.readUInt32LE(0));
 }
 
-export function decodePayload(bytes: Buffer, parsed?: Heading): Recording {
-  const heading = parsed ?? parseHeading(bytes.toString('utf8', LENGTH_BYTES, headingEnd(bytes)));
+export function decodePayload(bytes: Buffer, read?: ReadHeading): Recording {
+  const heading = read ?? readHeading(bytes.subarray(LENGTH_BYTES, headingEnd(bytes)), false);
   const { unit, functions, threads, sourceDigests, notes } = heading;
-  const thirdParty = new Set(heading.thirdParty);
   return {
     ...decodeTables(bytes, headingEnd(bytes), heading),
     unit,
-    functions: functions.map(([file, line, name, description], index) => ({
-      file,
-      line,
-      name,
-      ...(description && { description }),
-      ...(thirdParty.has(index) && { isThirdParty: true }),
-    })),
+    functions,
     threads,
     labelSets: [{}, ...(heading.labelSets?.slice(1) ?? [])],
     sourceDigests: new Map(sourceDigests),

@@ -3,9 +3,9 @@ import { formatWeight } from '../../model/display.js';
 import { DamagedError } from '../format.js';
 import { checkJsonSize } from '../json.js';
 import { BYTES_PER, checkMemory, LimitError, MAX_INPUT_BYTES } from '../limits.js';
-import { type Heading, parseHeading } from './heading.js';
 import { COLUMNS, VERSION_1_COLUMNS } from './layout.js';
 import { headingEnd, LENGTH_BYTES } from './payload.js';
+import { type ReadHeading, readHeading } from './read-heading.js';
 
 /** Journals of real programs unpack to under 10 times their size. */
 const MAX_RATIO = 100;
@@ -18,16 +18,19 @@ const MAX_KEPT_BYTES = 64e6;
 
 export interface Surveyed {
   readonly payloadBytes: number;
-  readonly kept?: { readonly payload: Buffer; readonly heading: Heading };
+  readonly kept?: { readonly payload: Buffer; readonly heading: ReadHeading };
 }
 
 /** Adds up what a journal's chunks will take from their headings alone, before any of their tables is built. */
 export class Survey {
   readonly #maxUnpackedBytes: number;
+  readonly #hasManyChunks: boolean;
   #unpackedBytes = 0;
   #rowBytes = 0;
 
-  constructor(packedBytes: number) {
+  constructor(chunks: readonly { readonly packed: Buffer }[]) {
+    const packedBytes = chunks.reduce((sum, { packed }) => sum + packed.length, 0);
+    this.#hasManyChunks = chunks.length > 1;
     this.#maxUnpackedBytes = Math.max(MAX_INPUT_BYTES, MAX_RATIO * packedBytes);
   }
 
@@ -36,7 +39,7 @@ export class Survey {
     const start = throughHeading(packed, (bytes) => this.#checkUnpacked(bytes));
     const json = start.subarray(LENGTH_BYTES, headingEnd(start));
     checkJsonSize(json);
-    const heading = parseHeading(json.toString());
+    const heading = readHeading(json, this.#hasManyChunks);
     const { columns = VERSION_1_COLUMNS, rows } = heading;
     const size = columns.reduce(
       (sum, [table, , bytes]) => sum + (rows[table] ?? 0) * bytes,
@@ -61,7 +64,7 @@ export class Survey {
   }
 }
 
-function cellsIn({ rows }: Heading, counts: (table: string) => boolean): number {
+function cellsIn({ rows }: ReadHeading, counts: (table: string) => boolean): number {
   return COLUMNS.reduce((sum, { table }) => sum + (counts(table) ? (rows[table] ?? 0) : 0), 0);
 }
 
