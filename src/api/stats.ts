@@ -1,7 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { printable } from '../model/display.js';
 import { UsageError } from '../model/errors.js';
-import { inTurn, sortOrderOf } from '../model/sort-keys.js';
+import type { PstatsEntry } from '../model/pstats-rows.js';
+import { inTurn, type Sortable, sortOrderOf } from '../model/sort-keys.js';
 import { type Listing, neighbourLines, statsLines } from '../report/pstats-listing.js';
 import type { Restriction } from '../report/restrictions.js';
 import { checkOptionNames } from './option-names.js';
@@ -106,7 +107,8 @@ export class Stats {
     const orders = keys.map(sortOrderOf);
     const listing = this.#listed();
     const title = orders.map((order) => order.title).join(', ');
-    const sorted = orders.length > 0 ? { title, entries: listing.entries.toSorted(inTurn(orders)) } : undefined;
+    const entries = listing.countsSamples ? listing.entries.map(withSamples) : listing.entries;
+    const sorted = orders.length > 0 ? { title, entries: entries.toSorted(inTurn(orders)) } : undefined;
     this.#listing = { ...listing, sorted };
     return this;
   }
@@ -157,6 +159,11 @@ export class Stats {
     if (lines.length > 0) this.stream.write(`${(this.stream.isTTY ? lines.map(printable) : lines).join('\n')}\n`);
     return this;
   }
+}
+
+/** A listing of samples keeps them in its counts of calls, and the sort keys for samples look for these names. */
+function withSamples(entry: PstatsEntry): PstatsEntry & Sortable {
+  return { ...entry, selfSamples: entry.primitiveCalls, totalSamples: entry.calls };
 }
 
 function isOptions(value: unknown): boolean {

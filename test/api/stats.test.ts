@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { SortKey, Stats } from '../../src/api/stats.js';
 import { project } from '../support/programs.js';
 import { pstatsFromText, textStream } from '../support/pstats.js';
+import { recordingFromText } from '../support/recordings.js';
 
 const TABLE = pstatsFromText(`
   parse@/a/x.js:1  6/2  3  4
@@ -37,6 +38,23 @@ test('adds files, URLs, folders and other Stats, which it leaves as they are', (
   expect([one, all, all.add(all), new Stats()].map((stats) => stats.getStatsProfile().totalTime)).toEqual([
     4, 32, 32, 0,
   ]);
+});
+
+test('sorts a sampled profile by its own samples, or by those anywhere on the stack', () => {
+  const recording = recordingFromText(`
+    rare        1
+    main;parse  3
+    main;emit   4
+    main        2
+  `);
+  const stats = new Stats({ recording: () => recording } as never);
+  const namesBy = (key: string) =>
+    stats
+      .sortStats(key)
+      .getStatsProfile()
+      .functions.map(({ name }) => name);
+  expect(namesBy('nsamples')).toEqual(['emit', 'parse', 'main', 'rare']);
+  expect(namesBy('nsamples-cumul')).toEqual(['main', 'emit', 'parse', 'rare']);
 });
 
 test('getStatsProfile keeps namesakes apart, until stripDirs merges them', () => {
