@@ -59,3 +59,12 @@ test('a missing file, picture or heading is a broken link', () => {
 test.each(PAGES)('every link in %s leads to a file and a heading that exist', (page) => {
   expect(brokenLinksIn(join(ROOT, page))).toEqual([]);
 });
+
+test('every page that a comment or a message names exists', () => {
+  const files = ['src', 'scripts', 'bench', 'examples']
+    .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((path) => join(ROOT, folder, path)))
+    .filter((file) => /\.[cm]?[jt]sx?$/.test(file));
+  const named = files.flatMap((file) => readFileSync(file, 'utf8').match(/\bdocs\/[\w-]+\.md(#[\w-]+)?/g) ?? []);
+  expect(named).not.toEqual([]);
+  expect(named.filter((link) => !resolves(link, join(ROOT, 'README.md')))).toEqual([]);
+});

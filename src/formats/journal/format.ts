@@ -10,7 +10,7 @@ import { BoundedBuilder, Budget, LimitError, memoryLimit } from '../limits.js';
 import { decodePayload, encodePayload, splitForChunks } from './payload.js';
 import { Survey, type Surveyed } from './survey.js';
 
-// The layout is described in docs/file-format.md.
+// The layout is described in docs/formats.md#the-calltime-file.
 const MAGIC = Buffer.from('\x89calltime\r\n\0', 'latin1');
 const VERSION = 2;
 const CHUNK_MARK = Buffer.from('\x89chk', 'latin1');
