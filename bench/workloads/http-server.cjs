@@ -32,7 +32,9 @@ async function handle(request, response) {
   requests++;
 }
 
-const server = createServer(handle).listen(0, '127.0.0.1', () => process.send(server.address().port));
+// The client keeps its connections, however long it leaves them idle.
+const server = createServer({ keepAliveTimeout: 0, headersTimeout: 0, requestTimeout: 0 }, handle);
+server.listen(0, '127.0.0.1', () => process.send(server.address().port));
 process.on('message', () => {
   const { user, system } = process.cpuUsage();
   process.send({ requests, cpuSeconds: (user + system) / 1e6 });
