@@ -135,11 +135,16 @@ export function flushIntervalMs(): number | undefined {
   return Number(process.env.CALLTIME_FLUSH_MS) || undefined;
 }
 
+/** The part of NODE_OPTIONS without which no package can be found under Yarn's Plug'n'Play. Elsewhere it is empty. */
+export function yarnPreloadOf(nodeOptions: string | undefined): string {
+  return YARN_PRELOAD.exec(nodeOptions ?? '')?.[0] ?? '';
+}
+
 /** NODE_OPTIONS with our preload first. Only Yarn's stays before it, since that one replaces Node's resolver. */
 export function withPreload(nodeOptions: string | undefined, path: string = OWN_FILES.register): string {
   const preload = preloadOption(path);
   if (nodeOptions?.includes(preload)) return nodeOptions;
-  const [yarn = ''] = YARN_PRELOAD.exec(nodeOptions ?? '') ?? [];
+  const yarn = yarnPreloadOf(nodeOptions);
   return [yarn, preload, nodeOptions?.slice(yarn.length).trimStart()].filter(Boolean).join(' ');
 }
 

@@ -3,6 +3,7 @@ import { EventEmitter, on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { CalltimeError } from '../../../model/errors.js';
 import { OWN_FILES } from '../../core/own-files.js';
+import { yarnPreloadOf } from '../../core/settings.js';
 import type { Binaries } from './elf/binary.js';
 import type { Report, Request } from './sampler/messages.js';
 import { serve } from './sampler/serve.js';
@@ -72,7 +73,7 @@ export class SamplerLink {
   }
 }
 
-/** NODE_OPTIONS is meant for the program, and may hold a preload or `--inspect`. */
+/** NODE_OPTIONS is meant for the program, and may hold a preload or `--inspect`. But the sampler must find koffi. */
 function cleanEnvironment(): NodeJS.ProcessEnv {
-  return { ...process.env, NODE_OPTIONS: '' };
+  return { ...process.env, NODE_OPTIONS: yarnPreloadOf(process.env.NODE_OPTIONS) };
 }
