@@ -2,6 +2,8 @@ import { existsSync } from 'node:fs';
 import type { CommanderError } from 'commander';
 import { SCRIPT_ENDING } from '../formats/registry.js';
 
+const REPORTING = /^(run|trace|attach|report)$/;
+
 /** Options that one command has and another lacks, where a guess by spelling would mislead. */
 const ELSEWHERE: readonly (readonly [commands: RegExp, option: RegExp, remedy: string])[] = [
   [/^trace$/, /^(--mode|--rate|-r)$/, "it belongs to 'calltime run', and trace has --clock"],
@@ -18,6 +20,14 @@ const ELSEWHERE: readonly (readonly [commands: RegExp, option: RegExp, remedy: s
     /^--(inspect|require|import|env-file|expose-gc|enable-source-maps|max-old|experimental-)/,
     "for Node's own options, write -- node OPTION SCRIPT",
   ],
+  // Those of Python's `profiling.sampling` that have another spelling here.
+  [REPORTING, /^--(flamegraph|heatmap)$/, 'write -o FILE.html'],
+  [REPORTING, /^--(pstats|collapsed|gecko|binary|jsonl)$/, 'the ending of -o FILE chooses the format'],
+  [REPORTING, /^--diff-flamegraph$/, "write 'calltime diff BEFORE AFTER -o FILE.html'"],
+  [REPORTING, /^--browser$/, 'write --open'],
+  [/^(run|attach)$/, /^--sampling-rate$/, 'write --rate'],
+  [/^(run|attach)$/, /^--async-(aware|mode)$/, "use 'calltime trace --async'"],
+  [/^(run|attach|dump)$/, /^(-a|--all-threads)$/, 'every thread is included by default'],
 ];
 
 /** Commander's complaint in one line, with the remedy where the mistake is a common one. */

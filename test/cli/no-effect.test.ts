@@ -5,8 +5,12 @@ import { noEffectLines } from '../../src/cli/no-effect/warn.js';
 import { addOutputOptions } from '../../src/cli/output/options.js';
 import { forDisplay } from '../../src/cli/output/shape.js';
 import { writerNamed } from '../../src/cli/output/writers.js';
+import { REPORT_NAMES, WRITTEN_FORMATS } from '../../src/formats/registry.js';
+import { RecordingBuilder } from '../../src/model/builder.js';
+import { NO_LABELS } from '../../src/model/recording.js';
 import { calltime, project } from '../support/programs.js';
 import { pstatsFromText } from '../support/pstats.js';
+import { shop } from '../support/servers.js';
 import { startTarget } from '../support/targets.js';
 import { timelineFromText } from '../support/timelines.js';
 
@@ -82,6 +86,8 @@ test.for([
   ['pprof', { requests: true, async: true }, ''],
   ['txt', { async: true, tree: true }, ''],
   ['txt', { async: true, by: 'file' }, '--async'],
+  ['txt', { counts: true, tree: true }, '--counts'],
+  ['folded', { counts: true, live: true }, ''],
   ['txt svg', { root: /a/, limit: 1 }, ''],
   ['calltime', { native: true, live: true }, ''],
   ['html', { source: false, sourceRoot: '.' }, '--source-root'],
@@ -89,6 +95,31 @@ test.for([
 ] as const)('with outputs in %s, %j leaves idle: %j', ([formats, options, flags]) => {
   const lines = noEffectLines(options, outputRules(options, formats.split(' ')));
   expect(lines.map((line) => line.split(' ')[0]).join(' ')).toBe(flags);
+});
+
+describe('an option that records more is called idle exactly when the format loses that', () => {
+  const WHOLE = shop({ calls: 7 });
+  const EMPTY = new RecordingBuilder('seconds').build();
+  const none = <Row>(column: ArrayLike<Row>, value: Row) => Array.from(column, () => value);
+  const { samples, totals, waits } = WHOLE;
+  const unlabelled = Object.entries({ samples, totals, waits }).map(([name, table]) => [
+    name,
+    { ...table, labels: none(table.labels, NO_LABELS) },
+  ]);
+  const WITHOUT = {
+    counts: { ...WHOLE, totals: { ...totals, calls: none(totals.calls, 0), primitiveCalls: none(totals.calls, 0) } },
+    requests: { ...WHOLE, ...Object.fromEntries(unlabelled), requests: EMPTY.requests, labelSets: EMPTY.labelSets },
+    async: shop({ calls: 7, waits: false }),
+  };
+
+  test.for([...REPORT_NAMES, ...WRITTEN_FORMATS.map(({ name }) => name)])('%s', async (format) => {
+    const write = async (recording) => Buffer.from(await writerNamed(format).write(recording, { cwd: '/' }));
+    const whole = await write(WHOLE);
+    for (const [option, without] of Object.entries(WITHOUT)) {
+      const isWarnedOf = noEffectLines({ [option]: true }, outputRules({}, [format])).length > 0;
+      expect([option, isWarnedOf]).toEqual([option, whole.equals(await write(without))]);
+    }
+  });
 });
 
 const FILES = {

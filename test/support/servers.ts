@@ -5,7 +5,7 @@ import { merge } from '../../src/model/transforms.js';
 import { functionFromText, testThread } from './recordings.js';
 
 /** Two routes share `render` 3 to 1, and the first awaits a query 50 times in each of its 100 requests. */
-export function shop() {
+export function shop({ calls = 0, waits = true } = {}) {
   const builder = new RecordingBuilder('seconds');
   const thread = builder.thread(testThread({ endMs: 5000, measurement: { method: 'trace', clock: 'stack' } }));
   const [orders, hostile] = ['GET /orders', 'GET /<b>\x1b'].map((route) => builder.labels({ route }));
@@ -17,6 +17,10 @@ export function shop() {
   builder.addRequestRow({ ...row, key: 'route', count: 98, seconds: 0.1 });
   builder.addRequestRow({ ...row, key: 'route', count: 2, seconds: 0.9 });
   const list = builder.func(functionFromText('list'));
+  for (const func of calls > 0 ? [list, builder.func(functionFromText('render'))] : []) {
+    builder.addTotals(thread, 0, func, { calls, primitiveCalls: calls });
+  }
+  if (!waits) return builder.build();
   const waiter = builder.stack(NO_STACK, builder.frame(list, 4, true));
   const stack = builder.stack(waiter, builder.frame(builder.func(AWAIT), 0, true));
   builder.addSample(thread, 0, stack, 20, 0, orders);

@@ -1,7 +1,14 @@
 // Which options the chosen outputs never look at. test/cli/no-effect.test.ts compares these rules with the writers.
 import { formatNamed } from '../../formats/registry.js';
 import type { OutputOptions } from '../output/options.js';
-import { type CommandOptions, TABLE_FORMATS, tableRules, WITH_LABELS, WITHOUT_WAITS } from './tables.js';
+import {
+  type CommandOptions,
+  TABLE_FORMATS,
+  tableRules,
+  WITH_LABELS,
+  WITHOUT_COUNTS,
+  WITHOUT_WAITS,
+} from './tables.js';
 import { listed, type Rule } from './warn.js';
 
 const ROW_FLAGS = ['--sort', '--limit', '--filter', '--reverse', '--by'];
@@ -14,6 +21,11 @@ const FRAME_FLAGS = ['--native', '--no-gc', '--strip-dirs'];
 export function outputRules(options: CommandOptions, formats: readonly string[]): Rule[] {
   const { callers, callees, label, live } = options;
   const onlyFor = (flags: readonly string[], users: readonly string[]): Rule => formatRule(flags, users, formats);
+  const lostIn = (losers: readonly string[], flags: readonly string[], what: string): Rule => ({
+    flags,
+    when: formats.every((name) => losers.includes(name)),
+    reason: `on ${described(formats)}, where ${what} have no place; add -o FILE.calltime, or print the table`,
+  });
   // A CSV has no place for callers, but their pattern chooses its rows.
   const choosesRows = (pattern: unknown): string[] => (pattern instanceof RegExp ? ['csv'] : []);
   return [
@@ -26,11 +38,8 @@ export function outputRules(options: CommandOptions, formats: readonly string[])
     onlyFor(PAGE_FLAGS, ['html']),
     onlyFor(GRAPH_FLAGS, ['svg', 'dot', 'html']),
     onlyFor(label ? [] : ['--requests'], [...TABLE_FORMATS, ...WITH_LABELS]),
-    {
-      flags: ['--async'],
-      when: formats.every((name) => WITHOUT_WAITS.includes(name)),
-      reason: `on ${described(formats)}, where waits have no place; add -o FILE.html, or print the table`,
-    },
+    lostIn(WITHOUT_WAITS, ['--async'], 'waits'),
+    lostIn(WITHOUT_COUNTS, live ? [] : ['--counts'], 'counts'),
     {
       flags: FRAME_FLAGS,
       when: !live && formats.every((name) => name === 'calltime'),

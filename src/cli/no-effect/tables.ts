@@ -7,13 +7,15 @@ import type { OutputOptions } from '../output/options.js';
 import { listed, type Rule } from './warn.js';
 
 export const TABLE_FORMATS: readonly string[] = ['txt', 'md', 'json', 'csv'];
-/** The other formats that keep labels, and those that do not keep waits. */
+// What the other formats keep, besides stacks.
 export const WITH_LABELS: readonly string[] = ['html', 'calltime', 'pprof'];
 export const WITHOUT_WAITS: readonly string[] = ['svg', 'dot', 'pstats', 'callgrind'];
+export const WITHOUT_COUNTS: readonly string[] = ['cpuprofile', 'pprof', 'speedscope', 'gecko', 'folded'];
 
 /** Where the command measures, it also has the options that record more than stacks. */
 export interface CommandOptions extends OutputOptions {
   readonly requests?: boolean;
+  readonly counts?: boolean;
   readonly async?: boolean;
 }
 
@@ -44,6 +46,7 @@ export function tableRules(options: CommandOptions, formats: readonly string[]):
     label !== undefined ||
     others.some((format) => WITH_LABELS.includes(format));
   const hasWaits = hasFunctionRows || shows('tree') || others.some((format) => !WITHOUT_WAITS.includes(format));
+  const hasCounts = hasFunctionRows || Boolean(live) || others.some((format) => !WITHOUT_COUNTS.includes(format));
 
   const shown = listed([...(groupingNamed(by) ? [`by ${by}`] : []), ...listingsOf(options)].map((it) => `--${it}`));
   const groupKeys = [...GROUP_ORDERS.keys()].map(({ keys }) => keys.at(-1) as string);
@@ -59,6 +62,7 @@ export function tableRules(options: CommandOptions, formats: readonly string[]):
       reason: `with --by ${by}, which sorts by ${listed(groupKeys, 'or')}`,
     },
     { flags: ['--callers', '--callees'], when: !hasFunctionRows, reason: `on .csv with --by ${by}` },
+    { flags: ['--counts'], when: !hasCounts, reason: `on ${shown}; the counts are in the table of functions` },
     {
       flags: shows('imports') ? ['--native', '--no-gc'] : ['--native', '--no-gc', '--strip-dirs'],
       when: !hasFrames,
