@@ -44,6 +44,8 @@ export interface DiffPageData {
   readonly isEstimate: boolean;
   /** Only if both sides have exact counts. */
   readonly calls?: Change;
+  /** Whether both counted them by caller too. */
+  readonly hasCallers: boolean;
   readonly total: WeightChange;
   /** Largest change first. */
   readonly rows: readonly DiffRow[];
@@ -60,6 +62,8 @@ export interface DiffRow {
   readonly total: WeightChange;
   /** Those whose number of calls has changed. */
   readonly callers: readonly { readonly func: FunctionIndex; readonly calls: Change }[];
+  /** Instead, of a function with more calls than before. */
+  readonly likelyCaller?: FunctionIndex;
 }
 
 /** Why a page does not hold a file's text. */

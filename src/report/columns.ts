@@ -72,6 +72,9 @@ export function columnsOf({ threads }: Recording, table: StatsTable): Column[] {
   return columns;
 }
 
+/** A table of many columns gets wider, rather than cut the names of its functions short. */
+const LEAST_LABEL_COLUMNS = 44;
+
 export interface Line {
   readonly figures: Row;
   /** Printable and painted, given the columns that are left for it. */
@@ -85,7 +88,7 @@ export function layOut(columns: readonly Column[], labelTitle: string, lines: re
     cells.reduce((width, row) => Math.max(width, row[at].length + 1), at === 0 ? 9 : 8),
   );
   const titles = columns.map(({ title }, at) => title.padStart(widths[at]));
-  const room = ROW_COLUMNS - titles.join(' ').length - 1;
+  const room = Math.max(ROW_COLUMNS - titles.join(' ').length - 1, LEAST_LABEL_COLUMNS);
   const texts = lines.map(({ figures, label }, row) => {
     const painted = columns.map(({ heat }, at) => {
       const cell = cells[row][at].padStart(widths[at]);

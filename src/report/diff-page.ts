@@ -27,6 +27,7 @@ export function diffAsHtml(diff: ProfileDiff, options: DiffReportOptions): Promi
       self: row.self,
       total: row.total,
       callers: row.callers.map(({ func, calls }) => ({ func: indexOf(func), calls })),
+      likelyCaller: row.likelyCaller && indexOf(row.likelyCaller),
     }),
   );
   return pageShell({
@@ -38,6 +39,7 @@ export function diffAsHtml(diff: ProfileDiff, options: DiffReportOptions): Promi
     functions,
     isEstimate: [diff.before, diff.after].some(needsEstimatedStacks),
     calls: diff.hasCalls ? diff.calls : undefined,
+    hasCallers: diff.hasCallers,
     total: diff.total,
     rows,
     gates: gates.map((gate) => ({ failed: gate.failures.length > 0, lines: verdictLines(diff, [gate], cwd) })),

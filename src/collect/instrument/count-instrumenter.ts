@@ -4,7 +4,7 @@ import { Instrumenter, isHoisted, type Scope, type Wrapping } from './instrument
 import { FRAME, PROBES_GLOBAL, probe } from './probe-text.js';
 import { type Node, visitAll } from './syntax.js';
 
-/** Inserts `counters[number]++` into each function. Each text has an array of its own, so no table ever has to grow. */
+/** Makes each function add one to its counter. Each text has an array of its own, so no table ever has to grow. */
 export class CountInstrumenter extends Instrumenter {
   readonly #variable = `$ct_${this.key}`;
   readonly #link = probe('counters', `"${this.key}"`);
@@ -51,7 +51,11 @@ export class CountInstrumenter extends Instrumenter {
     return { opening: isCounted ? '' : `{${this.#increment(number)}}`, closing: '' };
   }
 
+  /**
+   * A counter is two 32-bit words, and the second takes the carry: one alone could wrap within seconds. A double would be
+   * simpler, but unoptimized code boxes it, and that garbage would be booked to the program.
+   */
   #increment(number: number): string {
-    return `++${this.#counters}[${number}]`;
+    return `++${this.#counters}[${2 * number}]||++${this.#counters}[${2 * number + 1}]`;
   }
 }

@@ -25,6 +25,7 @@ export function readCallgrind({ bytes, name: file }: Input): Recording {
   const divisor = EVENTS[unit][1];
   const isOurs = valuesOf('creator').includes('calltime');
   const isSampled = valuesOf('desc').includes(COUNTS_ARE.samples);
+  const hasSampledCallers = valuesOf('desc').includes(COUNTS_ARE.sampledCallers);
 
   const builder = new BoundedBuilder(unit, budget);
   const measurement = { ...sampledIn(unit), method: isSampled ? 'sampled-table' : 'table' } as const;
@@ -38,7 +39,8 @@ export function readCallgrind({ bytes, name: file }: Input): Recording {
     ]),
   );
   for (const [caller, row] of rows) {
-    for (const [callee, { calls, total }] of caller.callees) {
+    for (const [callee, { calls: count, total }] of caller.callees) {
+      const calls = hasSampledCallers ? 0 : count;
       const calleeRow = rows.get(callee) as typeof row;
       const primitiveCalls = isSampled || callee === caller ? 0 : calls;
       calleeRow.calls += calls;
@@ -57,7 +59,7 @@ export function readCallgrind({ bytes, name: file }: Input): Recording {
   for (const text of valuesOf('desc'))
     if (isOurs && text.startsWith('Note: ')) builder.addNote(text.slice('Note: '.length));
   if (event !== EVENTS[unit][0]) builder.addNote(`${file}: the weights count the event ${event}`);
-  if (isOurs && !isSampled && !valuesOf('desc').includes(COUNTS_ARE.calls)) {
+  if (isOurs && !isSampled && !hasSampledCallers && !valuesOf('desc').includes(COUNTS_ARE.calls)) {
     builder.addNote(`${file}: if it was made from a sampled profile, its numbers of calls are numbers of samples`);
   }
   if (costs.functions.some(({ stated }) => !stated) && hasCycle(costs.functions)) {

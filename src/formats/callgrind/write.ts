@@ -1,7 +1,7 @@
 import { printable } from '../../model/display.js';
 import { type FunctionId, NO_FILE } from '../../model/functions.js';
 import type { Recording, Unit } from '../../model/recording.js';
-import { countsSamples, type FunctionStats, statsTable } from '../../model/stats-table.js';
+import { countsBesideSamples, countsSamples, type FunctionStats, statsTable } from '../../model/stats-table.js';
 import { carryingRounder } from '../exported.js';
 
 export const EVENTS: Readonly<Record<Unit, readonly [name: string, factor: number]>> = {
@@ -11,7 +11,11 @@ export const EVENTS: Readonly<Record<Unit, readonly [name: string, factor: numbe
 };
 
 /** The format has no word for a sample, so a line of the header says whose counts these are. */
-export const COUNTS_ARE = { calls: 'Counts: calls', samples: 'Counts: samples' } as const;
+export const COUNTS_ARE = {
+  calls: 'Counts: calls',
+  samples: 'Counts: samples',
+  sampledCallers: 'Counts: samples between functions, and calls in the comments',
+} as const;
 
 /** A comment with what the calls do not tell of a function: its calls, its primitive calls, and its total. */
 export const OWN_FIGURES = '# totals: ';
@@ -20,6 +24,7 @@ export function writeCallgrind(recording: Recording): string {
   const { rows, total } = statsTable(recording);
   const [event, factor] = EVENTS[recording.unit];
   const isSampled = recording.threads.every(countsSamples);
+  const countsAre = isSampled ? 'samples' : recording.threads.some(countsBesideSamples) ? 'sampledCallers' : 'calls';
   const round = carryingRounder(factor);
   const lineWeights = lineWeightsOf(recording);
   const nameOf = distinctNames(rows);
@@ -31,7 +36,7 @@ export function writeCallgrind(recording: Recording): string {
     'version: 1',
     'creator: calltime',
     `cmd: ${printable(recording.threads[0]?.process.command ?? '')}`,
-    `desc: ${isSampled ? COUNTS_ARE.samples : COUNTS_ARE.calls}`,
+    `desc: ${COUNTS_ARE[countsAre]}`,
     ...recording.notes.map((note) => `desc: Note: ${printable(note)}`),
     'positions: line',
     `events: ${event}`,

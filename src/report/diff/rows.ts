@@ -59,8 +59,13 @@ export function diffTable(diff: ProfileDiff, options: DiffReportOptions): DiffTa
     footnotes.push(`${plural(changed.length - shown.length, 'smaller change')} not shown; -l 0 shows all.`);
   }
   const cellsOf = (row: FunctionDiff): Cell[] =>
-    figures.map((figure) => cellOf(row[figure], figure === 'calls' ? 'count' : diff.unit));
+    figures.map((figure) => (figure === 'calls' ? callsCellOf(row.calls, diff) : cellOf(row[figure], diff.unit)));
   return { summary, titles: figures, rows: shown.map((row) => ({ row, cells: cellsOf(row) })), footnotes };
+}
+
+/** Beside samples, a function that has no calls on either side has no probe. */
+function callsCellOf(calls: JudgedChange, { hasCallers }: ProfileDiff): Cell {
+  return hasCallers || calls.before + calls.after > 0 ? cellOf(calls, 'count') : { value: '', change: '', trend: 0 };
 }
 
 function cellOf(change: JudgedChange, unit: Unit): Cell {

@@ -28,14 +28,18 @@ export function DiffTable({ data, selected }: Props): JSX.Element {
         columns={columns}
         onEnter={() => update({ view: 'flame' })}
       />
-      {selected && data.calls && <ChangedCallers row={selected} />}
+      {selected &&
+        data.calls &&
+        (data.hasCallers ? <ChangedCallers row={selected} /> : <LikelyCaller row={selected} />)}
     </div>
   );
 }
 
-function columnsOf({ rows, unit, calls }: DiffPageData): Column<DiffRow>[] {
+function columnsOf({ rows, unit, calls, hasCallers }: DiffPageData): Column<DiffRow>[] {
   function pair(id: 'self' | 'total' | 'calls', title: string, unit: Unit): Column<DiffRow>[] {
-    const after = (row: DiffRow): string => formatWeight(row[id].after, unit);
+    const lacksProbe = (row: DiffRow): boolean =>
+      id === 'calls' && !hasCallers && row.calls.before + row.calls.after === 0;
+    const after = (row: DiffRow): string => (lacksProbe(row) ? '' : formatWeight(row[id].after, unit));
     const change = (row: DiffRow): string => growthText(row[id], unit);
     return [
       {
@@ -67,6 +71,22 @@ function growthText(change: JudgedChange, unit: Unit): string {
   if (growthOf(change) === 0) return '';
   if (change.noise) return `~ ${signedGrowth(change, unit)}`;
   return signedGrowth(change, unit) + (change.before > 0 ? ` (${percentGrowth(change)})` : '');
+}
+
+function LikelyCaller({ row: { calls, likelyCaller } }: { readonly row: DiffRow }): JSX.Element {
+  return (
+    <aside class="neighbours" aria-label="Callers">
+      <section>
+        <h2>
+          Likely caller of the added calls <small>an estimate</small>
+        </h2>
+        {likelyCaller !== undefined && <NeighbourButton func={likelyCaller} figure={<span />} />}
+      </section>
+      {likelyCaller === undefined && (
+        <Empty>{growthOf(calls) > 0 ? 'No sample shows its caller.' : 'It has no more calls than before.'}</Empty>
+      )}
+    </aside>
+  );
 }
 
 function ChangedCallers({ row: { callers } }: { readonly row: DiffRow }): JSX.Element {

@@ -1,5 +1,6 @@
 import { CalltimeError } from '../../../model/errors.js';
 import { type FunctionId, keyOf } from '../../../model/functions.js';
+import { sharedCells } from '../../protocol/shared-cells.js';
 import { FIRST_FUNCTION } from '../../protocol/trace/stack-layout.js';
 import { countBefore } from '../../symbols/positions.js';
 import { EventLog } from './event-log.js';
@@ -11,7 +12,7 @@ export const threadEvents: EventLog = new EventLog();
 /** In order of id. */
 const entries: { readonly firstId: number; readonly module: ProbedModule }[] = [];
 const firstIds = new Map<string, number>();
-const countersByKey = new Map<string, Float64Array>();
+const countersByKey = new Map<string, Int32Array>();
 const loneIds = new Map<string, number>();
 const sources = new Set<ModuleLookup>();
 let nextId = FIRST_FUNCTION;
@@ -39,12 +40,12 @@ export function firstIdOf(key: string): number {
   return firstIds.get(key) ?? register(key);
 }
 
-/** They are doubles, which count exactly up to 2^53. A hot function would wrap 32 bits within seconds. */
-export function countersOf(key: string): Float64Array {
+/** Two words for each function: the low one, then the high one. */
+export function countersOf(key: string): Int32Array {
   let counters = countersByKey.get(key);
   if (!counters) {
     const { count, description } = moduleOf(key);
-    counters = new Float64Array(new SharedArrayBuffer(Float64Array.BYTES_PER_ELEMENT * count));
+    counters = sharedCells(2 * count);
     threadEvents.add({ kind: 'counters', counters, module: description });
     countersByKey.set(key, counters);
   }

@@ -8,9 +8,9 @@ import { ProbedScripts } from './probed-scripts.js';
 
 interface CountedModule {
   readonly module: ModuleDescription;
-  /** In shared memory. Only the counted thread writes to them, and they only grow. */
-  readonly counters: Float64Array;
-  /** As they were at the last `take`. */
+  /** In shared memory, to which only the counted thread writes: for each function a low word, then a high one. */
+  readonly counters: Int32Array;
+  /** Each function's count at the last `take`. */
   readonly seen: Float64Array;
 }
 
@@ -29,7 +29,7 @@ export class CountReader {
     if (event.kind === 'note') this.#notes.push(event.text);
     if (event.kind !== 'counters') return;
     const { module, counters } = event;
-    this.#modules.push({ module, counters, seen: new Float64Array(counters.length) });
+    this.#modules.push({ module, counters, seen: new Float64Array(counters.length / 2) });
     this.#scripts.add(module);
   }
 
@@ -40,8 +40,8 @@ export class CountReader {
     const timeMs = this.#takenMs;
     this.#takenMs = Math.max(timeMs, endMs);
     for (const { module, counters, seen } of this.#modules) {
-      for (let number = 0; number < counters.length; number++) {
-        const calls = counters[number] - seen[number];
+      for (let number = 0; number < seen.length; number++) {
+        const calls = countAt(counters, number) - seen[number];
         if (calls <= 0) continue;
         seen[number] += calls;
         const { func, digest } = functionsOf(module)[number];
@@ -62,4 +62,9 @@ export class CountReader {
       reading: { ...reading, slice: { ...reading.slice, profile: this.#scripts.identifyAll(reading.slice.profile) } },
     };
   }
+}
+
+/** The high word is read first. A carry in between then gives too little, which the next reading makes up for. */
+function countAt(counters: Int32Array, number: number): number {
+  return counters[2 * number + 1] * 2 ** 32 + (counters[2 * number] >>> 0);
 }

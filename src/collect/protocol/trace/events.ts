@@ -38,7 +38,7 @@ export interface WaitCellDescription {
 export type TraceEvent =
   | { readonly kind: 'module'; readonly firstId: number; readonly module: ModuleDescription }
   /** A text with `count` probes, whose functions have no ids. */
-  | { readonly kind: 'counters'; readonly counters: Float64Array; readonly module: ModuleDescription }
+  | { readonly kind: 'counters'; readonly counters: Int32Array; readonly module: ModuleDescription }
   /** A row that has no probes of its own, such as a built-in function. */
   | { readonly kind: 'function'; readonly id: number; readonly func: FunctionId }
   | ({ readonly kind: 'chain' } & ChainDescription)

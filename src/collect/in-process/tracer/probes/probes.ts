@@ -4,10 +4,10 @@ import type { Activation } from './activations.js';
 export interface Probes {
   /** The first id of the text with this key. */
   module(key: string): number;
-  /** The counters of a text with `count` probes, by the numbers of its functions. It needs nothing else here. */
-  counters(key: string): Float64Array;
+  /** The counters of a text with `count` probes. It needs nothing else here. */
+  counters(key: string): Int32Array;
   /** Scripts keep what those two give here. */
-  readonly scripts: Record<string, number | Float64Array>;
+  readonly scripts: Record<string, number | Int32Array>;
 
   /** Counts a call and pushes it. Returns the depth before, which the next two take. */
   enter(id: number): number;
