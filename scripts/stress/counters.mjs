@@ -16,8 +16,11 @@ function bytesFrom(path, offset) {
   }
 }
 
-/** Chunks in a folder of journals. Two of each thread's are left out: one lists it, and one is written at its end. */
-export function journalChunks(folder) {
+/**
+ * The chunks in a folder of journals that pass `isFlush`. Two of each thread's are left out: one lists it, and one is
+ * written at its end.
+ */
+export function journalChunks(folder, isFlush = ({ threads }) => threads.length > 0) {
   const offsets = new Map();
   const chunksByThread = new Map();
   let mainId;
@@ -25,7 +28,7 @@ export function journalChunks(folder) {
     const offset = offsets.get(name) ?? 0;
     const { recordings, end } = readWholeChunks(bytesFrom(join(folder, name), offset));
     offsets.set(name, offset + end);
-    for (const [{ id, threadId }] of recordings.map(({ threads }) => threads).filter(({ length }) => length > 0)) {
+    for (const [{ id, threadId }] of recordings.filter(isFlush).map(({ threads }) => threads)) {
       chunksByThread.set(id, (chunksByThread.get(id) ?? 0) + 1);
       if (threadId === 0) mainId = id;
     }

@@ -61,6 +61,18 @@ function external(way) {
   };
 }
 
+/** A flush saves its counts in a chunk of their own. */
+const hasCounts = ({ totals }) => totals.func.length > 0;
+
+function counted(...words) {
+  return {
+    ...launched('run', '--counts', ...words),
+    countedBy: 'chunks of counts',
+    expectedStderr: [REPORT_LINES, LOSS_LINES],
+    observe: (_case, _program, { launchFolder }) => journalChunks(launchFolder, hasCounts),
+  };
+}
+
 function preloaded(mode) {
   return {
     name: `preload ${mode}`,
@@ -72,7 +84,7 @@ function preloaded(mode) {
         CALLTIME_MODE: mode,
         CALLTIME_DIR: 'profiles',
       }),
-    observe: ({ folder }) => journalChunks(join(folder, 'profiles')),
+    observe: ({ folder }) => journalChunks(join(folder, 'profiles'), mode === 'count' ? hasCounts : undefined),
   };
 }
 
@@ -139,15 +151,19 @@ const plain = {
   observe: () => ({ read: () => ({ all: 0, fewest: 0 }) }),
 };
 
+const EXTERNAL_WAYS = [...new Set(findWays().ways.map(({ way }) => way.replace('user-', '')))];
+
 export const WAYS = [
   plain,
   ...['wall', 'cpu'].map((mode) => launched('run', '--mode', mode)),
   { ...launched('run', '--mode', 'alloc'), minFlushes: MIN_ALLOC_FLUSHES },
   ...['stack', 'wall', 'cpu'].map((clock) => launched('trace', '--clock', clock)),
   launched('trace', '--async'),
-  ...['sample', 'trace'].map(preloaded),
+  counted(),
+  ...['sample', 'count', 'trace'].map(preloaded),
   ...['sample', 'trace'].map(managed),
   attach,
   dump,
-  ...[...new Set(findWays().ways.map(({ way }) => way.replace('user-', '')))].map(external),
+  ...EXTERNAL_WAYS.map(external),
+  ...(EXTERNAL_WAYS.length > 0 ? [counted('--sampler', 'external')] : []),
 ];

@@ -4,12 +4,14 @@ import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import vm from 'node:vm';
-import { moduleOfScript } from '../../lib/collect/in-process/loaders/registry.js';
+import { runtime } from '../../lib/collect/in-process/tracer/runtime.js';
 import { startTracer } from '../../lib/collect/in-process/tracer/tracer.js';
 
 const [checkout, ...files] = process.argv.slice(2);
 const MAX_TURNS = 50;
 const harness = new Map();
+/** Those whose first probe has run. */
+const probedFiles = new Set();
 
 function harnessScript(name) {
   if (!harness.has(name)) harness.set(name, new vm.Script(readFileSync(join(checkout, 'harness', name), 'utf8')));
@@ -97,11 +99,12 @@ async function outcomeOf(test, variant) {
   await send({ file: test.file, variant, ifCrashed: 'broken' });
   const error = await failureOf(test, variant, (path) => path);
   if (error !== undefined) return { outcome: 'broken', error };
-  return { outcome: test.negative || moduleOfScript(test.file) ? 'passed' : 'passed without probes' };
+  return { outcome: test.negative || probedFiles.has(test.file) ? 'passed' : 'passed without probes' };
 }
 
 process.on('unhandledRejection', () => {});
-startTracer();
+runtime().threadEvents.subscribe(({ module }) => module && probedFiles.add(module.file));
+if (process.env.CALLTIME_MODE === 'manual') startTracer();
 for (const test of files.map(readTest)) {
   for (const variant of variantsOf(test)) await send({ file: test.file, variant, ...(await outcomeOf(test, variant)) });
 }

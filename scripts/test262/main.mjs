@@ -1,27 +1,42 @@
-// Usage: npm run test:262 -- CHECKOUT [FOLDER]
+// Usage: npm run test:262 -- [--counts] CHECKOUT [FOLDER]
 //
-// Runs each test under test/language of a test262 checkout, plain and then traced, and lists those that only the
-// plain run passes.
+// Runs each test under test/language of a test262 checkout, plain and then traced, or with --counts counted, and lists
+// those that only the plain run passes.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
 import { root } from '../tools.mjs';
 
 /** A process never frees the modules that it has run through `vm`, so each gets only this many files. */
 const BATCH = 500;
 
-if (process.argv.length < 3) {
+const { values: options, positionals } = parseArgs({
+  options: { counts: { type: 'boolean' } },
+  allowPositionals: true,
+});
+if (positionals.length === 0) {
   console.error('Give the path of a checkout of github.com/tc39/test262.');
   process.exit(2);
 }
-const checkout = resolve(process.argv[2]);
-const folder = join(checkout, 'test/language', process.argv[3] ?? '');
+const checkout = resolve(positionals[0]);
+const folder = join(checkout, 'test/language', positionals[1] ?? '');
 const files = readdirSync(folder, { recursive: true })
   .filter((name) => name.endsWith('.js') && !name.includes('_FIXTURE'))
   .map((name) => join(folder, name));
 const counts = { files: files.length, 'failed plain': 0, passed: 0, 'passed without probes': 0, broken: 0 };
+
+// Counting has no manual mode, so it writes profiles, which nobody reads.
+const profiles = mkdtempSync(join(tmpdir(), 'calltime-test262-'));
+process.on('exit', () => rmSync(profiles, { recursive: true, force: true }));
+const env = {
+  CALLTIME_MODE: options.counts ? 'count' : 'manual',
+  CALLTIME_DIR: profiles,
+  CALLTIME_MAX_CACHE: '0',
+  CALLTIME_INCLUDE: folder,
+};
 
 function tally({ file, variant, outcome, error = '' }) {
   counts[outcome]++;
@@ -33,7 +48,7 @@ async function runBatches() {
     const batch = files.splice(0, BATCH);
     const child = fork(join(import.meta.dirname, 'batch.mjs'), [checkout, ...batch], {
       execArgv: ['--experimental-vm-modules', '--no-warnings', '--require', join(root, 'dist/register.js')],
-      env: { CALLTIME_MODE: 'manual', CALLTIME_MAX_CACHE: '0', CALLTIME_INCLUDE: folder },
+      env,
       stdio: ['ignore', 'inherit', 'ignore', 'ipc'],
     });
     let last;

@@ -1,4 +1,5 @@
 import { RecordingBuilder } from '../../src/model/builder.js';
+import { copyInto } from '../../src/model/copy.js';
 import { type DiffOptions, diffRecordings, type ProfileDiff } from '../../src/model/diff/diff.js';
 import { checkGates, type GateOptions } from '../../src/model/diff/gates.js';
 import { NO_STACK, type Recording, type Thread } from '../../src/model/recording.js';
@@ -35,6 +36,18 @@ export function counted(text: string, described: Partial<Thread> = {}): Recordin
     const figures = { calls: count, primitiveCalls: count };
     builder.addTotals(thread, 0, callee, figures);
     if (caller !== undefined) builder.addEdge(thread, 0, caller, callee, figures);
+  }
+  return builder.build();
+}
+
+/** As from `run --counts`: `calls` by function, beside the samples of `sampled`. */
+export function countedBeside(calls: Record<string, number>, samples: string): Recording {
+  const builder = new RecordingBuilder('seconds');
+  const described = { measurement: { method: 'count', clock: 'wall', intervalMs: 1 } } as const;
+  copyInto(builder, sampled(samples, described));
+  for (const [name, count] of Object.entries(calls)) {
+    const figures = { calls: count, primitiveCalls: count };
+    builder.addTotals(builder.thread(testThread(described)), 0, builder.func(functionFromText(name)), figures);
   }
   return builder.build();
 }

@@ -1,6 +1,6 @@
 import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
-import { tracedLikePlain } from '../support/loading.js';
+import { probedLikePlain } from '../support/loading.js';
 import { project } from '../support/programs.js';
 
 test('toString gives the text as it was written, which runs elsewhere', async () => {
@@ -18,7 +18,7 @@ test('toString gives the text as it was written, which runs elsewhere', async ()
       try { toString.call({}) } catch (error) { console.log(error.message) }
       new Worker('(' + (() => { console.log('in a worker') }) + ')()', { eval: true });`,
   });
-  const { stdout, calls } = await tracedLikePlain(folder, ['main.js']);
+  const { stdout, calls } = await probedLikePlain(folder, ['main.js']);
   expect(stdout).toContain('(a) => (b) => a + b add 1');
   expect(stdout).toContain('in a worker');
   expect(calls['main.js:2(add)']).toBe(1);
@@ -38,7 +38,7 @@ test.each(['main.cjs', 'main.mjs'])('stack traces in %s have the same frames, li
       Error.prepareStackTrace = saved;
       (async () => { await 0; await (async () => { await 0; show(fail) })() })();`,
   });
-  const { stdout } = await tracedLikePlain(folder, [name]);
+  const { stdout } = await probedLikePlain(folder, [name]);
   expect(stdout).toContain(`${name}:2:34`);
 });
 
@@ -53,14 +53,14 @@ test.each([
     `const emit = () => new (require('events'))().emit('error', new Error('no')); emit()`,
   ],
 ])('%s that nobody catches is printed with its own source line', async (_, name, code) => {
-  const { stderr } = await tracedLikePlain(project({ [name]: code }), ['--stack-trace-limit=50', name]);
+  const { stderr } = await probedLikePlain(project({ [name]: code }), ['--stack-trace-limit=50', name]);
   expect(stderr).toMatch(/^ +\^$/m);
 });
 
 test('--enable-source-maps leads to the same places in minified code', async () => {
   const source = `const check = (n: number) => {\n  if (n > 1) throw new Error('no');\n};\n[1, 2].forEach((n) => check(n));\n`;
   const { code } = transformSync(source, { loader: 'ts', minify: true, sourcemap: 'inline', sourcefile: 'main.ts' });
-  const { stderr } = await tracedLikePlain(project({ 'out.js': code }), [
+  const { stderr } = await probedLikePlain(project({ 'out.js': code }), [
     '--enable-source-maps',
     '--stack-trace-limit=50',
     'out.js',
@@ -79,7 +79,7 @@ test('a failed assertion quotes itself as it was written', async () => {
       show(() => assert.equal(false, true));
       show(() => assert(false, 'my own words'));`,
   });
-  const { stdout } = await tracedLikePlain(folder, ['main.js']);
+  const { stdout } = await probedLikePlain(folder, ['main.js']);
   expect(stdout).toContain('assert([1].every((n) => n > 1))');
 });
 
@@ -90,5 +90,5 @@ test('no global object gets a property, which Jest would copy, and a context wou
       console.log(Object.getOwnPropertyNames(globalThis).sort().join(), inner.sort().join());`,
     'inner.js': '(function names() { return Object.getOwnPropertyNames(globalThis) })()',
   });
-  expect((await tracedLikePlain(folder, ['main.js'])).calls).toMatchObject({ 'inner.js:1(names)': 1 });
+  expect((await probedLikePlain(folder, ['main.js'])).calls).toMatchObject({ 'inner.js:1(names)': 1 });
 });

@@ -19,6 +19,8 @@ test.for([
   ['help rum', 2, "unknown command 'rum'"],
   ['trace --mode cpu app.js', 2, "it belongs to 'calltime run'"],
   ['run --async app.js', 2, "it belongs to 'calltime trace'"],
+  ['run --exclude lib app.js', 2, 'add --counts'],
+  ['attach --counts', 2, "a running process cannot be counted; start it with 'calltime run --counts'"],
   ['run --subprocesses app.js', 2, 'profiled by default'],
   ['run --inspect=9230 app.js', 2, 'write -- node OPTION SCRIPT'],
   ['run --tre app.js', 2, 'did you mean --tree?'],

@@ -5,6 +5,7 @@ import ts from 'typescript-5';
 import { expect, test } from 'vitest';
 import { sha1 } from '../../src/collect/symbols/cache.js';
 import { kindOf } from '../../src/model/functions.js';
+import { statsTable } from '../../src/model/stats-table.js';
 import { profiled, withPackage } from '../support/loading.js';
 import { project, ROOT } from '../support/programs.js';
 
@@ -71,13 +72,19 @@ test.each<[string, (folder: string) => string[]]>([
   const nested = Object.entries(SOURCES).map(([name, text]) => [`[id] é/${name}`, text]);
   const folder = withPackage(join(project(Object.fromEntries(nested)), '[id] é'), 'tsx');
   const args = build(folder);
-  const [traced, sampled] = await Promise.all([
+  const [traced, counted, sampled] = await Promise.all([
     profiled('trace', folder, ['--include', 'src/*.ts', ...args]),
+    profiled('run', folder, ['--counts', '--include', 'src/*.ts', ...args]),
     profiled('run', folder, args),
   ]);
   expect(traced.calls).toMatchObject(CALLS);
+  expect(counted.calls).toMatchObject(CALLS);
+  const { rows } = statsTable(counted.recording);
+  expect(rows.filter(({ calls, totalSamples }) => calls > 1 && totalSamples > 0)).toHaveLength(
+    Object.keys(CALLS).length,
+  );
   expect(Object.keys(sampled.calls)).toEqual(expect.arrayContaining(Object.keys(CALLS)));
-  for (const { recording } of [traced, sampled]) {
+  for (const { recording } of [traced, counted, sampled]) {
     expect(recording.sourceDigests.get(join(folder, 'src/lexer.ts'))).toBe(sha1(SOURCES['src/lexer.ts']));
   }
 });

@@ -54,15 +54,20 @@ test.each([
       export const areas = [1, 2].map((side) => new Square(side).area);
       export const wrong: Partial<Square> = { side: 'three' };`,
   });
-  const [plain, traced] = await Promise.all([
+  const [plain, ...probed] = await Promise.all([
     node(['app.js'], { cwd, env: { NODE_V8_COVERAGE: 'coverage' } }),
-    calltime(['trace', '-o', 'out.calltime', 'app.js'], { cwd }),
+    calltime(['trace', '-o', 'traced.calltime', 'app.js'], { cwd }),
+    calltime(['run', '--counts', '-o', 'counted.calltime', 'app.js'], { cwd }),
   ]);
-  expect(traced).toMatchObject({ code: 0, stdout: plain.stdout });
+  for (const ending of probed) expect(ending).toMatchObject({ code: 0, stdout: plain.stdout });
 
-  const counts = statsTable(readPaths([join(cwd, 'out.calltime')]))
-    .rows.filter(({ func }) => func.file === file)
-    .map(({ func, calls }) => `${func.line}: ${calls}`);
-  expect(counts.length).toBeGreaterThan(atLeast);
-  expect(counts.sort()).toEqual(countsByV8(join(cwd, 'coverage'), file).sort());
+  const expected = countsByV8(join(cwd, 'coverage'), file).sort();
+  expect(expected.length).toBeGreaterThan(atLeast);
+  // A sampled function that had a row apart from its count would be one too many here.
+  for (const name of ['traced', 'counted']) {
+    const counts = statsTable(readPaths([join(cwd, `${name}.calltime`)]))
+      .rows.filter(({ func }) => func.file === file && !func.name.endsWith('_initializer>'))
+      .map(({ func, calls }) => `${func.line}: ${calls}`);
+    expect(counts.sort(), name).toEqual(expected);
+  }
 });

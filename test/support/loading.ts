@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { readPaths } from '../../src/formats/read.js';
 import { NO_FILE } from '../../src/model/functions.js';
 import { statsTable } from '../../src/model/stats-table.js';
-import { calltime, node, type Options, project, ROOT } from './programs.js';
+import { calltime, type Ending, node, type Options, project, ROOT } from './programs.js';
 
 /** Records a program in `cwd`. `calls` has a key such as `app.js:3(parse)` for each function with a source. */
 export async function profiled(command: 'run' | 'trace', cwd: string, args: string[], options: Options = {}) {
@@ -23,18 +23,32 @@ export async function profiled(command: 'run' | 'trace', cwd: string, args: stri
 /** Node's warnings begin with one. */
 const withoutPids = (text: string) => text.replace(/^\(node:\d+\)/gm, '(node)');
 
+const outcomeOf = ({ stdout, stderr, code, signal }: Ending) => ({ stdout, stderr: withoutPids(stderr), code, signal });
+
 /** Traces `node ARGS`, and expects the output and the ending that it has untraced. */
 export async function tracedLikePlain(cwd: string, nodeArgs: string[], traceArgs: string[] = []) {
   const [plain, traced] = await Promise.all([
     node(nodeArgs, { cwd }),
     profiled('trace', cwd, [...traceArgs, '--', process.execPath, ...nodeArgs]),
   ]);
-  const { stdout, stderr, code, signal } = traced;
-  expect({ stdout, stderr: withoutPids(stderr), code, signal }).toEqual({
-    ...plain,
-    stderr: withoutPids(plain.stderr),
-  });
+  expect(outcomeOf(traced)).toEqual(outcomeOf(plain));
   return traced;
+}
+
+/** The same, and expects of `run --counts` that output and ending too, and the calls of the trace. */
+export async function probedLikePlain(cwd: string, nodeArgs: string[], traceArgs: string[] = []) {
+  const [traced, counted] = await Promise.all([
+    tracedLikePlain(cwd, nodeArgs, traceArgs),
+    profiled('run', cwd, ['--counts', ...traceArgs, '--', process.execPath, ...nodeArgs]),
+  ]);
+  expect(outcomeOf(counted)).toEqual(outcomeOf(traced));
+  expect(withCalls(counted.calls)).toEqual(withCalls(traced.calls));
+  return traced;
+}
+
+/** Without the functions that were only sampled. */
+export function withCalls(calls: Record<string, number>): Record<string, number> {
+  return Object.fromEntries(Object.entries(calls).filter(([, count]) => count > 0));
 }
 
 /** Makes one of this repository's packages a dependency of the project in `folder`. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { statsTable } from '../../src/model/stats-table.js';
-import { edgeCounts, evaluate, fakeClock, trace } from './support.js';
+import { callCounts, count, edgeCounts, evaluate, fakeClock, trace } from './support.js';
 
 const KINDS = ['function', 'async function', 'function*', 'async function*'] as const;
 const FUNCTION_COUNT = 6;
@@ -147,6 +147,13 @@ test('generated programs have exact counts, edges and times', async () => {
         expect(edgeCounts(recording)).toEqual(expected.edges);
         expect(Object.fromEntries(table.rows.map((row) => [row.func.name, row]))).toMatchObject(expected.rows);
         expect(table.total).toBe(clock.timer());
+
+        const again = instruments(
+          () => {},
+          () => {},
+        );
+        expect(callCounts((await count(source, again.scope)).recording)).toEqual(callCounts(recording));
+        expect(again.log).toEqual(expected.log);
       }),
       { seed: 262, numRuns: 100 },
     )

@@ -4,7 +4,7 @@ import { installProbes } from '../../src/collect/in-process/tracer/install.js';
 import { instrument } from '../../src/collect/instrument/instrument.js';
 import { NODE_MAJOR } from '../support/nodes.js';
 import { statsByName } from '../support/recordings.js';
-import { edgeCounts, evaluate, trace, withProbes } from './support.js';
+import { callCounts, count, edgeCounts, evaluate, trace, withProbes } from './support.js';
 
 describe('a program gives the same result with probes', () => {
   test.each(
@@ -36,6 +36,24 @@ describe('a program gives the same result with probes', () => {
           return seen
         }
         return f([...g()].length)`,
+      'an arrow at the end of a line': `
+        let n = 0
+        const next = () => n++
+        (function () { next() })()
+        const maker = () => () => {}
+        [1].forEach(next)
+        return n`,
+      'calls that end before their bodies begin': `
+        const fail = () => null.x
+        function plain(a = fail()) {}
+        async function later(a = fail()) {}
+        function* generator(a = fail()) {}
+        function* rest(...all) {}
+        class Base { constructor(a = fail()) {} }
+        class Derived extends Base {}
+        const seen = [generator(1), rest(), new Derived(1)]
+        for (const call of [plain, generator, () => new Derived()]) try { call() } catch { seen.push(call.name) }
+        return later().catch(() => seen.length)`,
       'a last-line comment': 'return (() => 1)() // the end',
       'arrow bodies': `
         const object = () => /* => */ ({ a: 1 }), pair = (a /* => */) => (a, 2), below = () => // why
@@ -97,7 +115,9 @@ describe('a program gives the same result with probes', () => {
         return Promise.all([ticker(0), main()]).then(() => order)`,
     }),
   )('%s', async (_, source) => {
-    expect((await trace(source)).result).toEqual(await evaluate(source));
+    const [plain, traced, counted] = [await evaluate(source), await trace(source), await count(source)];
+    expect([traced.result, counted.result]).toEqual([plain, plain]);
+    expect(callCounts(counted.recording)).toEqual(callCounts(traced.recording));
   });
 
   test('a syntax error stays one', () => {
@@ -105,12 +125,12 @@ describe('a program gives the same result with probes', () => {
     expect(() => withProbes('const module = 1')).toThrow(SyntaxError);
   });
 
-  test('a script keeps its value, and adds no global', () => {
+  test.each(['trace', 'count'] as const)('a script keeps its value, and adds no global, with %s probes', (kind) => {
     const context = createContext();
     installProbes(context);
-    expect(runInNewContext(withProbes('function f() { return 7 } f()', 'script'), context)).toBe(7);
+    expect(runInNewContext(withProbes('function f() { return 7 } f()', 'script', kind), context)).toBe(7);
     expect(Object.keys(context)).toEqual(['f']);
-    expect(runInThisContext(withProbes('var _', 'script'))).toBeUndefined();
+    expect(runInThisContext(withProbes('var _', 'script', kind))).toBeUndefined();
   });
 
   test('yield* finds the iterator of a primitive in its own realm', () => {
@@ -224,6 +244,14 @@ describe('calls are counted', () => {
       return calls`);
     expect(statsByName(recording).dive).toMatchObject({ calls: result, primitiveCalls: 1 });
     expect(edgeCounts(recording)).toMatchObject({ 'main > after': 1 });
+  });
+
+  test.each([31, 32])('past %i bits, with count probes', async (bits) => {
+    const { recording } = await count(`
+      function hot() {}
+      eval(hot.toString().match(/\\$ct_\\w+/)[0])[2] = 2 ** ${bits} - 1
+      hot(); hot()`);
+    expect(statsByName(recording).hot.calls).toBe(2 ** bits + 1);
   });
 
   test.skipIf(NODE_MAJOR < 24)('around await using', async () => {

@@ -1,8 +1,10 @@
 import { compileFunction } from 'node:vm';
 import { installProbes } from '../../src/collect/in-process/tracer/install.js';
-import { type ProbedModule, setModuleLookup } from '../../src/collect/in-process/tracer/runtime.js';
+import { type ProbedModule, runtime, setModuleLookup } from '../../src/collect/in-process/tracer/runtime.js';
 import { startTracer, type TracerOptions } from '../../src/collect/in-process/tracer/tracer.js';
 import { instrument } from '../../src/collect/instrument/instrument.js';
+import type { ProbeKind } from '../../src/collect/instrument/probe-text.js';
+import { CountReader } from '../../src/collect/protocol/counts/count-reader.js';
 import type { Recording } from '../../src/model/recording.js';
 import { statsTable } from '../../src/model/stats-table.js';
 import { testThread } from '../support/recordings.js';
@@ -11,9 +13,13 @@ const modules = new Map<string, ProbedModule>();
 installProbes();
 setModuleLookup((key) => modules.get(key));
 
-export function withProbes(source: string, goal: 'commonjs' | 'script' = 'commonjs'): string {
+export function withProbes(
+  source: string,
+  goal: 'commonjs' | 'script' = 'commonjs',
+  kind: ProbeKind = 'trace',
+): string {
   const key = `test${modules.size}`;
-  const { code, sites } = instrument(source, { goal, key });
+  const { code, sites } = instrument(source, { goal, key, kind });
   const lineAt = (offset: number) => source.slice(0, offset).split('\n').length;
   const all = [{ name: '<module>', start: 0 }, ...sites];
   const columns = {
@@ -44,6 +50,22 @@ export async function trace(source: string, options: TracerOptions = {}, scope: 
   } finally {
     tracer.stop(testThread());
   }
+}
+
+/** Runs a program with `count` probes, and awaits what it returns. */
+export async function count(source: string, scope: Record<string, unknown> = {}) {
+  const thread = testThread({ measurement: { method: 'count', clock: 'wall' } });
+  const reader = new CountReader(0);
+  const unsubscribe = runtime().threadEvents.subscribe((event) => reader.receive(event));
+  reader.take(thread, 0);
+  const result = await evaluate(withProbes(source, 'commonjs', 'count'), scope);
+  unsubscribe();
+  return { result, recording: reader.take(thread, 0) as Recording };
+}
+
+/** Such as `{ '3:parse': 2 }`, by line and name. */
+export function callCounts(recording: Recording): Record<string, number> {
+  return Object.fromEntries(statsTable(recording).rows.map(({ func, calls }) => [`${func.line}:${func.name}`, calls]));
 }
 
 export function fakeClock() {
