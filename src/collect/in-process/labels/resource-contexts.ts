@@ -12,19 +12,11 @@ class OnPromise extends Stamp {
   }
 
   static add(promise: object, context: Context): void {
-    if (!(#context in promise)) new OnPromise(promise).#context = context;
-  }
-}
-
-class OnTick extends Stamp {
-  #context: Context | undefined;
-
-  static get(tick: object): Context | undefined {
-    return #context in tick ? tick.#context : undefined;
-  }
-
-  static add(tick: object, context: Context): void {
-    if (!(#context in tick)) new OnTick(tick).#context = context;
+    try {
+      new OnPromise(promise).#context = context;
+    } catch {
+      // It was no new promise, but a resource of the program's own by that name. Asking first costs as much as adding.
+    }
   }
 }
 
@@ -46,23 +38,39 @@ class OnOther extends Stamp {
 export class ResourceContexts {
   readonly #recentIds = new Float64Array(RECENT);
   readonly #recent = new Array<Context | undefined>(RECENT).fill(undefined);
+  /**
+   * Half of a server's callbacks are ticks. Each runs exactly once, so it needs no stamp: one that is still due when its
+   * place among the recent is taken moves to `#overtakenTicks` until it runs.
+   */
+  readonly #isDueTick = new Uint8Array(RECENT);
+  readonly #overtakenTicks = new Map<number, Context | undefined>();
 
   set(asyncId: number, type: string, resource: object, context: Context | undefined): void {
-    this.#recentIds[asyncId & (RECENT - 1)] = asyncId;
-    this.#recent[asyncId & (RECENT - 1)] = context;
+    const place = asyncId & (RECENT - 1);
+    if (this.#isDueTick[place]) this.#overtakenTicks.set(this.#recentIds[place], this.#recent[place]);
+    this.#recentIds[place] = asyncId;
+    this.#recent[place] = context;
+    this.#isDueTick[place] = type === 'TickObject' && context ? 1 : 0;
     if (type === 'PROMISE') {
       if (context) OnPromise.add(resource, context);
-    } else if (type === 'TickObject' || type === 'Immediate') {
-      if (context) OnTick.add(resource, context);
-    } else {
+    } else if (type !== 'TickObject') {
       OnOther.set(resource, context);
     }
   }
 
-  /** Of the resource whose callback is running. */
+  /** Of the resource whose callback begins. */
   get(asyncId: number): Context | undefined {
-    if (this.#recentIds[asyncId & (RECENT - 1)] === asyncId) return this.#recent[asyncId & (RECENT - 1)];
+    const place = asyncId & (RECENT - 1);
+    if (this.#recentIds[place] === asyncId) {
+      this.#isDueTick[place] = 0;
+      return this.#recent[place];
+    }
+    const ofTick = this.#overtakenTicks.get(asyncId);
+    if (ofTick) {
+      this.#overtakenTicks.delete(asyncId);
+      return ofTick;
+    }
     const resource = executionAsyncResource();
-    return OnOther.get(resource) ?? OnPromise.get(resource) ?? OnTick.get(resource);
+    return OnOther.get(resource) ?? OnPromise.get(resource);
   }
 }
