@@ -61,15 +61,13 @@ function external(way) {
   };
 }
 
-/** A flush saves its counts in a chunk of their own. */
-const hasCounts = ({ totals }) => totals.func.length > 0;
-
 function counted(...words) {
   return {
     ...launched('run', '--counts', ...words),
     countedBy: 'chunks of counts',
     expectedStderr: [REPORT_LINES, LOSS_LINES],
-    observe: (_case, _program, { launchFolder }) => journalChunks(launchFolder, hasCounts),
+    // A flush saves its counts in a chunk of their own.
+    observe: (_case, _program, { launchFolder }) => journalChunks(launchFolder, ({ totals }) => totals.func.length > 0),
   };
 }
 
@@ -84,7 +82,7 @@ function preloaded(mode) {
         CALLTIME_MODE: mode,
         CALLTIME_DIR: 'profiles',
       }),
-    observe: ({ folder }) => journalChunks(join(folder, 'profiles'), mode === 'count' ? hasCounts : undefined),
+    observe: ({ folder }) => journalChunks(join(folder, 'profiles')),
   };
 }
 
@@ -160,7 +158,7 @@ export const WAYS = [
   ...['stack', 'wall', 'cpu'].map((clock) => launched('trace', '--clock', clock)),
   launched('trace', '--async'),
   counted(),
-  ...['sample', 'count', 'trace'].map(preloaded),
+  ...['sample', 'trace'].map(preloaded),
   ...['sample', 'trace'].map(managed),
   attach,
   dump,

@@ -47,7 +47,7 @@ export async function probedLikePlain(cwd: string, nodeArgs: string[], traceArgs
 }
 
 /** Without the functions that were only sampled. */
-export function withCalls(calls: Record<string, number>): Record<string, number> {
+function withCalls(calls: Record<string, number>): Record<string, number> {
   return Object.fromEntries(Object.entries(calls).filter(([, count]) => count > 0));
 }
 
