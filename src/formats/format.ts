@@ -10,8 +10,11 @@ export interface Format {
   readonly endings: readonly string[];
   /** A terminal is not to get it. */
   readonly isBinary?: boolean;
-  /** `undefined` means "not mine". A file that is this format's but damaged throws a `DamagedError`. */
-  readonly read?: (input: Input) => Recording | undefined;
+  /**
+   * `undefined` means "not mine". A file that is this format's but damaged throws a `DamagedError`. A list holds the
+   * parts of a recording, all of one unit, which the caller adds up.
+   */
+  readonly read?: (input: Input) => Recording | Recording[] | undefined;
   readonly write?: (recording: Recording) => Uint8Array | string;
 }
 

@@ -62,8 +62,10 @@ export function checkSamples(count: number): void {
 
 /** What a recording adds to a merge at least: functions and stacks may be shared, but rows in time never are. */
 export function memoryOfRows(recording: Recording): number {
-  const timed = Object.values(recording).filter((table): table is TimedTable => table?.timeMs !== undefined);
-  const cells = timed.reduce((sum, table) => sum + table.timeMs.length * Object.keys(table).length, 0);
+  let cells = 0;
+  for (const table of Object.values(recording) as Partial<TimedTable>[]) {
+    if (table.timeMs?.length) cells += table.timeMs.length * Object.keys(table).length;
+  }
   return cells * BYTES_PER.cell * ARRAY_GROWTH;
 }
 

@@ -5,23 +5,24 @@ import { CalltimeError, codeOf, systemCauseOf } from '../model/errors.js';
 import type { Process, Recording, Unit } from '../model/recording.js';
 import { merge, withNotes } from '../model/transforms.js';
 import { withNotesOnUnsaved } from '../model/unsaved.js';
-import { DamagedError, type Format } from './format.js';
+import { DamagedError, type Input } from './format.js';
 import { openInput } from './input.js';
 import { checkMemory, memoryOfRows } from './limits.js';
 import { byteReader, STDIN } from './read-bytes.js';
 import { FORMATS } from './registry.js';
 import { unknownFileMessage, whyNotRead } from './unknown.js';
 
-interface NamedRecording {
+/** What one file holds. */
+interface NamedParts {
   readonly name: string;
-  readonly recording: Recording;
+  readonly parts: readonly Recording[];
 }
 
 export interface ReadOptions {
   /** Called before each file, with how many are done. */
   readonly onProgress?: (done: number, total: number, path: string) => void;
   /** Tried before the formats, on each file. */
-  readonly readFirst?: Format['read'];
+  readonly readFirst?: (input: Input) => Recording | undefined;
   /** A `byteReader` to share between calls. */
   readonly readBytes?: (path: string) => Buffer;
   /** Tells the processes that are known to run no more. */
@@ -32,7 +33,7 @@ class ForeignError extends DamagedError {}
 
 /** Tells the format by the content. `name` is for messages. */
 export function readRecording(bytes: Uint8Array, name: string): Recording {
-  return naming(name, () => parse(bytes, name));
+  return naming(name, () => merge(parse(bytes, name)));
 }
 
 /** Merges files, the files in folders, and stdin for `-`, holding one at a time. */
@@ -45,13 +46,13 @@ export function readPaths(
   const notes: string[] = [];
   let done = 0;
 
-  function read(path: string): NamedRecording {
+  function read(path: string): NamedParts {
     onProgress?.(done++, total, path);
     const name = nameOf(path);
-    return { name, recording: parse(readBytes(path), name, readFirst) };
+    return { name, parts: parse(readBytes(path), name, readFirst) };
   }
 
-  function* recordings(): Generator<NamedRecording> {
+  function* recordings(): Generator<NamedParts> {
     for (const [index, path] of paths.entries()) {
       const files = listings[index];
       if (files) yield* readFolder(path, files, read, notes);
@@ -65,20 +66,21 @@ export function readPaths(
 const UNIT_WORDS: Readonly<Record<Unit, string>> = { seconds: 'time', bytes: 'bytes', count: 'plain counts' };
 
 /** Like `merge`, but says which inputs cannot be added. */
-function mergeNamed(inputs: Iterable<NamedRecording>): Recording {
+function mergeNamed(inputs: Iterable<NamedParts>): Recording {
   function* checked(): Generator<Recording> {
     let first: { name: string; unit: Unit } | undefined;
     let memory = 0;
-    for (const { name, recording } of inputs) {
-      first ??= { name, unit: recording.unit };
-      if (recording.unit !== first.unit) {
-        const [these, those] = [UNIT_WORDS[recording.unit], UNIT_WORDS[first.unit]];
+    for (const { name, parts } of inputs) {
+      const [{ unit }] = parts;
+      first ??= { name, unit };
+      if (unit !== first.unit) {
+        const [these, those] = [UNIT_WORDS[unit], UNIT_WORDS[first.unit]];
         throw new CalltimeError(`cannot add ${name} (${these}) to ${first.name} (${those}); report them separately`);
       }
       const isFirst = memory === 0;
-      memory += memoryOfRows(recording);
+      for (const part of parts) memory += memoryOfRows(part);
       if (!isFirst) naming(name, () => checkMemory('it and the inputs before it', memory));
-      yield recording;
+      yield* parts;
     }
   }
   return merge(checked());
@@ -93,15 +95,15 @@ export function filesIn(folder: string): string[] {
     .sort();
 }
 
-function parse(bytes: Uint8Array, name: string, readFirst?: Format['read']): Recording {
+function parse(bytes: Uint8Array, name: string, readFirst?: ReadOptions['readFirst']): Recording[] {
   const input = openInput(bytes, name);
   const early = readFirst?.(input);
-  if (early) return early;
+  if (early) return [early];
   const lookalike = whyNotRead(input);
   if (lookalike) throw new ForeignError(lookalike);
   for (const format of FORMATS) {
     const recording = format.read?.(input);
-    if (recording) return recording;
+    if (recording) return Array.isArray(recording) ? recording : [recording];
   }
   throw new ForeignError(unknownFileMessage(input));
 }
@@ -110,9 +112,9 @@ function parse(bytes: Uint8Array, name: string, readFirst?: Format['read']): Rec
 function* readFolder(
   folder: string,
   files: readonly string[],
-  read: (path: string) => NamedRecording,
+  read: (path: string) => NamedParts,
   notes: string[],
-): Generator<NamedRecording> {
+): Generator<NamedParts> {
   const foreign: string[] = [];
   const faults: string[] = [];
   let found = 0;

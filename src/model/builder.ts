@@ -62,6 +62,7 @@ export class RecordingBuilder {
   readonly #notes = new Set<string>();
 
   readonly #functionIndexes = new Map<string, FunctionIndex>();
+  readonly #frozenFunctionIndexes = new WeakMap<FunctionId, FunctionIndex>();
   readonly #threadIndexes = new Map<string, ThreadIndex>();
   readonly #labelsIndexes = new Map<string, LabelsIndex>([[keyOfLabels({}), NO_LABELS]]);
   readonly #frameIndexes = new PairIndex();
@@ -74,6 +75,16 @@ export class RecordingBuilder {
 
   /** A function keeps the first description that it is given. */
   func(id: FunctionId): FunctionIndex {
+    // A reader that gives one object for a function again and again freezes it. That is quicker to find than a key.
+    let index = this.#frozenFunctionIndexes.get(id);
+    if (index === undefined) {
+      index = this.#funcByKey(id);
+      if (Object.isFrozen(id)) this.#frozenFunctionIndexes.set(id, index);
+    }
+    return index;
+  }
+
+  #funcByKey(id: FunctionId): FunctionIndex {
     const key = keyOf(id);
     let index = this.#functionIndexes.get(key);
     if (index === undefined) {

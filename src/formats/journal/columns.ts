@@ -1,17 +1,13 @@
 // Decodes the columns of a chunk. A day of windows has 100,000 chunks, so what each costs beyond its cells counts.
 import { RecordingBuilder } from '../../model/builder.js';
+import type { Cells } from '../../model/growing-table.js';
 import { NO_STACK, type Recording } from '../../model/recording.js';
 import { DamagedError } from '../format.js';
 import type { StoredColumn } from './heading.js';
-import { COLUMNS, type Column, cellBytesOf, TABLES, type TableName, VERSION_1_COLUMNS } from './layout.js';
+import { type Column, cellBytesOf, TABLE_LAYOUTS, type TableName, VERSION_1_COLUMNS } from './layout.js';
 import type { ReadHeading } from './read-heading.js';
 
-type Cells = Int32Array | Float64Array | number[];
-
 const EMPTY: Recording = new RecordingBuilder('seconds').build();
-/** The builder keeps these in typed arrays too. */
-const TYPED_TABLES: readonly TableName[] = ['samples', 'earlierHeap', 'lines'];
-const COLUMNS_OF = new Map(TABLES.map((table) => [table, COLUMNS.filter((column) => column.table === table)]));
 
 export function bytesOf([table, , cellBytes]: StoredColumn, { rows }: Pick<ReadHeading, 'rows'>): number {
   return (rows[table] ?? 0) * cellBytes;
@@ -19,57 +15,83 @@ export function bytesOf([table, , cellBytes]: StoredColumn, { rows }: Pick<ReadH
 
 /** The tables that fill a payload from byte `from` on. Checks every index, so that nothing downstream needs to. */
 export function decodeTables(payload: Buffer, from: number, heading: ReadHeading): Pick<Recording, TableName> {
-  const { columns: stored = VERSION_1_COLUMNS, rows, texts = [] } = heading;
-  const starts = columnStarts(heading, from, payload.length);
-  const view = new DataView(payload.buffer, payload.byteOffset, payload.length);
+  const reader = new ColumnReader(payload, from, heading);
+  const recording = { ...EMPTY };
+  for (const { table, columns } of TABLE_LAYOUTS) {
+    const rowCount = heading.rows[table];
+    if (!rowCount) continue;
+    const decoded: Record<string, unknown> = { ...EMPTY[table] };
+    for (const known of columns) {
+      const cells = reader.read(known, rowCount);
+      // It is the same kind of array as a builder makes.
+      decoded[known.column] = Array.isArray(decoded[known.column]) ? asPlainArray(cells, known, heading) : cells;
+    }
+    (recording as Record<TableName, unknown>)[table] = decoded;
+  }
+  return recording;
+}
 
-  function decodeColumn(known: Column, rowCount: number): ArrayLike<unknown> {
+class ColumnReader {
+  readonly #heading: ReadHeading;
+  readonly #view: DataView;
+  readonly #stored: readonly StoredColumn[];
+  readonly #starts: number[] = [];
+  /** All columns lie in it, since to allocate one takes longer than to fill a small column. */
+  readonly #memory: ArrayBuffer;
+  #usedBytes = 0;
+
+  /** Every row must take bytes, or a small chunk could ask for any amount of memory. */
+  constructor(payload: Buffer, from: number, heading: ReadHeading) {
+    const { columns = VERSION_1_COLUMNS, rows } = heading;
+    let at = from;
+    for (const column of columns) {
+      this.#starts.push(at);
+      at += bytesOf(column, heading);
+    }
+    const filled = TABLE_LAYOUTS.filter(({ table }) => rows[table]);
+    if (at !== payload.length || !filled.every(({ table }) => columns.some((stored) => stored[0] === table))) {
+      throw new DamagedError('the row counts do not match the data');
+    }
+    this.#heading = heading;
+    this.#view = new DataView(payload.buffer, payload.byteOffset, payload.length);
+    this.#stored = columns;
+    this.#memory = new ArrayBuffer(filled.reduce((sum, it) => sum + it.rowBytes * evenUp(rows[it.table] ?? 0), 0));
+  }
+
+  /** A column that is not stored is all zeros. */
+  read(known: Column, rowCount: number): Cells {
     const { table, column, type } = known;
     const cellBytes = cellBytesOf(type);
-    const start = starts[stored.findLastIndex((it) => it[0] === table && it[1] === column && it[2] === cellBytes)];
-    const Typed = type === 'number' ? Float64Array : Int32Array;
-    const cells: Cells = TYPED_TABLES.includes(table) ? new Typed(rowCount) : new Array(rowCount).fill(0);
-    if (start !== undefined) (type === 'number' ? readNumbers : readIntegers)(view, start, cells);
-    const bad = firstInvalid(cells, known, heading);
+    const cells =
+      type === 'number'
+        ? new Float64Array(this.#memory, this.#usedBytes, rowCount)
+        : new Int32Array(this.#memory, this.#usedBytes, rowCount);
+    this.#usedBytes += cellBytes * evenUp(rowCount);
+    const stored = lastIndexOf(this.#stored, known);
+    if (stored !== -1) fill(cells, this.#view, this.#starts[stored]);
+    const bad = firstInvalid(cells, known, this.#heading);
     if (bad !== -1) throw new DamagedError(`${table}.${column} cannot be ${cells[bad]}`);
-    if (type === 'texts') return (cells as number[]).map((cell) => texts[cell]);
-    return type === 'boolean' ? (cells as number[]).map((cell) => cell !== 0) : cells;
+    return cells;
   }
-
-  const tables: Record<string, object> = {};
-  for (const [table, columns] of COLUMNS_OF) {
-    const rowCount = rows[table];
-    if (!rowCount) {
-      tables[table] = EMPTY[table];
-      continue;
-    }
-    const decoded: Record<string, ArrayLike<unknown>> = {};
-    for (const known of columns) decoded[known.column] = decodeColumn(known, rowCount);
-    tables[table] = decoded;
-  }
-  return tables as Pick<Recording, TableName>;
 }
 
-/** Where each stored column begins. Every row must take bytes, or a small chunk could ask for any amount of memory. */
-function columnStarts(heading: ReadHeading, from: number, end: number): number[] {
-  const { columns = VERSION_1_COLUMNS, rows } = heading;
-  const starts: number[] = [];
-  let at = from;
-  for (const column of columns) {
-    starts.push(at);
-    at += bytesOf(column, heading);
+function lastIndexOf(stored: readonly StoredColumn[], { table, column, type }: Column): number {
+  let at = stored.length - 1;
+  while (at >= 0 && !(stored[at][1] === column && stored[at][0] === table && stored[at][2] === cellBytesOf(type))) at--;
+  return at;
+}
+
+/** After an even number of 4-byte cells, a column of 8-byte cells may begin. */
+function evenUp(rowCount: number): number {
+  return rowCount + (rowCount % 2);
+}
+
+function fill(cells: Cells, view: DataView, start: number): void {
+  if (cells instanceof Float64Array) {
+    for (let row = 0; row < cells.length; row++) cells[row] = view.getFloat64(start + 8 * row, true);
+  } else {
+    for (let row = 0; row < cells.length; row++) cells[row] = view.getInt32(start + 4 * row, true);
   }
-  const isHollow = (table: TableName): boolean => Boolean(rows[table]) && !columns.some(([name]) => name === table);
-  if (at !== end || TABLES.some(isHollow)) throw new DamagedError('the row counts do not match the data');
-  return starts;
-}
-
-function readNumbers(view: DataView, start: number, cells: Cells): void {
-  for (let row = 0; row < cells.length; row++) cells[row] = view.getFloat64(start + 8 * row, true);
-}
-
-function readIntegers(view: DataView, start: number, cells: Cells): void {
-  for (let row = 0; row < cells.length; row++) cells[row] = view.getInt32(start + 4 * row, true);
 }
 
 /** Its row, or -1. */
@@ -93,4 +115,18 @@ function sizeOf(
   if (list === 'frames' || list === 'stacks') return heading.rows[list] ?? 0;
   // The empty set of labels is there even if it is not listed.
   return Math.max(heading[list]?.length ?? 0, list === 'labelSets' ? 1 : 0);
+}
+
+/** One loop for each kind of cell, because V8 would give all arrays of one loop the most general kind. */
+function asPlainArray(cells: Cells, { type }: Column, { texts = [] }: ReadHeading): unknown[] {
+  if (type === 'texts') return Array.from(cells, (cell) => texts[cell]);
+  if (type === 'number') return Array.from(cells);
+  if (type === 'boolean') {
+    const flags = new Array<boolean>(cells.length);
+    for (let row = 0; row < cells.length; row++) flags[row] = cells[row] !== 0;
+    return flags;
+  }
+  const integers = new Array<number>(cells.length);
+  for (let row = 0; row < cells.length; row++) integers[row] = cells[row];
+  return integers;
 }

@@ -2,11 +2,10 @@ import { constants, crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { copyInto } from '../../model/copy.js';
 import { formatCount } from '../../model/display.js';
 import { codeOf } from '../../model/errors.js';
-import type { FunctionId } from '../../model/functions.js';
-import type { FunctionIndex, Recording, Thread } from '../../model/recording.js';
+import type { Recording, Thread } from '../../model/recording.js';
 import { withNotes } from '../../model/transforms.js';
 import { DamagedError, type Format } from '../format.js';
-import { BoundedBuilder, Budget, LimitError, memoryLimit } from '../limits.js';
+import { BoundedBuilder, Budget, fitsInMemory, LimitError, memoryLimit } from '../limits.js';
 import { decodePayload, encodePayload, splitForChunks } from './payload.js';
 import { Survey, type Surveyed } from './survey.js';
 
@@ -19,6 +18,9 @@ const CHUNK_HEAD_BYTES = CHUNK_MARK.length + 8;
 const MAX_CHUNKS = 3e6;
 /** Each damaged place costs a search and a checksum, so their number is bounded. */
 const MAX_DAMAGED_PLACES = 100;
+const MAX_BYTES_AS_PARTS = 8e6;
+/** Of a payload that is all functions, with the shortest names. */
+const MOST_MEMORY_PER_BYTE = 50;
 
 interface Chunk {
   /** Its place in the file. */
@@ -51,11 +53,10 @@ export const journal: Format = {
     if (!isJournal(bytes)) return undefined;
     const damagedAt: number[] = [];
     const chunks = surveyed(chunksIn(bytes, damagedAt));
-    const recording = chunks.length === 1 ? unpack(chunks[0]) : joined(chunks);
-    return withNotes(
-      bytes.readUInt32LE(MAGIC.length) === 1 ? fromVersion1(recording) : recording,
-      damagedAt.map((at) => `${name}: the chunk at byte ${at} is cut short or damaged, and was left out`),
-    );
+    const read = chunks.length === 1 || fitsAsParts(chunks) ? [...unpackEach(chunks)] : [joined(chunks)];
+    const parts = bytes.readUInt32LE(MAGIC.length) === 1 ? read.map(fromVersion1) : read;
+    const notes = damagedAt.map((at) => `${name}: the chunk at byte ${at} is cut short or damaged, and was left out`);
+    return parts.with(-1, withNotes(parts[parts.length - 1], notes));
   },
 
   write(recording) {
@@ -78,6 +79,7 @@ export function readWholeChunks(bytes: Buffer): { recordings: Recording[]; end: 
 
 /** Version 1 left it to the name of a thread's format to say that it lacks counts of samples. */
 function fromVersion1(recording: Recording): Recording {
+  if (recording.threads.every(({ importedFrom }) => importedFrom === undefined)) return recording;
   const formats = recording.unit === 'count' ? ['speedscope'] : ['speedscope', 'folded'];
   const threads = recording.threads.map(
     (thread): Thread => (formats.includes(thread.importedFrom ?? '') ? { ...thread, lacksSampleCounts: true } : thread),
@@ -142,31 +144,25 @@ function unpack({ at, packed, payloadBytes, kept }: SurveyedChunk): Recording {
   return inChunk(at, () => decodePayload(inflateRawSync(packed, options)));
 }
 
-/** The chunks of a journal share the objects of their functions, which are quicker to look up than their names. */
-class JoiningBuilder extends BoundedBuilder {
-  readonly #indexes = new WeakMap<FunctionId, FunctionIndex>();
-
-  override func(id: FunctionId): FunctionIndex {
-    let index = this.#indexes.get(id);
-    if (index === undefined) {
-      index = super.func(id);
-      this.#indexes.set(id, index);
-    }
-    return index;
+function* unpackEach(chunks: readonly SurveyedChunk[]): Generator<Recording> {
+  for (const chunk of chunks) {
+    const recording = unpack(chunk);
+    if (recording.unit !== chunks[0].unit)
+      throw new DamagedError(`cannot add ${recording.unit} to ${chunks[0].unit} in the chunk`, chunk.at);
+    yield recording;
   }
 }
 
+/** The chunks of a small journal go to the caller as they are, so that a merge of many journals copies each row once. */
+function fitsAsParts(chunks: readonly SurveyedChunk[]): boolean {
+  const bytes = chunks.reduce((sum, { payloadBytes }) => sum + payloadBytes, 0);
+  return bytes <= MAX_BYTES_AS_PARTS && fitsInMemory(bytes * MOST_MEMORY_PER_BYTE);
+}
+
 /** Holds one chunk at a time. */
-function joined([first, ...others]: readonly SurveyedChunk[]): Recording {
-  const start = unpack(first);
-  const builder = new JoiningBuilder(start.unit, new Budget(memoryLimit));
-  copyInto(builder, start);
-  for (const chunk of others) {
-    const recording = unpack(chunk);
-    if (recording.unit !== start.unit)
-      throw new DamagedError(`cannot add ${recording.unit} to ${start.unit} in the chunk`, chunk.at);
-    copyInto(builder, recording);
-  }
+function joined(chunks: readonly SurveyedChunk[]): Recording {
+  const builder = new BoundedBuilder(chunks[0].unit, new Budget(memoryLimit));
+  for (const recording of unpackEach(chunks)) copyInto(builder, recording);
   return builder.build();
 }
 

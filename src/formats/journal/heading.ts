@@ -91,6 +91,8 @@ const CHECKS: Record<keyof Heading, Check> = {
   texts: optional(listOf(text)),
 };
 
+const FIELD_CHECKS = Object.entries(CHECKS);
+
 export function parseHeading(json: string): Heading {
   let heading: Record<string, unknown> | null;
   try {
@@ -98,7 +100,7 @@ export function parseHeading(json: string): Heading {
   } catch {
     throw new DamagedError('the heading is not JSON');
   }
-  for (const [field, check] of Object.entries(CHECKS)) {
+  for (const [field, check] of FIELD_CHECKS) {
     if (!check(heading?.[field])) throw new DamagedError(`the field "${field}" is malformed`);
   }
   return heading as unknown as Heading;

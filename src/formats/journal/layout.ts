@@ -43,11 +43,23 @@ export interface Column {
   readonly type: ColumnType;
 }
 
+interface TableLayout {
+  readonly table: TableName;
+  readonly columns: readonly Column[];
+  /** With all its columns. */
+  readonly rowBytes: number;
+}
+
 export const TABLES = Object.keys(LAYOUT) as TableName[];
 
 export const COLUMNS: readonly Column[] = TABLES.flatMap((table) =>
   Object.entries<ColumnType>(LAYOUT[table]).map(([column, type]) => ({ table, column, type })),
 );
+
+export const TABLE_LAYOUTS: readonly TableLayout[] = TABLES.map((table) => {
+  const columns = COLUMNS.filter((column) => column.table === table);
+  return { table, columns, rowBytes: columns.reduce((sum, { type }) => sum + cellBytesOf(type), 0) };
+});
 
 export function asStored({ table, column, type }: Column): StoredColumn {
   return [table, column, cellBytesOf(type)];

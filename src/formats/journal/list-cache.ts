@@ -1,7 +1,6 @@
 const [QUOTE, BACKSLASH, COMMA, CLOSE] = Buffer.from('"\\,]');
-/** With both, the cache stays within some tens of megabytes. */
-const MAX_ENTRIES = 50_000;
-const MAX_ENTRY_BYTES = 1000;
+/** Of JSON: some 50,000 functions, in some tens of megabytes. */
+const MAX_CACHED_BYTES = 4e6;
 
 interface Entry<Value> {
   readonly length: number;
@@ -18,6 +17,7 @@ export class ListCache<Value> {
   /** By the hash of their bytes. Of two with one hash, the later stays. */
   readonly #entries = new Map<number, Entry<Value>>();
   readonly #parse: (json: string) => Value | undefined;
+  #cachedBytes = 0;
 
   /** `parse` gives `undefined` for what is not one valid entry. */
   constructor(parse: (json: string) => Value | undefined) {
@@ -32,7 +32,7 @@ export class ListCache<Value> {
     const view = new DataView(json.buffer, json.byteOffset, json.length);
     const values: Value[] = [];
     for (let from = start; ; ) {
-      const end = entryEnd(json, from);
+      const end = entryEnd(json, view, from);
       const value = end === -1 ? undefined : this.#valueAt(json, view, from, end);
       if (value === undefined) return undefined;
       values.push(value);
@@ -51,17 +51,26 @@ export class ListCache<Value> {
     if (value === undefined) return undefined;
     const words: number[] = [];
     for (let at = from; at < end; at += 4) words.push(view.getInt32(Math.min(at, end - 4), true));
-    if (this.#entries.size === MAX_ENTRIES) this.#entries.clear();
+    this.#cachedBytes += end - from;
+    if (this.#cachedBytes > MAX_CACHED_BYTES) {
+      this.#entries.clear();
+      this.#cachedBytes = 0;
+      return value;
+    }
     this.#entries.set(hash, { length: end - from, words, value });
     return value;
   }
 }
 
 /** After the next `"]`, or -1. A text can mislead this, but what it then cuts out does not parse. */
-function entryEnd(json: Buffer, from: number): number {
-  const limit = Math.min(json.length, from + MAX_ENTRY_BYTES);
-  for (let at = from + 3; at < limit; at++) {
-    if (json[at] === CLOSE && json[at - 1] === QUOTE && json[at - 2] !== BACKSLASH) return at + 1;
+function entryEnd(json: Buffer, view: DataView, from: number): number {
+  for (let at = from + 3, last = json.length - 4; at <= last; at += 4) {
+    // Four bytes at a time: each `]` becomes a zero, and only a zero gains its high bit when 1 is taken from it.
+    const word = view.getInt32(at, true) ^ 0x5d5d5d5d;
+    if (((word - 0x01010101) & ~word & 0x80808080) === 0) continue;
+    for (let byte = at; byte < at + 4; byte++) {
+      if (json[byte] === CLOSE && json[byte - 1] === QUOTE && json[byte - 2] !== BACKSLASH) return byte + 1;
+    }
   }
   return -1;
 }
@@ -69,9 +78,8 @@ function entryEnd(json: Buffer, from: number): number {
 /** Of 30 bits, which V8 keeps without an allocation. */
 function hashOf(view: DataView, from: number, end: number): number {
   let hash = view.getInt32(end - 4, true);
-  for (let at = from; at < end - 4; at += 4)
-    hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(at, true), 0x9e3779b1);
-  return hash >>> 2;
+  for (let at = from; at < end - 4; at += 4) hash = (Math.imul(hash, 0x9e3779b1) + view.getInt32(at, true)) | 0;
+  return Math.imul(hash, 0x9e3779b1) >>> 2;
 }
 
 function isAt({ length, words }: Entry<unknown>, view: DataView, from: number, end: number): boolean {

@@ -79,13 +79,12 @@ export function headingEnd(payload: Buffer): number {
 export function decodePayload(bytes: Buffer, read?: ReadHeading): Recording {
   const heading = read ?? readHeading(bytes.subarray(LENGTH_BYTES, headingEnd(bytes)), false);
   const { unit, functions, threads, sourceDigests, notes } = heading;
-  return {
-    ...decodeTables(bytes, headingEnd(bytes), heading),
+  return Object.assign(decodeTables(bytes, headingEnd(bytes), heading), {
     unit,
     functions,
     threads,
     labelSets: [{}, ...(heading.labelSets?.slice(1) ?? [])],
     sourceDigests: new Map(sourceDigests),
     notes,
-  };
+  });
 }

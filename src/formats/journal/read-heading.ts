@@ -3,7 +3,7 @@ import type { FunctionId } from '../../model/functions.js';
 import { type Heading, isValidField, parseHeading } from './heading.js';
 import { ListCache } from './list-cache.js';
 
-/** A heading as a reader wants it. A function that many chunks name may be the same object in all of them. */
+/** A heading as a reader wants it. A function that many chunks name may be one frozen object in all of them. */
 export interface ReadHeading extends Omit<Heading, 'functions'> {
   readonly functions: readonly FunctionId[];
 }
@@ -15,7 +15,7 @@ const MARK = '<cut out>';
 
 const functionCache = new ListCache((json) => {
   const entry = parseEntry('functions', json);
-  return entry && functionOf(entry);
+  return entry && Object.freeze(functionOf(entry));
 });
 const digestCache = new ListCache((json) => parseEntry('sourceDigests', json));
 const thirdPartyTwins = new WeakMap<FunctionId, FunctionId>();
@@ -46,7 +46,7 @@ function withCachedLists(json: Buffer): ReadHeading | undefined {
   const after = digests ? `${text(functions.end, digestsAt)}["${MARK}",""]${text(digests.end)}` : text(functions.end);
   const heading = attempt(() => parseHeading(`${text(0, functionsAt)}["${MARK}",0,""]${after}`));
   if (heading?.functions[0]?.[0] !== MARK || (digests && heading.sourceDigests[0]?.[0] !== MARK)) return undefined;
-  return { ...heading, functions: functions.values, sourceDigests: digests ? digests.values : heading.sourceDigests };
+  return Object.assign(heading, { functions: functions.values }, digests && { sourceDigests: digests.values });
 }
 
 function parseEntry<Field extends 'functions' | 'sourceDigests'>(
@@ -60,7 +60,7 @@ function parseEntry<Field extends 'functions' | 'sourceDigests'>(
 function asThirdParty(id: FunctionId): FunctionId {
   let twin = thirdPartyTwins.get(id);
   if (!twin) {
-    twin = { ...id, isThirdParty: true };
+    twin = Object.freeze({ ...id, isThirdParty: true });
     thirdPartyTwins.set(id, twin);
   }
   return twin;

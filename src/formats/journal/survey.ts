@@ -1,9 +1,11 @@
 import { constants, inflateRawSync } from 'node:zlib';
 import { formatWeight } from '../../model/display.js';
+import type { Unit } from '../../model/recording.js';
 import { DamagedError } from '../format.js';
 import { checkJsonSize } from '../json.js';
 import { BYTES_PER, checkMemory, LimitError, MAX_INPUT_BYTES } from '../limits.js';
-import { COLUMNS, VERSION_1_COLUMNS } from './layout.js';
+import { bytesOf } from './columns.js';
+import { TABLE_LAYOUTS, VERSION_1_COLUMNS } from './layout.js';
 import { headingEnd, LENGTH_BYTES } from './payload.js';
 import { type ReadHeading, readHeading } from './read-heading.js';
 
@@ -17,6 +19,7 @@ const FIRST_PREFIX_BYTES = 2 ** 16;
 const MAX_KEPT_BYTES = 64e6;
 
 export interface Surveyed {
+  readonly unit: Unit;
   readonly payloadBytes: number;
   readonly kept?: { readonly payload: Buffer; readonly heading: ReadHeading };
 }
@@ -40,11 +43,8 @@ export class Survey {
     const json = start.subarray(LENGTH_BYTES, headingEnd(start));
     checkJsonSize(json);
     const heading = readHeading(json, this.#hasManyChunks);
-    const { columns = VERSION_1_COLUMNS, rows } = heading;
-    const size = columns.reduce(
-      (sum, [table, , bytes]) => sum + (rows[table] ?? 0) * bytes,
-      LENGTH_BYTES + json.length,
-    );
+    const { columns = VERSION_1_COLUMNS } = heading;
+    const size = columns.reduce((sum, column) => sum + bytesOf(column, heading), LENGTH_BYTES + json.length);
     if (size > packed.length * DEFLATE_RATIO) throw new DamagedError('the row counts do not match the data');
     if (size > MAX_PAYLOAD_BYTES) throw new LimitError('a chunk unpacks to more than the limit of 1 GiB');
     this.#checkUnpacked(size);
@@ -55,7 +55,7 @@ export class Survey {
     this.#rowBytes += (cellsIn(heading, () => true) - shared) * BYTES_PER.cell;
     checkMemory('its rows', this.#rowBytes + shared * BYTES_PER.cell);
     const keeps = start.length === size && this.#unpackedBytes <= MAX_KEPT_BYTES;
-    return { payloadBytes: size, kept: keeps ? { payload: start, heading } : undefined };
+    return { unit: heading.unit, payloadBytes: size, kept: keeps ? { payload: start, heading } : undefined };
   }
 
   #checkUnpacked(moreBytes: number): void {
@@ -65,7 +65,10 @@ export class Survey {
 }
 
 function cellsIn({ rows }: ReadHeading, counts: (table: string) => boolean): number {
-  return COLUMNS.reduce((sum, { table }) => sum + (counts(table) ? (rows[table] ?? 0) : 0), 0);
+  return TABLE_LAYOUTS.reduce(
+    (sum, { table, columns }) => sum + (counts(table) ? (rows[table] ?? 0) * columns.length : 0),
+    0,
+  );
 }
 
 /** zlib cannot stop after so many bytes of output, so this gives it a longer start of the input each time. */
