@@ -62,6 +62,11 @@ export function knowsWeightPerCall(threads: readonly Thread[]): boolean {
   return threads.length > 0 && threads.every(countsCalls);
 }
 
+/** Whether the views that otherwise give only a number of calls add the weight of one. */
+export function addsWeightPerCall(threads: readonly Thread[]): boolean {
+  return threads.some(countsBesideSamples) && knowsWeightPerCall(threads);
+}
+
 /** The mean total of one call. There is none without a count, or without a sample. */
 export function weightPerCall({
   total,

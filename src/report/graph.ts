@@ -3,11 +3,11 @@ import { formatCount, formatShare, formatWeight, locationOf, nameOf, plural, pri
 import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
 import {
+  addsWeightPerCall,
   countsBesideSamples,
   type EdgeStats,
   type Figures,
   type FunctionStats,
-  knowsWeightPerCall,
   type StatsTable,
   statsTable,
   weightPerCall,
@@ -45,7 +45,7 @@ export function graphDot(recording: Recording, options: GraphOptions = {}): stri
   const drawing: Drawing = {
     table,
     cwd: options.cwd,
-    showsPerCall: recording.threads.some(countsBesideSamples) && knowsWeightPerCall(recording.threads),
+    showsPerCall: addsWeightPerCall(recording.threads),
     mostSelf: graph.nodes.reduce((most, row) => Math.max(most, row.self), 0),
   };
   const ids = new Map(graph.nodes.map((row, index) => [row, `n${index}`]));

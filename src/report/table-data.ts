@@ -4,11 +4,11 @@ import { describeMeasurement } from '../model/measurement.js';
 import type { Recording } from '../model/recording.js';
 import { findStalls } from '../model/stalls/stalls.js';
 import {
+  addsWeightPerCall,
   countsBesideSamples,
   countsCalls,
   type Figures,
   type FunctionStats,
-  knowsWeightPerCall,
   type StatsTable,
   showsSamples,
   statsTable,
@@ -44,7 +44,7 @@ function fieldsOf({ threads, unit }: Recording, isEdge = false): Field[] {
     fields.push(plainField('selfSamples', 'selfSamples'), plainField('totalSamples', 'totalSamples'));
   }
   fields.push(plainField(WEIGHT_TITLES[unit][0], 'self'), plainField(WEIGHT_TITLES[unit][1], 'total'));
-  if (isBesideSamples && !isEdge && knowsWeightPerCall(threads)) {
+  if (!isEdge && addsWeightPerCall(threads)) {
     fields.push(['percall', (figures) => weightPerCall(figures) ?? null]);
   }
   return fields;

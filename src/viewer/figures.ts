@@ -1,10 +1,10 @@
 import { formatCount, formatShare, formatWeight } from '../model/display.js';
 import type { Unit } from '../model/recording.js';
 import {
+  addsWeightPerCall,
   countsBesideSamples,
   type Figures,
   type FunctionStats,
-  knowsWeightPerCall,
   weightPerCall,
 } from '../model/stats-table.js';
 import type { Excerpt } from './excerpt.js';
@@ -39,7 +39,7 @@ export function functionFacts(row: FunctionStats, { table, recording }: Excerpt)
   if (row.wait > 0) facts.push(['Waiting', formatWeight(row.wait, table.unit)]);
   if (row.calls > 0) facts.push(['Calls', formatCalls(row)]);
   const isBesideSamples = recording.threads.some(countsBesideSamples);
-  const each = isBesideSamples && knowsWeightPerCall(recording.threads) && weightPerCall(row);
+  const each = addsWeightPerCall(recording.threads) && weightPerCall(row);
   if (each) facts.push(['Per call', formatWeight(each, table.unit)]);
   if (row.totalSamples > 0 && (row.calls === 0 || isBesideSamples)) facts.push(['Samples', formatSamples(row)]);
   return facts;

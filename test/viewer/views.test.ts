@@ -8,6 +8,7 @@ import { printable } from '../../src/model/display.js';
 import type { Recording, ThreadIndex } from '../../src/model/recording.js';
 import { merge, withNotes } from '../../src/model/transforms.js';
 import { htmlPage } from '../../src/report/html-page.js';
+import { countedBeside } from '../diff/support.js';
 import { HOSTILE_NAMES, write } from '../formats/support.js';
 import { calltime, project } from '../support/programs.js';
 import { dedent, functionFromText, recordingFromText, testThread } from '../support/recordings.js';
@@ -54,6 +55,20 @@ describe.skipIf(!hasChromium)('the page', () => {
     expect(await page.textContent('.edge')).toMatch(/1,400×$/);
     await page.click('.node:not(.selected)');
     await text(SELECTED).toBe('leaf');
+  });
+
+  it('of counts beside samples has the time of one call, and says that callers are sampled', async () => {
+    const recording = countedBeside({ main: 1, parse: 4000 }, 'main;parse 100\n main;<GC> 10');
+    const { page, click, text, texts } = await open(pageOf(recording), 'view=table');
+    await texts(ROWS).toEqual([
+      expect.stringMatching(/% 4,000 25\.0 µs 100\/100 parse/),
+      expect.stringMatching(/% 10\/10 <GC>/),
+      expect.stringMatching(/% 1 110 ms 0\/110 main/),
+    ]);
+    await page.click(`${ROWS}:first-child`);
+    await text('[aria-label=Callers]').toBe('Callers 1 in the samples 100 ms main app.js:1');
+    await click('Call graph');
+    expect(await page.textContent('.node.selected')).toMatch(/4,000× 25\.0 µs$/);
   });
 
   it('shows the idle time of a server apart, and picks processes and threads', async () => {

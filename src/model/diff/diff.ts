@@ -3,7 +3,14 @@ import { type FunctionId, keyOf, NO_FILE } from '../functions.js';
 import { describeMeasurement } from '../measurement.js';
 import { countProcesses } from '../process-tree.js';
 import type { Recording, Unit } from '../recording.js';
-import { countsBesideSamples, countsCalls, type Figures, type FunctionStats, statsTable } from '../stats-table.js';
+import {
+  countsBesideSamples,
+  countsCalls,
+  type Figures,
+  type FunctionStats,
+  type StatsTable,
+  statsTable,
+} from '../stats-table.js';
 import { alignedWith } from './align.js';
 import { likelyCallerOf } from './likely-caller.js';
 import { type Change, growthOf, NoiseTest, type WeightChange } from './noise.js';
@@ -60,17 +67,19 @@ export function diffRecordings(original: Recording, after: Recording, options: D
   const hasCalls = hasExactCounts(original) && hasExactCounts(after);
   const before = alignedWith(original, after, hasCalls);
   const tables = { before: statsTable(before), after: statsTable(after) };
-  const pairs = joined(tables.before.rows, tables.after.rows, ({ func }) => func);
+  // Only `trace` counts built-in functions, so beside `run --counts` their calls would all seem to have come or gone.
+  const countsBuiltIns = ![before, after].some(({ threads }) => threads.some(countsBesideSamples));
+  const isCompared = ({ file }: FunctionId): boolean => countsBuiltIns || file !== NO_FILE;
+  const shownRows = ({ rows }: StatsTable): FunctionStats[] =>
+    rows.filter(({ func, total }) => isCompared(func) || total > 0);
+  const pairs = joined(shownRows(tables.before), shownRows(tables.after), ({ func }) => func);
   const selfSamples = pairs.map((pair) => changeIn(pair, 'selfSamples'));
   const noise = new NoiseTest(before, after, selfSamples, options.drift ?? DEFAULT_DRIFT);
 
   const none: Change = { before: 0, after: 0 };
   const hasCallers = hasCalls && [before, after].every(countsCallers);
-  // Only `trace` counts built-in functions, so beside `run --counts` their calls would all seem to have come or gone.
-  const countsBuiltIns = ![before, after].some(({ threads }) => threads.some(countsBesideSamples));
-  const isCompared = ({ file }: FunctionId): boolean => hasCalls && (countsBuiltIns || file !== NO_FILE);
   const callsOf = new Map(
-    pairs.map((pair) => [keyOf(pair.func), isCompared(pair.func) ? changeIn(pair, 'calls') : none]),
+    pairs.map((pair) => [keyOf(pair.func), hasCalls && isCompared(pair.func) ? changeIn(pair, 'calls') : none]),
   );
   const callsGrowthOf = (func: FunctionId): number => growthOf(callsOf.get(keyOf(func)) ?? none);
   const rows = pairs.map(

@@ -1,7 +1,8 @@
 import type { CallGraph } from '../../model/call-graph.js';
-import { formatCount, formatShare } from '../../model/display.js';
-import type { EdgeStats, FunctionStats } from '../../model/stats-table.js';
+import { formatCount, formatShare, formatWeight } from '../../model/display.js';
+import { addsWeightPerCall, type EdgeStats, type FunctionStats, weightPerCall } from '../../model/stats-table.js';
 import type { Catalog } from '../catalog.js';
+import type { Excerpt } from '../excerpt.js';
 import { formatCalls } from '../figures.js';
 import { clamp, fitText } from '../ui/canvas.js';
 import { runGraphviz } from './graphviz.js';
@@ -45,12 +46,18 @@ export interface Drawing {
 }
 
 /** Graphviz gets only sizes, measured in the page's own font, so no text from the profile needs escaping. */
-export async function draw(graph: CallGraph, whole: number, catalog: Catalog, signal: AbortSignal): Promise<Drawing> {
+export async function draw(
+  graph: CallGraph,
+  excerpt: Excerpt,
+  catalog: Catalog,
+  signal: AbortSignal,
+): Promise<Drawing> {
+  const whole = excerpt.table.total;
   const ruler = document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
   const { fontFamily } = getComputedStyle(document.body);
   const nodes = graph.nodes.map((row) => {
     let width = 0;
-    const lines = nodeLines(row, whole, catalog).map((line, at) => {
+    const lines = nodeLines(row, excerpt, catalog).map((line, at) => {
       ruler.font = `${at === 0 ? '600 12px' : '11px'} ${fontFamily}`;
       const fitted = fitText(ruler, line, WIDEST_TEXT_PX);
       width = Math.max(width, Math.ceil(ruler.measureText(fitted).width) + 20);
@@ -89,13 +96,15 @@ export async function draw(graph: CallGraph, whole: number, catalog: Catalog, si
   };
 }
 
-function nodeLines(row: FunctionStats, whole: number, catalog: Catalog): string[] {
+function nodeLines(row: FunctionStats, { table, recording }: Excerpt, catalog: Catalog): string[] {
+  const whole = table.total;
+  const each = addsWeightPerCall(recording.threads) && weightPerCall(row);
   const func = catalog.indexOf(row.func);
   return [
     catalog.names[func],
     catalog.shortLocation(func),
     `${formatShare(row.total, whole)} · self ${formatShare(row.self, whole)}`,
-    row.calls > 0 ? `${formatCalls(row)}×` : '',
+    row.calls > 0 ? `${formatCalls(row)}×${each ? ` ${formatWeight(each, table.unit)}` : ''}` : '',
   ].filter((line, at) => at === 0 || line !== '');
 }
 

@@ -44,7 +44,7 @@ export function GraphView({ excerpt, defaults }: Props): JSX.Element {
       leaf,
     });
   }, [excerpt, threshold, focus, end]);
-  const drawing = useDrawing(graph, excerpt.table.total);
+  const drawing = useDrawing(graph, excerpt);
   const row = excerpt.rowOf(selected);
 
   return (
@@ -92,12 +92,12 @@ export function GraphView({ excerpt, defaults }: Props): JSX.Element {
 }
 
 /** The graph laid out, or what to say until it is. */
-function useDrawing(graph: CallGraph, whole: number): Drawing | string {
+function useDrawing(graph: CallGraph, excerpt: Excerpt): Drawing | string {
   const { catalog } = usePage();
   const [done, setDone] = useState<{ graph: CallGraph; result: Drawing | string }>();
   useLayoutEffect(() => {
     const running = new AbortController();
-    void draw(graph, whole, catalog, running.signal)
+    void draw(graph, excerpt, catalog, running.signal)
       .catch((error: unknown) => `The graph could not be laid out: ${messageOf(error)}`)
       .then((result) => setDone({ graph, result }));
     return () => running.abort();
