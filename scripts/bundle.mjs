@@ -1,22 +1,32 @@
 // Fills dist with the code that ships. Each entry becomes one CommonJS file: a preload must load synchronously, and
 // reading many small files would take most of its start-up.
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { posix, relative, resolve, sep } from 'node:path';
 import { build } from 'esbuild';
 
+const PRELOAD = 'collect/in-process/agent/preload';
 const AGENT = 'collect/in-process/agent/index';
+/** The bundles that run on the program's threads. */
+const IN_PROGRAM = ['index', 'register', PRELOAD, AGENT];
 /** Besides every `.thread.ts` and `.process.ts`. */
-const BUNDLED = ['index', 'register', 'cli/main', AGENT, 'collect/helpers/writer/writer'];
+const BUNDLED = [
+  ...IN_PROGRAM,
+  'cli/main',
+  'cli/command-line',
+  'collect/helpers/writer/writer',
+  'collect/helpers/push/index',
+];
 
-/** These ship as tsc wrote them, with all that they import, and no bundle gets a copy of them. */
+/** It finds the other files from its own place, so no bundle can have a copy. */
+const OWN_FILES = 'collect/core/own-files';
+/** These ship as tsc wrote them, with all that they import, and no bundle on the program's threads has a copy. */
 const SEPARATE = [
   // Node loads them, and they make the private realm.
   'collect/in-process/agent/worker-preload',
   'collect/core/realm',
   'collect/core/module-loader',
   'collect/core/private-globals',
-  // It finds the other files from its own place.
-  'collect/core/own-files',
+  OWN_FILES,
   // It runs in the program's realm.
   'model/errors',
   // Its frames are recognised by its path.
@@ -70,6 +80,7 @@ export async function bundleEntries() {
       target: entry === 'register' ? 'node8' : 'node20',
       plugins: [leaveSeparate(entry)],
     });
+    escapeBeyondAscii(`dist/${entry}.js`);
     if (entry === AGENT) refuseCopiedState(Object.keys(metafile.inputs), separate);
     inputs.push(...Object.keys(metafile.inputs));
   }
@@ -89,6 +100,12 @@ export async function bundleVendors() {
   return inputs;
 }
 
+/** The code cache reads bundles as Latin-1. esbuild escapes strings itself, but not regular expressions or comments. */
+function escapeBeyondAscii(file) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/[\x80-\uffff]/g, escaped));
+}
+
 /** Paths under lib. */
 function withTheirImports(files) {
   const found = new Set(files);
@@ -101,10 +118,11 @@ function withTheirImports(files) {
 }
 
 function leaveSeparate(entry) {
+  const separate = IN_PROGRAM.includes(entry) ? SEPARATE : [OWN_FILES];
   const setup = ({ onResolve }) =>
     onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
       const name = withSlashes(relative('src', resolve(resolveDir, path))).replace(/\.js$/, '');
-      if (!SEPARATE.includes(name)) return undefined;
+      if (!separate.includes(name)) return undefined;
       return { path: `./${posix.relative(posix.dirname(entry), name)}.js`, external: true };
     });
   return { name: 'leave separate', setup };

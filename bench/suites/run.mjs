@@ -1,26 +1,38 @@
-// What `calltime run` costs a job of ten seconds, beside other samplers at 1 kHz. Each writes its profile.
+// What `calltime run` costs a short and a long job, beside other samplers at 1 kHz. Each writes its profile.
 import { CLI, ratios } from '../measure.mjs';
 import { OUTPUT, preload, runNode, scratchFile, workload } from '../programs.mjs';
 
-const JOB = workload('long-job.cjs');
+const RUN = [CLI, 'run', '-o', OUTPUT, '--', process.execPath];
+const CPU_PROF = ['--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`];
+const beside = '`node --cpu-prof`';
+
+/** The contender that runs the TypeScript compiler `times` over. */
+const job = (times, through, env) => () => runNode([workload('long-job.cjs'), `${times}`], { through, env }).seconds;
 
 export default async function* ({ compare }) {
-  const secondsOf = (through, env) => () => runNode([JOB], { through, env }).seconds;
-  const run = [CLI, 'run', '-o', OUTPUT, '--', process.execPath];
-  secondsOf(run)();
-  const what = 'run, whole command';
+  job(2, RUN)();
+  const short = 'run, whole command, 3 s job';
   yield* compare({
     contenders: {
-      warm: secondsOf(run),
-      plain: secondsOf([]),
-      cpuProf: secondsOf(['--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`]),
-      datadog: secondsOf(preload('datadog-pprof'), { BENCH_OUTPUT: scratchFile('datadog.pb.gz') }),
+      warm: job(2, RUN),
+      cold: job(2, RUN, { CALLTIME_MAX_CACHE: '0' }),
+      plain: job(2, []),
+      cpuProf: job(2, CPU_PROF),
+      datadog: job(2, preload('datadog-pprof'), { BENCH_OUTPUT: scratchFile('datadog.pb.gz') }),
     },
+    seconds: 150,
+    rows: ({ warm, cold, plain, cpuProf, datadog }) => [
+      { what: short, beside, values: ratios(warm, cpuProf), atMost: 1.1 },
+      { what: `${short}, cold cache`, beside, values: ratios(cold, cpuProf) },
+      { what: short, beside: '@datadog/pprof', values: ratios(warm, datadog) },
+      { what: short, beside: 'the plain run', values: ratios(warm, plain) },
+    ],
+  });
+  yield* compare({
+    contenders: { warm: job(7, RUN), cpuProf: job(7, CPU_PROF) },
     seconds: 180,
-    rows: ({ warm, plain, cpuProf, datadog }) => [
-      { what, beside: '`node --cpu-prof`', values: ratios(warm, cpuProf), atMost: 1.03 },
-      { what, beside: '@datadog/pprof', values: ratios(warm, datadog) },
-      { what, beside: 'the plain run', values: ratios(warm, plain) },
+    rows: ({ warm, cpuProf }) => [
+      { what: 'run, whole command, 10 s job', beside, values: ratios(warm, cpuProf), atMost: 1.03 },
     ],
   });
 }

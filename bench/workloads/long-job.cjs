@@ -1,5 +1,6 @@
-// About ten seconds of the TypeScript compiler.
-for (let round = 0; round < 7; round++) {
+// The TypeScript compiler, as many times over as the argument says. Seven times take about ten seconds.
+const rounds = Number(process.argv.splice(2)[0] ?? 7);
+for (let round = 0; round < rounds; round++) {
   require('./typescript.cjs');
   delete require.cache[require.resolve('./typescript.cjs')];
 }

@@ -16,11 +16,6 @@ const PROCESS_KEY = 'calltime.process';
 
 export const processStartMs: number = nowMs() - process.uptime() * 1000;
 
-/** Whether the time to record, as `--duration` gives it, has passed. */
-export function isOver({ untilMs }: Settings): boolean {
-  return untilMs !== undefined && nowMs() >= untilMs;
-}
-
 /** Tells things apart within a process, without using up a random number of a program that has seeded them. */
 export function uniqueName(): string {
   return monotonicNs().toString(36);

@@ -29,6 +29,11 @@ export function provide(file: string, exports: unknown): void {
   modules.set(file, { exports });
 }
 
+/** Those of a file that has been loaded or provided. */
+export function loadedExports(file: string): unknown {
+  return modules.get(file)?.exports;
+}
+
 /** The exports of a file. It may require Node's modules, and files by their whole name. `prefix` goes before its name in V8. */
 export function loadFile(file: string, prefix = ''): unknown {
   const known = modules.get(file);

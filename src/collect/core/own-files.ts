@@ -13,11 +13,13 @@ const COLLECT_FOLDER = join(OWN_FOLDER, 'collect', sep);
 export const OWN_FILES = {
   register: join(OWN_FOLDER, 'register.js'),
   cli: join(OWN_FOLDER, 'cli/main.js'),
+  commandLine: join(OWN_FOLDER, 'cli/command-line.js'),
   manifest: join(OWN_FOLDER, '../package.json'),
   /** Holds a hash of the source, which the build writes. */
   buildId: join(OWN_FOLDER, 'build-id.txt'),
   /** Holds one file for each package that is loaded only when needed. */
   vendor: join(OWN_FOLDER, 'vendor', sep),
+  preload: join(COLLECT_FOLDER, 'in-process/agent/preload.js'),
   agent: join(COLLECT_FOLDER, 'in-process/agent/index.js'),
   tracer: join(COLLECT_FOLDER, 'in-process/tracer/thread-runtime.js'),
   workerPreload: join(COLLECT_FOLDER, 'in-process/agent/worker-preload.js'),
@@ -29,6 +31,7 @@ export const OWN_FILES = {
   writer: join(COLLECT_FOLDER, 'helpers/writer/writer.js'),
   stackPoller: join(COLLECT_FOLDER, 'helpers/pollers/stack-poller.thread.js'),
   cpuPoller: join(COLLECT_FOLDER, 'helpers/pollers/cpu-poller.thread.js'),
+  push: join(COLLECT_FOLDER, 'helpers/push/index.js'),
   sender: join(COLLECT_FOLDER, 'helpers/push/sender.process.js'),
   closer: join(COLLECT_FOLDER, 'from-outside/inspector/closer.process.js'),
   samplerThread: join(COLLECT_FOLDER, 'from-outside/memory/sampler/sampler.thread.js'),

@@ -16,14 +16,18 @@ const holder = process as { [LOADER]?: typeof ModuleLoader };
 
 /** The exports of `in-process/agent/index.ts`, as loaded in the private realm. */
 export function privateAgent<Exports>(): Exports {
-  const { loadFile } = holder[LOADER] ?? createPrivateRealm();
-  return loadFile((loadFile(join(__dirname, 'own-files.js')) as typeof OwnFiles).OWN_FILES.agent) as Exports;
+  return loadPrivately('agent');
 }
 
-/** The same for a preload, which then leaves neither itself nor this file in `require.cache`. */
+/** Those of `in-process/agent/preload.ts`, for a file that then leaves neither itself nor this one in `require.cache`. */
 export function bootstrap<Exports>(preload: NodeJS.Module): Exports {
   for (const loaded of [preload.filename, __filename]) Reflect.deleteProperty(require.cache, loaded);
-  return privateAgent();
+  return loadPrivately('preload');
+}
+
+function loadPrivately<Exports>(name: 'agent' | 'preload'): Exports {
+  const { loadFile } = holder[LOADER] ?? createPrivateRealm();
+  return loadFile((loadFile(join(__dirname, 'own-files.js')) as typeof OwnFiles).OWN_FILES[name]) as Exports;
 }
 
 function createPrivateRealm(): typeof ModuleLoader {

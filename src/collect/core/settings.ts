@@ -117,6 +117,11 @@ export function usesV8Sampler({ mode, isSampledOutside }: Settings): boolean {
   return (mode === 'sample' || mode === 'count') && !isSampledOutside;
 }
 
+/** Whether the time to record, as `--duration` gives it, has passed. */
+export function isOver({ untilMs }: Settings): boolean {
+  return untilMs !== undefined && Date.now() >= untilMs;
+}
+
 /** Whether the `calltime run` or `trace` that started this process has taken its folder away, and gone. */
 export function hasCommandEnded({ isLaunched, directory, commandPid }: Settings): boolean {
   return isLaunched && !existsSync(directory) && (commandPid === undefined || !isRunning(commandPid));

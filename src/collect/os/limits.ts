@@ -1,6 +1,6 @@
 // V8 aborts the whole process if a new thread cannot reserve its memory, and a thread without descriptors never says
 // that it has failed. So calltime looks at the limits before it starts one.
-import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { attempt, codeOf } from '../../model/errors.js';
 
@@ -66,8 +66,9 @@ function hasGroupThreads(): boolean {
   });
 }
 
+/** The program waits for this. An error takes long to make, and Node reads UTF-8 in one native call. */
 function textOf(path: string): string {
-  return attempt(() => readFileSync(path, 'latin1')) ?? '';
+  return (existsSync(path) && attempt(() => readFileSync(path, 'utf8'))) || '';
 }
 
 /** A limit that is a word, such as `unlimited`, or that cannot be read, is none. */

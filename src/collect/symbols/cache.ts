@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, type Stats, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { replaceFile } from '../../formats/files.js';
@@ -15,12 +15,14 @@ const BLOCK_BYTES = 4096;
 /** An entry, or the temporary file of a writer that was killed. Nothing else is ever deleted. */
 const OUR_FILE = /^\.?[0-9a-f]{40}(\..*\.tmp)?$/;
 
+type Warn = (message: string) => void;
+
 /** Loaded on first use, as most threads of a sampled program need neither, and kept, as the program may mock them. */
 let createHash: typeof import('node:crypto').createHash | undefined;
 let zlibCrc32: typeof import('node:zlib').crc32 | undefined;
 let buildId: string | undefined;
 
-function crc32(bytes: Uint8Array): number {
+export function crc32(bytes: Uint8Array): number {
   zlibCrc32 ??= process.getBuiltinModule('node:zlib').crc32;
   return zlibCrc32(bytes);
 }
@@ -46,23 +48,32 @@ export class Cache {
   readonly #folder: string | undefined;
   readonly #maxBytes: number;
 
-  constructor(env: NodeJS.ProcessEnv = process.env) {
-    this.#maxBytes = maxBytesOf(env.CALLTIME_MAX_CACHE);
-    this.#folder = this.#maxBytes > 0 ? privateFolder(env) : undefined;
+  constructor(env: NodeJS.ProcessEnv = process.env, warn: Warn = warnOnce) {
+    this.#maxBytes = maxBytesOf(env.CALLTIME_MAX_CACHE, warn);
+    this.#folder = this.#maxBytes > 0 ? privateFolder(env, warn) : undefined;
+  }
+
+  get isOn(): boolean {
+    return this.#folder !== undefined;
   }
 
   /** The parts kept under `key`, a SHA-1 in hex, or else the ones that `compute` gives, which are then kept. */
   through(key: string, compute: () => Buffer[]): Buffer[] {
-    if (this.#folder === undefined) return compute();
-    let parts = read(join(this.#folder, key));
+    let parts = this.get(key);
     if (!parts) {
       parts = compute();
-      this.#write(this.#folder, key, parts);
+      this.set(key, parts);
     }
     return parts;
   }
 
-  #write(folder: string, key: string, parts: readonly Buffer[]): void {
+  get(key: string): Buffer[] | undefined {
+    return this.#folder === undefined ? undefined : read(join(this.#folder, key));
+  }
+
+  set(key: string, parts: readonly Buffer[]): void {
+    const folder = this.#folder;
+    if (folder === undefined) return;
     const header = new Uint32Array([0, parts.length, ...parts.map((part) => part.length)]);
     const entry = Buffer.concat([new Uint8Array(header.buffer), ...parts]);
     if (entry.length > this.#maxBytes) return;
@@ -85,31 +96,35 @@ export function userCache(): Cache {
   return shared;
 }
 
-function maxBytesOf(text: string | undefined): number {
+function maxBytesOf(text: string | undefined, warn: Warn): number {
   if (!text) return DEFAULT_MAX_BYTES;
   const bytes = text.trim() === '0' ? 0 : SIZE_BYTES.parse(text);
-  if (bytes === undefined) warnOnce(`CALLTIME_MAX_CACHE=${text} is ignored: expected 0 or ${SIZE_BYTES.expected}`);
+  if (bytes === undefined) warn(`CALLTIME_MAX_CACHE=${text} is ignored: expected 0 or ${SIZE_BYTES.expected}`);
   return bytes ?? DEFAULT_MAX_BYTES;
 }
 
 /** Entries are run as code, so a folder that another user could write to is not used. */
-function privateFolder({ XDG_CACHE_HOME }: NodeJS.ProcessEnv): string | undefined {
+function privateFolder({ XDG_CACHE_HOME }: NodeJS.ProcessEnv, warn: Warn): string | undefined {
   try {
     const base = XDG_CACHE_HOME && isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), '.cache');
     const folder = join(base, 'calltime');
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const { uid, mode } = statSync(folder);
-    if (!process.geteuid || (uid === process.geteuid() && (mode & 0o022) === 0)) return folder;
-    warnOnce(`the cache in ${folder} is not used, because another user can write to it: delete the folder`);
+    if (isPrivate(statSync(folder))) return folder;
+    warn(`the cache in ${folder} is not used, because another user can write to it: delete the folder`);
   } catch {
     // Containers often have no home folder.
   }
   return undefined;
 }
 
+function isPrivate({ uid, mode }: Stats): boolean {
+  return !process.geteuid || (uid === process.geteuid() && (mode & 0o022) === 0);
+}
+
 function read(file: string): Buffer[] | undefined {
   try {
-    const entry = readBytes(file);
+    // The owner of a folder above ours can have put another in its place since it was checked.
+    const entry = readBytes(file, isPrivate);
     if (entry.readUInt32LE(0) !== crc32(entry.subarray(4))) return undefined;
     const count = entry.readUInt32LE(4);
     let end = 8 + 4 * count;

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 
 const MAX_FILE_BYTES = 200e6;
 
@@ -14,11 +14,14 @@ export function readSource(file: string): Buffer | undefined {
 
 /**
  * A regular file's content. For bytes, `readFileSync` calls the public `fs.openSync`, which may be the program's mock.
+ * It throws if `accepts` refuses the file that was opened.
  */
-export function readBytes(file: string): Buffer {
+export function readBytes(file: string, accepts?: (stats: Stats) => boolean): Buffer {
   const descriptor = openSync(file, 'r');
   try {
-    const { size } = fstatSync(descriptor);
+    const stats = fstatSync(descriptor);
+    if (accepts && !accepts(stats)) throw new Error(`${file} is not to be read`);
+    const { size } = stats;
     const bytes = Buffer.allocUnsafe(size);
     for (let length = 0; length < size; ) {
       const count = readSync(descriptor, bytes, length, size - length, length);

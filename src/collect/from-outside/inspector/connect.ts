@@ -1,4 +1,4 @@
-import { WebSocket } from 'ws';
+import type { WebSocket } from 'ws';
 import { CalltimeError } from '../../../model/errors.js';
 import { ANSWER_LIMIT_MS } from '../../core/waiting.js';
 import { Session } from '../../v8/session.js';
@@ -13,7 +13,9 @@ const LAST_ID = 2 ** 31 - 1;
 const connections = new Set<() => Promise<unknown>>();
 
 /** Connects to a process's main thread. */
-export function connect(url: string): Promise<Session> {
+export async function connect(url: string): Promise<Session> {
+  // It loads Node's TLS and HTTP, which no other command needs.
+  const { WebSocket } = await import('ws');
   return new Promise((resolve, reject) => {
     const socket = new WebSocket(url, { handshakeTimeout: ANSWER_LIMIT_MS, maxPayload: 0, perMessageDeflate: false });
     const workerSessionIds = new Set<string>();
@@ -64,7 +66,7 @@ export async function abandonConnections(): Promise<void> {
  * stops the workers' messages, and waits for the answer to a last request.
  */
 function drainAndClose(socket: WebSocket, workerSessionIds: ReadonlySet<string>): void {
-  if (socket.readyState !== WebSocket.OPEN) return;
+  if (socket.readyState !== socket.OPEN) return;
   const send = (id: number, method: string, params?: object): void =>
     socket.send(JSON.stringify({ id, method, params }));
   for (const sessionId of workerSessionIds) send(LAST_ID - 1, 'NodeWorker.detach', { sessionId });

@@ -7,12 +7,12 @@ import type { Recording, Thread } from '../../../model/recording.js';
 import { merge, withNotes } from '../../../model/transforms.js';
 import { emptyRecording } from '../../core/empty-recording.js';
 import { uniqueName } from '../../core/identity.js';
+import { loadFile } from '../../core/module-loader.js';
+import { OWN_FILES } from '../../core/own-files.js';
 import { hasCommandEnded, type Settings } from '../../core/settings.js';
 import { nowMs } from '../../core/time.js';
 import { warnOnce } from '../../core/warn.js';
-import { pushAfterExit } from '../push/after-exit.js';
-import type { Pusher } from '../push/pusher.js';
-import { createPusher } from '../push/pusher.js';
+import type * as Push from '../push/index.js';
 import { boundDisk, isQuickToList } from './disk-bound.js';
 import { JournalFile } from './journal-file.js';
 import type { Sink } from './sink.js';
@@ -29,7 +29,7 @@ export class JournalSink implements Sink {
   isAbandoned = false;
   readonly #settings: Settings;
   readonly #writerId = `${process.pid}-${uniqueName()}`;
-  readonly #pusher: Pusher | undefined;
+  readonly #pusher: Push.Pusher | undefined;
   #file: JournalFile | undefined;
   #filesMade = 0;
   /** `parts` are kept only to be pushed. */
@@ -39,7 +39,7 @@ export class JournalSink implements Sink {
 
   constructor(settings: Settings) {
     this.#settings = settings;
-    this.#pusher = process.env.CALLTIME_PUSH_URL ? createPusher() : undefined;
+    this.#pusher = process.env.CALLTIME_PUSH_URL ? pushing().createPusher() : undefined;
   }
 
   begin(thread: Thread): void {
@@ -76,7 +76,7 @@ export class JournalSink implements Sink {
     if (isDrawn || isQuickToList(directory)) this.#boundDisk();
     const { paths } = this.#window;
     this.#nextWindow();
-    if (this.#pusher) await pushAfterExit(paths);
+    if (this.#pusher) await pushing().pushAfterExit(paths);
   }
 
   #nextWindow(): void {
@@ -147,6 +147,10 @@ export class JournalSink implements Sink {
   #warn(text: string): void {
     warnOnce(text, 'journal');
   }
+}
+
+function pushing(): typeof Push {
+  return loadFile(OWN_FILES.push) as typeof Push;
 }
 
 function stampOf(timeMs: number): string {

@@ -2,10 +2,10 @@
 
 import { workerData } from 'node:worker_threads';
 import { messageOf } from '../../../model/errors.js';
-import { loadFile } from '../../core/module-loader.js';
 import { OWN_FILES } from '../../core/own-files.js';
 import { warnOnce } from '../../core/warn.js';
 import type { WriterJob } from '../../protocol/messages.js';
+import { loadBundle } from '../../symbols/code-cache.js';
 
 const job: WriterJob = workerData;
 // Both come before the rest is loaded, so that no thread waits in vain if that fails.
@@ -14,6 +14,5 @@ process.on('uncaughtException', (error) => {
   warnOnce(`the profile is incomplete, since the thread that writes it failed: ${messageOf(error)}`);
   process.exit();
 });
-// The program waits for this thread, and our loader takes a quarter less time than Node's.
-const { Writer } = loadFile(OWN_FILES.writer) as typeof import('./writer.js');
-new Writer(job).start();
+const bundle = loadBundle<typeof import('./writer.js')>(OWN_FILES.writer, job.settings.mode, require);
+new bundle.exports.Writer(job, bundle.save).start();

@@ -20,6 +20,7 @@ const SHORTEST_PAUSE_MS = 100;
 /** Flushes every recorded thread on a schedule, and does what the threads wait for. */
 export class Writer {
   readonly #job: WriterJob;
+  readonly #onWarm: () => void;
   readonly #sink: Sink;
   readonly #queue: SaveQueue;
   readonly #sessions = new InspectorSessions();
@@ -32,8 +33,10 @@ export class Writer {
   #timer?: NodeJS.Timeout;
   #stopServing?: () => void;
 
-  constructor(job: WriterJob) {
+  /** `onWarm` is called, more than once, when most of the writer's code has run. */
+  constructor(job: WriterJob, onWarm: () => void) {
     this.#job = job;
+    this.#onWarm = onWarm;
     this.#sink = createSink(job, this.#warn);
     this.#queue = new SaveQueue(this.#sink, job.settings, this.#warn);
   }
@@ -68,6 +71,7 @@ export class Writer {
       if (isOver) void thread.finish();
       else thread.flushOnSchedule();
     }
+    if (nowMs() - this.#startMs > LONGEST_PAUSE_MS) this.#onWarm();
     this.#scheduleFlush();
   }
 
@@ -166,6 +170,7 @@ export class Writer {
     }
     await this.#queue.drain({ isUrgent: true });
     await this.#sink.sync(true);
+    this.#onWarm();
     this.#stopServing?.();
     if (!this.#sessions.guardsCoverage) Atomics.store(this.#job.isGone, 0, 1);
   }

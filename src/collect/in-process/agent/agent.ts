@@ -1,18 +1,17 @@
 import { MessageChannel, type MessagePort, threadId, type Worker } from 'node:worker_threads';
 import type { Thread } from '../../../model/recording.js';
-import { startHelperThread } from '../../core/helper-thread.js';
-import { OWN_FILES } from '../../core/own-files.js';
 import { unitOf } from '../../core/sampling.js';
 import type { Settings } from '../../core/settings.js';
 import { monotonicMs } from '../../core/time.js';
 import { warnOnce } from '../../core/warn.js';
 import { listen } from '../../protocol/listen.js';
-import type { AgentMessage, Destination, SyncRequest, WriterFacts, WriterJob } from '../../protocol/messages.js';
+import type { AgentMessage, SyncRequest, WriterFacts } from '../../protocol/messages.js';
 import { sharedCells, WAKE_UPS } from '../../protocol/shared-cells.js';
 import { registration } from '../patches/registration.js';
 import { beforeSuddenEnd } from '../patches/signals.js';
 import type { ParentAgent } from '../patches/workers.js';
 import { untraced } from '../tracer/runtime.js';
+import type { StartedWriter } from './start-writer.js';
 import { ThreadRecorder } from './thread-recorder.js';
 
 /** How long the writer may take. It may have large sources to parse first. */
@@ -94,15 +93,10 @@ export class RootAgent extends Agent {
   });
 
   /** Without `warn`, the writer writes its warnings to stderr itself, which also works while this thread is busy. */
-  constructor(settings: Settings, destination: Destination, warn?: (text: string) => void) {
-    const { port1, port2 } = new MessageChannel();
-    const job: WriterJob = { settings, destination, port: port2, isGone: sharedCells(1) };
-    const thread = startHelperThread('writer', OWN_FILES.writerThread, { workerData: job, transferList: [port2] });
-    // Only the main thread hears of the process's exit, before which the writer must disconnect.
-    super({ destination: destination.kind, isGone: job.isGone, mayConnect: threadId === 0 }, port1);
-    // One that has run out of memory cannot say so itself.
-    this.#thread = thread.once('exit', () => Atomics.store(job.isGone, 0, 1));
-    this.#receiveWarnings = warn && listen(port1, warn);
+  constructor({ thread, port, facts }: StartedWriter, warn?: (text: string) => void) {
+    super(facts, port);
+    this.#thread = thread;
+    this.#receiveWarnings = warn && listen(port, warn);
   }
 
   override sync(request: SyncRequest): void {

@@ -1,18 +1,18 @@
+// The entry of the preload in the private realm. It is a small bundle of its own, so that the helper threads, which the
+// program must wait for, can start while the agent loads.
 import workerThreads, { isMainThread, parentPort } from 'node:worker_threads';
 import { messageOf } from '../../../model/errors.js';
-import { describeThread, identify, isOver, processStartMs } from '../../core/identity.js';
-import { hasCommandEnded, readSettings, type Settings, usesV8Sampler } from '../../core/settings.js';
+import { loadedExports, provide } from '../../core/module-loader.js';
+import { OWN_FILES } from '../../core/own-files.js';
+import { hasCommandEnded, isOver, readSettings, type Settings, usesV8Sampler } from '../../core/settings.js';
 import { warnOnce } from '../../core/warn.js';
 import { SAMPLER_SPINS, samplerSpinsAt } from '../../os/runtimes.js';
 import { findStackPoller } from '../../protocol/trace/stack-watches.js';
-import { informDescendants, lookAfterChildren } from '../patches/child-processes.js';
-import { atThreadEnd } from '../patches/exit.js';
+import { loadBundle } from '../../symbols/code-cache.js';
 import { registration } from '../patches/registration.js';
-import { profileAllWorkers } from '../patches/workers.js';
-import { RootAgent } from './agent.js';
 import { hasInspector, NO_INSPECTOR } from './has-inspector.js';
-import { installHooks } from './hooks.js';
-import { joinParent } from './join.js';
+import type * as Agent from './index.js';
+import { type StartedWriter, startWriter } from './start-writer.js';
 
 /** Does what the CALLTIME_* variables ask for, on this thread. */
 export function preload(isPreloaded: boolean): void {
@@ -20,10 +20,34 @@ export function preload(isPreloaded: boolean): void {
   if (!isMainThread) joinParent();
   if (registration().isRegistered) return;
   registration().isRegistered = true;
-  const settings = readSettings();
-  if (settings.mode === 'off' || settings.mode === 'manual') installHooks(settings);
-  else if (isOver(settings) || hasCommandEnded(settings)) installHooks({ ...settings, mode: 'off' });
-  else if (isPermitted(settings)) startRecording(settings, isPreloaded);
+  const given = readSettings();
+  const isLate = given.mode !== 'manual' && (isOver(given) || hasCommandEnded(given));
+  const settings: Settings = isLate ? { ...given, mode: 'off' } : given;
+  if (settings.mode === 'off' && !settings.isLaunched) return;
+  if (settings.mode === 'off' || settings.mode === 'manual') {
+    withAgent(settings.mode, (agent) => agent.installHooks(settings));
+  } else if (isPermitted(settings)) {
+    const writer = startHelperThreads(settings);
+    withAgent(settings.mode, (agent) => agent.recordProcess(settings, writer, isPreloaded));
+  }
+}
+
+/** Starts whatever the thread that made this worker has asked for. */
+export function joinParent(): void {
+  withAgent('worker', (agent) => agent.joinParent());
+}
+
+/** Loads the agent, with the compiled code that was kept from an earlier `use`, and keeps that of this one. */
+function withAgent(use: string, work: (agent: typeof Agent) => void): void {
+  const loaded = loadedExports(OWN_FILES.agent) as typeof Agent | undefined;
+  if (loaded) {
+    work(loaded);
+    return;
+  }
+  const bundle = loadBundle<typeof Agent>(OWN_FILES.agent, use, require);
+  provide(OWN_FILES.agent, bundle.exports);
+  work(bundle.exports);
+  bundle.exports.untraced(bundle.save);
 }
 
 function isPermitted({ directory }: Settings): boolean {
@@ -45,20 +69,7 @@ function isLoaderThread(): boolean {
   return !isMainThread && (parentPort === null || workerThreads.isInternalThread);
 }
 
-function startRecording(settings: Settings, isPreloaded: boolean): void {
-  const thread = describeThread(settings, { ...identify(), ...(isMainThread && { startMs: processStartMs }) });
-  const agent = startAgent(settings);
-  if (isMainThread) informDescendants(settings);
-  lookAfterChildren(settings);
-  installHooks(agent ? settings : { ...settings, mode: 'off' });
-  if (!agent) return;
-  profileAllWorkers({ agent, settings, isPreloaded });
-  atThreadEnd(() => agent.sync({ reason: 'exit' }));
-  agent.record(settings, thread);
-}
-
-/** The helper threads come first: they take as long to start as all that follows takes to load. */
-function startAgent(settings: Settings): RootAgent | undefined {
+function startHelperThreads(settings: Settings): StartedWriter | undefined {
   if (usesV8Sampler(settings) && !hasInspector()) {
     // The process of `node --test` or `--watch` has none, and only starts those that run the program.
     if (!/(^| )--(test|watch|watch-path\S*)( |$)/.test(process.execArgv.join(' ')))
@@ -67,9 +78,9 @@ function startAgent(settings: Settings): RootAgent | undefined {
   }
   if (usesV8Sampler(settings) && !settings.isLaunched && samplerSpinsAt(settings.rateHz)) warnOnce(SAMPLER_SPINS);
   try {
-    const agent = new RootAgent(settings, { kind: 'journal' });
+    const writer = startWriter(settings, { kind: 'journal' });
     if (settings.mode === 'trace' && settings.clock === 'stack') startStackPoller();
-    return agent;
+    return writer;
   } catch (error) {
     warnOnce(`cannot profile this process: ${messageOf(error)}`, 'no helper thread');
     return undefined;

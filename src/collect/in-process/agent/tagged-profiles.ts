@@ -11,6 +11,7 @@ import { registration } from '../patches/registration.js';
 import { startWorker } from '../patches/workers.js';
 import { RootAgent } from './agent.js';
 import { hasInspector, NO_INSPECTOR } from './has-inspector.js';
+import { startWriter } from './start-writer.js';
 
 export interface TaggedOptions {
   readonly mode: 'sample' | 'trace';
@@ -35,7 +36,7 @@ export class TaggedProfiles {
     else if (mode === 'sample' || !registration().hasProbeHooks) throw new CalltimeError(NO_INSPECTOR);
     this.#settings = { ...DEFAULT_SETTINGS, mode, directory, rateHz: RATE_HZ, root: workingFolder() };
     this.#warn = warn;
-    this.#agent = new RootAgent(this.#settings, { kind: 'totals', intervalMs }, warn);
+    this.#agent = new RootAgent(startWriter(this.#settings, { kind: 'totals', intervalMs }), warn);
     this.#unhook = atThreadEnd(() => this.#agent.sync({ reason: 'exit' }));
   }
 

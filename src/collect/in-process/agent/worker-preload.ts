@@ -1,5 +1,5 @@
 // Given to a worker whose options would leave it without `calltime/register`.
 import { bootstrap } from '../../core/realm.js';
-import type * as Agent from './index.js';
+import type * as Preload from './preload.js';
 
-bootstrap<typeof Agent>(module).joinParent();
+bootstrap<typeof Preload>(module).joinParent();
