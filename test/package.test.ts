@@ -1,11 +1,9 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { publint } from 'publint';
 import { expect, test } from 'vitest';
-import { node, project, ROOT } from './support/programs.js';
-
-const MANIFEST = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+import { installedBeside, MANIFEST } from './support/package.js';
+import { node, ROOT } from './support/programs.js';
 
 const USE = `const stats: calltime.Stats = new calltime.Profile().run('1 + 1').createStats();
 const timers: sections.Profiler = new sections.SimpleProfiler();
@@ -13,24 +11,6 @@ console.log(Object.keys(calltime).filter((name) => !/^(default|__esModule|module
 console.log(timers.measure('step', () => stats.sortStats(calltime.SortKey.TIME) === stats));
 // @ts-expect-error: the types are real ones
 timers.measure('step', () => 1).length;`;
-
-/** A project with what `npm pack` makes, and the declared dependencies. */
-function installedBeside(files: Record<string, string>) {
-  // Packing the checkout itself would run `prepare`, and rebuild dist under the other tests.
-  const source = project({ 'package.json': JSON.stringify({ ...MANIFEST, scripts: {} }) });
-  cpSync(join(ROOT, 'dist'), join(source, 'dist'), { recursive: true });
-  const tarball = execFileSync('npm', ['pack', '--silent'], { cwd: source, encoding: 'utf8' }).trim();
-
-  const cwd = project(files);
-  const folder = join(cwd, 'node_modules/calltime');
-  mkdirSync(folder, { recursive: true });
-  execFileSync('tar', ['xzf', join(source, tarball), '--strip-components=1'], { cwd: folder });
-  for (const name of [...Object.keys(MANIFEST.dependencies), '@types/node']) {
-    mkdirSync(dirname(join(cwd, 'node_modules', name)), { recursive: true });
-    symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
-  }
-  return { cwd, folder };
-}
 
 test('the package passes publint, and its command traces a program into a page', async () => {
   const { cwd, folder } = installedBeside({ 'app.js': '[1, 2, 3].forEach(function visit() {});' });
