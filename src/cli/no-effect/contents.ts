@@ -42,7 +42,7 @@ export function contentRules({ sort = [], minStall }: OutputOptions, { measureme
     {
       flags: sortingBy(BY_SAMPLES, BY_TOTAL_SAMPLES),
       when: all(({ method, clock }) => method === 'table' || (method === 'trace' && clock !== 'stack')),
-      reason: 'where each call is timed and none is sampled; sort by tottime or cumtime',
+      reason: 'on a profile that keeps no samples; sort by tottime or cumtime',
     },
     {
       flags: ['--no-gc', minStall === undefined ? '--stalls' : '--min-stall'],
