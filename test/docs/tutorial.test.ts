@@ -5,6 +5,9 @@ import { installedBeside } from '../support/package.js';
 import { dedent } from '../support/recordings.js';
 import { staleLines, tokensOf, type } from './support.js';
 
+/** The tutorial's blocks of JavaScript quote this. */
+const SERVER = readFileSync(new URL('../../examples/shop/server.mjs', import.meta.url), 'utf8');
+
 /** Plain words, and double quotes around text in which sh, cmd and PowerShell all expand nothing. */
 const FOR_ANY_SHELL = /^([\w./-]+|\d+%|"[^"$`%!\\]*"| )+$/;
 
@@ -25,7 +28,7 @@ test('the tutorial works from the installed package, and prints what it shows', 
 
   for (const [at, { lang, text }] of blocks.entries()) {
     expect(['sh', 'js', 'diff', '']).toContain(lang);
-    if (lang === 'js') expect(readFileSync(join(cwd, 'shop/server.mjs'), 'utf8')).toContain(text);
+    if (lang === 'js') expect(SERVER).toContain(text);
     if (lang === 'diff') applyPatch(text, cwd);
     if (lang !== 'sh') continue;
 

@@ -71,7 +71,7 @@ export function define(command: Command): void {
     .optionsGroup('Output:')
     .option('-o, --output <FILE>', 'write here instead of printing (repeats): .html .md .json .txt', repeated(String))
     .option('--format <NAME>', "the format, whatever FILE's ending")
-    .option('--open', 'write an HTML page, and open it in the browser')
+    .option('--open', 'open the HTML page that -o writes in the browser')
     .option('-s, --sort <KEY>', 'sort by the change in calls, self or total', parseFigure)
     .option('-l, --limit <N>', 'rows to print, 0 for all (default: 25; all in .json)', parseCount)
     .option('--filter <REGEX>', 'show only the functions whose name, or file:line(name), matches', parseRegExp)
