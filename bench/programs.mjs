@@ -22,6 +22,6 @@ export function runNode(args, { through = [], env } = {}) {
   return { seconds, stdout, own: JSON.parse(/^stopwatch (.*)/m.exec(stderr)[1]) };
 }
 
-export function runTraced(args, flags = []) {
-  return runNode(args, { through: [CLI, 'trace', ...flags, '-o', OUTPUT, '--', process.execPath] });
+export function runTraced(args, flags = [], cli = CLI) {
+  return runNode(args, { through: [cli, 'trace', ...flags, '-o', OUTPUT, '--', process.execPath] });
 }
