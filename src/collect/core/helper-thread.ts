@@ -36,9 +36,9 @@ export function startHelperThread(job: string, file: string, options: WorkerOpti
     execArgv: [],
     stdout: true,
     stderr: true,
-    resourceLimits: { codeRangeSizeMb: CODE_RANGE_MB },
   };
-  const worker = unannounced(() => new workerThreads.Worker(file, { ...own, ...options }));
+  const resourceLimits = { codeRangeSizeMb: CODE_RANGE_MB, ...options.resourceLimits };
+  const worker = unannounced(() => new workerThreads.Worker(file, { ...own, ...options, resourceLimits }));
   worker.on('error', (error) =>
     warnOnce(`the profile may be incomplete, since the ${job} thread failed: ${messageOf(error)}`),
   );

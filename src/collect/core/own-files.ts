@@ -41,7 +41,7 @@ export const OWN_FILES = {
 
 /** The ways in which V8 and Node spell a path in the name of a script. */
 function spellingsOf(path: string): string[] {
-  return [path, pathToFileURL(path).href, `file://${path}`];
+  return [...new Set([path, pathToFileURL(path).href, `file://${path}`])];
 }
 
 /** The command line is a program like any other when it is what is being profiled. */

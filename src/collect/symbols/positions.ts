@@ -19,6 +19,15 @@ export function countBefore(length: number, isBefore: (index: number) => boolean
   return low;
 }
 
+/** The number of a text's last line. Searching for one character is several times as fast as making its `Lines`. */
+export function lastLineOf(text: string): number {
+  const hasOtherBreaks = text.includes('\r') || text.includes('\u2028') || text.includes('\u2029');
+  if (hasOtherBreaks) return new Lines(text).positionOf(text.length).line;
+  let line = 0;
+  for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) line++;
+  return line;
+}
+
 /** The offsets at which the lines of a text begin, with JavaScript's line breaks. */
 export class Lines {
   readonly #starts = [0];

@@ -1,9 +1,10 @@
+import { isAscii } from 'node:buffer';
 import { ANONYMOUS } from '../../model/functions.js';
 import { sha1 } from './cache.js';
 import { mapUrlIn } from './map-url.js';
 import { type Identified, identityOf, isSynthetic, moduleOf, Originals } from './originals.js';
 import { headAt, headNamed, type Outline } from './outline.js';
-import { Lines, type Position } from './positions.js';
+import { lastLineOf, type Position } from './positions.js';
 import { readSource, withoutBom } from './read-source.js';
 import { type MapReference, type OriginalPosition, SourceMap } from './source-map.js';
 import { outlineOf } from './source-outline.js';
@@ -30,7 +31,8 @@ export class Script {
   /** `inMemory` is the map of a loader that changed the text on its way from the file to V8. */
   constructor(file: string, inMemory?: MapReference) {
     const bytes = readSource(file);
-    const text = withoutBom(bytes?.toString() ?? '');
+    // Latin-1 is only copied, where UTF-8 is decoded.
+    const text = withoutBom(bytes?.toString(isAscii(bytes) ? 'latin1' : 'utf8') ?? '');
     const url = mapUrlIn(text);
     const loaderMap = inMemory && inMemory !== url ? SourceMap.load(inMemory, file) : undefined;
     const map = loaderMap ?? (url ? SourceMap.load(url, file) : undefined);
@@ -38,7 +40,7 @@ export class Script {
     this.#digest = bytes && sha1(bytes);
     this.#originals = map && new Originals(map, file, () => this.#heads());
     this.#text = loaderMap?.has(file) ? '' : text;
-    this.#lastLine = bytes ? new Lines(text).positionOf(text.length).line : Number.POSITIVE_INFINITY;
+    this.#lastLine = bytes ? lastLineOf(text) : Number.POSITIVE_INFINITY;
     this.#bytes = text.length + (map?.bytes ?? 0);
   }
 

@@ -1,5 +1,6 @@
 import { codeVersion, sha1, userCache } from './cache.js';
 import { headsOf, type Outline } from './outline.js';
+import { packOutline, unpackOutline } from './packed-outline.js';
 import { parseProgram } from './parse.js';
 import { compare } from './positions.js';
 import { sitesOf } from './sites.js';
@@ -16,11 +17,11 @@ const TREE_BYTES_PER_CHARACTER = 100;
 export function outlineOf(file: string, text: string, digest: string): Outline {
   const dialect = isTypeScript(file) ? file.slice(-1) : 'js';
   try {
-    const [json] = userCache().through(sha1('outline', codeVersion(), dialect, digest), () => {
+    const parts = userCache().through(sha1('outline', codeVersion(), dialect, digest), () => {
       if (!hasRoomToParse(text)) throw new RangeError('too large to parse');
-      return [Buffer.from(JSON.stringify(parseOutline(file, text)))];
+      return packOutline(parseOutline(file, text));
     });
-    return JSON.parse(json.toString());
+    return unpackOutline(parts);
   } catch {
     return [];
   }

@@ -34,7 +34,8 @@ export class V8Stacks {
   readonly #isLeftOut: boolean[] = [];
   /** The innermost frame that is neither Node's nor native is the profiler's. */
   readonly #isOwnWork: boolean[] = [];
-  readonly #functions = new Map<number, FunctionIndex>();
+  /** The function that was last looked up on each line. Many nodes share one, and naming it is slow. */
+  readonly #lastOfLine = new Map<number, { readonly frame: CallFrame; readonly func: FunctionIndex }>();
   readonly #wholeStacks = new Map<number, StackIndex>();
   readonly #cutStacks = new Map<number, StackIndex>();
 
@@ -88,14 +89,14 @@ export class V8Stacks {
   }
 
   #functionOf(node: number): FunctionIndex {
-    let func = this.#functions.get(node);
-    if (func === undefined) {
-      const id = functionOfFrame(this.#frames[node], this.#resolver);
-      const digest = this.#frames[node].url ? this.#resolver.digestOf(id.file) : undefined;
-      if (digest) this.#builder.addSourceDigest(id.file, digest);
-      func = this.#builder.func(id);
-      this.#functions.set(node, func);
-    }
+    const frame = this.#frames[node];
+    const last = this.#lastOfLine.get(frame.lineNumber);
+    if (last && isSameFunction(last.frame, frame)) return last.func;
+    const id = functionOfFrame(frame, this.#resolver);
+    const digest = frame.url ? this.#resolver.digestOf(id.file) : undefined;
+    if (digest) this.#builder.addSourceDigest(id.file, digest);
+    const func = this.#builder.func(id);
+    this.#lastOfLine.set(frame.lineNumber, { frame, func });
     return func;
   }
 
@@ -108,6 +109,12 @@ export class V8Stacks {
 /** Node's own code, or native code. */
 export function isRuntime({ url, lineNumber }: CallFrame): boolean {
   return url ? url.startsWith('node:') : lineNumber < 0;
+}
+
+function isSameFunction(a: CallFrame, b: CallFrame): boolean {
+  return (
+    a.columnNumber === b.columnNumber && a.functionName === b.functionName && a.url === b.url && a.counted === b.counted
+  );
 }
 
 function isNamelessScript({ url, functionName, lineNumber, columnNumber }: CallFrame): boolean {
