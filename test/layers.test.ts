@@ -44,6 +44,7 @@ const COLLECT_MAY_IMPORT = {
   ],
   'helpers/pollers': SHARED,
   'helpers/push': SHARED,
+  'helpers/read-ahead': SHARED,
   'helpers/writer': [...SHARED, 'helpers/push'],
   'from-outside/shared': SHARED,
   'from-outside/inspector': [...SHARED, 'from-outside/shared'],
@@ -53,6 +54,7 @@ const COLLECT_MAY_IMPORT = {
   'for-cli': [
     ...SHARED,
     'in-process/loaders',
+    'helpers/read-ahead',
     'helpers/writer',
     'from-outside',
     ...['shared', 'inspector', 'memory', 'python'].map((it) => `from-outside/${it}`),

@@ -23,6 +23,8 @@ export interface Input {
   /** For messages and for naming threads, never for telling the format. */
   readonly name: string;
   readonly bytes: Buffer;
+  /** Of a journal: the chunks that another thread has unpacked already, by their place in `bytes`. */
+  readonly payloads?: ReadonlyMap<number, Buffer>;
   /** The start of the text, which is enough to tell a format by. It is empty if the file is not text. */
   head(): string;
   /** `undefined` if it does not look like JSON. */

@@ -18,6 +18,14 @@ interface NamedParts {
   readonly parts: readonly Recording[];
 }
 
+export type FileContent = Pick<Input, 'bytes' | 'payloads'>;
+
+export interface ReadAhead {
+  /** The file at this place in the list, if it is ready. Files are taken in order. */
+  take(index: number): FileContent | undefined;
+  stop(): void;
+}
+
 export interface ReadOptions {
   /** Called before each file, with how many are done. */
   readonly onProgress?: (done: number, total: number, path: string) => void;
@@ -25,6 +33,8 @@ export interface ReadOptions {
   readonly readFirst?: (input: Input) => Recording | undefined;
   /** A `byteReader` to share between calls. */
   readonly readBytes?: (path: string) => Buffer;
+  /** Is given the paths of all files, before the first is read. */
+  readonly startReadAhead?: (paths: readonly string[]) => ReadAhead | undefined;
   /** Tells the processes that are known to run no more. */
   readonly hasEnded?: (process: Process) => boolean;
 }
@@ -33,23 +43,26 @@ class ForeignError extends DamagedError {}
 
 /** Tells the format by the content. `name` is for messages. */
 export function readRecording(bytes: Uint8Array, name: string): Recording {
-  return naming(name, () => merge(parse(bytes, name)));
+  return naming(name, () => merge(parse(openInput(bytes, name))));
 }
 
 /** Merges files, the files in folders, and stdin for `-`, holding one at a time. */
 export function readPaths(
   paths: readonly string[],
-  { onProgress, readFirst, readBytes = byteReader(), hasEnded }: ReadOptions = {},
+  { onProgress, readFirst, readBytes = byteReader(), startReadAhead, hasEnded }: ReadOptions = {},
 ): Recording {
   const listings = paths.map((path) => (isFolder(path) ? naming(path, () => filesIn(path)) : undefined));
-  const total = listings.reduce((sum, files) => sum + (files?.length ?? 1), 0);
+  const allFiles = paths.flatMap((path, index) => listings[index] ?? path);
+  const readAhead = startReadAhead?.(allFiles);
   const notes: string[] = [];
   let done = 0;
 
   function read(path: string): NamedParts {
-    onProgress?.(done++, total, path);
+    const index = done++;
+    onProgress?.(index, allFiles.length, path);
     const name = nameOf(path);
-    return { name, parts: parse(readBytes(path), name, readFirst) };
+    const { bytes, payloads }: FileContent = readAhead?.take(index) ?? { bytes: readBytes(path) };
+    return { name, parts: parse({ ...openInput(bytes, name), payloads }, readFirst) };
   }
 
   function* recordings(): Generator<NamedParts> {
@@ -60,7 +73,11 @@ export function readPaths(
     }
   }
 
-  return withNotesOnUnsaved(withNotes(mergeNamed(recordings()), notes), hasEnded);
+  try {
+    return withNotesOnUnsaved(withNotes(mergeNamed(recordings()), notes), hasEnded);
+  } finally {
+    readAhead?.stop();
+  }
 }
 
 const UNIT_WORDS: Readonly<Record<Unit, string>> = { seconds: 'time', bytes: 'bytes', count: 'plain counts' };
@@ -95,8 +112,7 @@ export function filesIn(folder: string): string[] {
     .sort();
 }
 
-function parse(bytes: Uint8Array, name: string, readFirst?: ReadOptions['readFirst']): Recording[] {
-  const input = openInput(bytes, name);
+function parse(input: Input, readFirst?: ReadOptions['readFirst']): Recording[] {
   const early = readFirst?.(input);
   if (early) return [early];
   const lookalike = whyNotRead(input);

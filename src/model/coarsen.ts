@@ -81,19 +81,26 @@ function sumBySlice(table: Weights, sliceAt: Slicing, maxRows: number): SampleTa
   const firstMs: number[] = [];
   const labelled = new PairIndex();
   const rows = new PairIndex();
-  for (let from = 0; from < table.stack.length; from++) {
-    const moment = moments.intern(table.thread[from], sliceAt(table.timeMs[from]));
-    firstMs[moment] ??= table.timeMs[from];
-    const row = rows.intern(labelled.intern(moment, table.labels[from]), table.stack[from]);
+  const { thread, timeMs, labels, stack, weight, count } = table;
+  let [lastSlice, moment, group] = [Number.NaN, 0, 0];
+  for (let from = 0; from < stack.length; from++) {
+    const slice = sliceAt(timeMs[from]);
+    if (slice !== lastSlice || thread[from] !== thread[from - 1] || labels[from] !== labels[from - 1]) {
+      lastSlice = slice;
+      moment = moments.intern(thread[from], slice);
+      firstMs[moment] ??= timeMs[from];
+      group = labelled.intern(moment, labels[from]);
+    }
+    const row = rows.intern(group, stack[from]);
     if (row === summed.length) {
       if (summed.addRow() === maxRows) return undefined;
-      sums.thread[row] = table.thread[from];
-      sums.stack[row] = table.stack[from];
+      sums.thread[row] = thread[from];
+      sums.stack[row] = stack[from];
       sums.timeMs[row] = firstMs[moment];
-      sums.labels[row] = table.labels[from];
+      sums.labels[row] = labels[from];
     }
-    sums.weight[row] += table.weight[from];
-    sums.count[row] += table.count[from];
+    sums.weight[row] += weight[from];
+    sums.count[row] += count[from];
   }
   return summed.build();
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { startReadAhead } from '../../collect/for-cli/reading.js';
 import { readPaths } from '../../formats/read.js';
 import { readSummed } from '../../formats/read-summed.js';
 import { formatOfPath } from '../../formats/registry.js';
@@ -79,8 +80,8 @@ function read(paths: readonly string[], options: ReportOptions, { read: readFirs
   }
   try {
     const need = needOf(options);
-    if (need === 'threads') return readPaths(paths, { onProgress, readFirst });
-    return readSummed(paths, { onProgress, readFirst, edges: need === 'edges' });
+    if (need === 'threads') return readPaths(paths, { onProgress, readFirst, startReadAhead });
+    return readSummed(paths, { onProgress, readFirst, startReadAhead, edges: need === 'edges' });
   } finally {
     clearStatus();
   }

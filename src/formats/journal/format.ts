@@ -4,9 +4,9 @@ import { formatCount } from '../../model/display.js';
 import { codeOf } from '../../model/errors.js';
 import type { Recording, Thread } from '../../model/recording.js';
 import { withNotes } from '../../model/transforms.js';
-import { DamagedError, type Format } from '../format.js';
+import { DamagedError, type Format, type Input } from '../format.js';
 import { BoundedBuilder, Budget, fitsInMemory, LimitError, memoryLimit } from '../limits.js';
-import { decodePayload, encodePayload, splitForChunks } from './payload.js';
+import { decodePayload, encodePayload, headingEnd, splitForChunks } from './payload.js';
 import { Survey, type Surveyed } from './survey.js';
 
 // The layout is described in docs/formats.md#the-calltime-file.
@@ -49,10 +49,10 @@ export const journal: Format = {
   endings: ['.calltime'],
   isBinary: true,
 
-  read({ name, bytes }) {
+  read({ name, bytes, payloads }) {
     if (!isJournal(bytes)) return undefined;
     const damagedAt: number[] = [];
-    const chunks = surveyed(chunksIn(bytes, damagedAt));
+    const chunks = surveyed(chunksIn(bytes, damagedAt), payloads);
     const read = chunks.length === 1 || fitsAsParts(chunks) ? [...unpackEach(chunks)] : [joined(chunks)];
     const parts = bytes.readUInt32LE(MAGIC.length) === 1 ? read.map(fromVersion1) : read;
     const notes = damagedAt.map((at) => `${name}: the chunk at byte ${at} is cut short or damaged, and was left out`);
@@ -75,6 +75,18 @@ export function readWholeChunks(bytes: Buffer): { recordings: Recording[]; end: 
     end = at + CHUNK_HEAD_BYTES + packed.length;
   }
   return { recordings: surveyed(chunks).map(unpack), end };
+}
+
+/** The payloads of a small journal, by the place of each chunk. Throws for one that is large or does not unpack. */
+export function unpackAhead(bytes: Buffer): Map<number, Buffer> {
+  const payloads = new Map<number, Buffer>();
+  let room = MAX_BYTES_AS_PARTS;
+  for (const { at, packed } of isJournal(bytes) ? chunksIn(bytes, []) : []) {
+    const payload = inflateRawSync(packed, { maxOutputLength: room });
+    if (headingEnd(payload) <= payload.length) payloads.set(at, payload);
+    room -= payload.length;
+  }
+  return payloads;
 }
 
 /** Version 1 left it to the name of a thread's format to say that it lacks counts of samples. */
@@ -133,9 +145,9 @@ function packedAt(bytes: Buffer, at: number): Buffer | undefined {
   return crc32(packed) === bytes.readUInt32LE(start - 4) ? packed : undefined;
 }
 
-function surveyed(chunks: readonly Chunk[]): SurveyedChunk[] {
+function surveyed(chunks: readonly Chunk[], payloads?: Input['payloads']): SurveyedChunk[] {
   const survey = new Survey(chunks);
-  return chunks.map(({ at, packed }) => ({ at, packed, ...inChunk(at, () => survey.add(packed)) }));
+  return chunks.map(({ at, packed }) => ({ at, packed, ...inChunk(at, () => survey.add(packed, payloads?.get(at))) }));
 }
 
 function unpack({ at, packed, payloadBytes, kept }: SurveyedChunk): Recording {

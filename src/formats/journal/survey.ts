@@ -37,9 +37,9 @@ export class Survey {
     this.#maxUnpackedBytes = Math.max(MAX_INPUT_BYTES, MAX_RATIO * packedBytes);
   }
 
-  /** Throws if the journal is past a limit with this chunk. */
-  add(packed: Buffer): Surveyed {
-    const start = throughHeading(packed, (bytes) => this.#checkUnpacked(bytes));
+  /** Throws if the journal is past a limit with this chunk. `unpacked` is its payload, if that is at hand. */
+  add(packed: Buffer, unpacked?: Buffer): Surveyed {
+    const start = unpacked ?? throughHeading(packed, (bytes) => this.#checkUnpacked(bytes));
     const json = start.subarray(LENGTH_BYTES, headingEnd(start));
     checkJsonSize(json);
     const heading = readHeading(json, this.#hasManyChunks);

@@ -77,7 +77,11 @@ export function inferLongTurns(
     }
     return numbers.get(leaf) as number;
   }
-  const leaves = new Int32Array(samples.length).map((_, index) => numberOf(samples.at(index).stack));
+  const leaves = new Int32Array(samples.length);
+  for (let index = 0; index < leaves.length; index++) {
+    const leaf = samples.stackAt(index);
+    leaves[index] = numbers.get(leaf) ?? numberOf(leaf);
+  }
   const episodes = new Episodes(parents.length, minMs, intervalMs);
 
   /** A parent comes before its children, so the later of two stacks is never the other's caller. */

@@ -51,6 +51,10 @@ export class ThreadSamples {
     this.#kindOfStack = kindOfStack;
   }
 
+  stackAt(index: number): StackIndex {
+    return this.#samples.stack[this.#rows[index]];
+  }
+
   at(index: number): Span {
     const samples = this.#samples;
     const row = this.#rows[index];
