@@ -62,11 +62,14 @@ export function checkSamples(count: number): void {
 
 /** What a recording adds to a merge at least: functions and stacks may be shared, but rows in time never are. */
 export function memoryOfRows(recording: Recording): number {
-  let cells = 0;
+  let bytes = 0;
   for (const table of Object.values(recording) as Partial<TimedTable>[]) {
-    if (table.timeMs?.length) cells += table.timeMs.length * Object.keys(table).length;
+    if (!table.timeMs?.length) continue;
+    for (const column of Object.values(table)) {
+      bytes += ArrayBuffer.isView(column) ? column.byteLength : column.length * BYTES_PER.cell * ARRAY_GROWTH;
+    }
   }
-  return cells * BYTES_PER.cell * ARRAY_GROWTH;
+  return bytes;
 }
 
 /** For a format whose reader holds a whole stack before it builds any of it. */

@@ -44,9 +44,9 @@ it('refuses a .calltime file of 5 MB that unpacks to 5 GB, with any heap', () =>
 
 it('holds for the sum of the inputs, and names the heap that lifts it', async () => {
   const cwd = project({ a: write('calltime', recordingFromText('main 100000')) });
-  const args = ['report', ...Array(16).fill('a')];
+  const args = ['report', ...Array(32).fill('a')];
   const { stderr } = await calltime(args, { cwd, env: heapOf(200) });
   const [, NODE_OPTIONS] = /the inputs before it would take more memory .* NODE_OPTIONS=(.*)/.exec(stderr) ?? [];
   expect(NODE_OPTIONS, stderr).toBeDefined();
-  expect((await calltime(args, { cwd, env: { NODE_OPTIONS } })).stdout).toContain('1600000 samples');
+  expect((await calltime(args, { cwd, env: { NODE_OPTIONS } })).stdout).toContain('3200000 samples');
 });

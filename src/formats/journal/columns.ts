@@ -17,14 +17,13 @@ export function bytesOf([table, , cellBytes]: StoredColumn, { rows }: Pick<ReadH
 export function decodeTables(payload: Buffer, from: number, heading: ReadHeading): Pick<Recording, TableName> {
   const reader = new ColumnReader(payload, from, heading);
   const recording = { ...EMPTY };
-  for (const { table, columns } of TABLE_LAYOUTS) {
+  for (const { table, columns, isTyped } of TABLE_LAYOUTS) {
     const rowCount = heading.rows[table];
     if (!rowCount) continue;
     const decoded: Record<string, unknown> = { ...EMPTY[table] };
     for (const known of columns) {
       const cells = reader.read(known, rowCount);
-      // It is the same kind of array as a builder makes.
-      decoded[known.column] = Array.isArray(decoded[known.column]) ? asPlainArray(cells, known, heading) : cells;
+      decoded[known.column] = isTyped ? cells : asPlainArray(cells, known, heading);
     }
     (recording as Record<TableName, unknown>)[table] = decoded;
   }

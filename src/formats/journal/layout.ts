@@ -48,6 +48,8 @@ interface TableLayout {
   readonly columns: readonly Column[];
   /** With all its columns. */
   readonly rowBytes: number;
+  /** A builder keeps it in typed arrays, and so does a reader. */
+  readonly isTyped: boolean;
 }
 
 export const TABLES = Object.keys(LAYOUT) as TableName[];
@@ -58,7 +60,8 @@ export const COLUMNS: readonly Column[] = TABLES.flatMap((table) =>
 
 export const TABLE_LAYOUTS: readonly TableLayout[] = TABLES.map((table) => {
   const columns = COLUMNS.filter((column) => column.table === table);
-  return { table, columns, rowBytes: columns.reduce((sum, { type }) => sum + cellBytesOf(type), 0) };
+  const rowBytes = columns.reduce((sum, { type }) => sum + cellBytesOf(type), 0);
+  return { table, columns, rowBytes, isTyped: ['samples', 'earlierHeap', 'lines'].includes(table) };
 });
 
 export function asStored({ table, column, type }: Column): StoredColumn {

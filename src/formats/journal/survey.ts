@@ -51,9 +51,9 @@ export class Survey {
     this.#unpackedBytes += size;
 
     // Frames and stacks are mostly those of other chunks. All other rows add up.
-    const shared = cellsIn(heading, (table) => table === 'frames' || table === 'stacks');
-    this.#rowBytes += (cellsIn(heading, () => true) - shared) * BYTES_PER.cell;
-    checkMemory('its rows', this.#rowBytes + shared * BYTES_PER.cell);
+    const shared = memoryOf(heading, (table) => table === 'frames' || table === 'stacks');
+    this.#rowBytes += memoryOf(heading, () => true) - shared;
+    checkMemory('its rows', this.#rowBytes + shared);
     const keeps = start.length === size && this.#unpackedBytes <= MAX_KEPT_BYTES;
     return { unit: heading.unit, payloadBytes: size, kept: keeps ? { payload: start, heading } : undefined };
   }
@@ -64,11 +64,12 @@ export class Survey {
   }
 }
 
-function cellsIn({ rows }: ReadHeading, counts: (table: string) => boolean): number {
-  return TABLE_LAYOUTS.reduce(
-    (sum, { table, columns }) => sum + (counts(table) ? (rows[table] ?? 0) * columns.length : 0),
-    0,
-  );
+function memoryOf({ rows }: ReadHeading, counts: (table: string) => boolean): number {
+  let bytes = 0;
+  for (const { table, columns, rowBytes, isTyped } of TABLE_LAYOUTS) {
+    if (counts(table)) bytes += (rows[table] ?? 0) * (isTyped ? rowBytes : columns.length * BYTES_PER.cell);
+  }
+  return bytes;
 }
 
 /** zlib cannot stop after so many bytes of output, so this gives it a longer start of the input each time. */
