@@ -115,9 +115,13 @@ describe('a program gives the same result with probes', () => {
         return Promise.all([ticker(0), main()]).then(() => order)`,
     }),
   )('%s', async (_, source) => {
-    const [plain, traced, counted] = [await evaluate(source), await trace(source), await count(source)];
-    expect([traced.result, counted.result]).toEqual([plain, plain]);
-    expect(callCounts(counted.recording)).toEqual(callCounts(traced.recording));
+    const [plain, traced] = [await evaluate(source), await trace(source)];
+    expect(traced.result).toEqual(plain);
+    for (const kind of ['count', 'count-in-words'] as const) {
+      const counted = await count(source, {}, kind);
+      expect(counted.result).toEqual(plain);
+      expect(callCounts(counted.recording)).toEqual(callCounts(traced.recording));
+    }
   });
 
   test('a syntax error stays one', () => {
@@ -246,12 +250,17 @@ describe('calls are counted', () => {
     expect(edgeCounts(recording)).toMatchObject({ 'main > after': 1 });
   });
 
-  test.each([31, 32])('past %i bits, with count probes', async (bits) => {
-    const { recording } = await count(`
+  test.each([
+    ['count', 32],
+    ['count-in-words', 31],
+    ['count-in-words', 32],
+  ] as const)('by %s probes past %i bits', async (kind, bits) => {
+    // The function's own probe says which cell to set.
+    const source = `
       function hot() {}
-      eval(hot.toString().match(/\\$ct_\\w+/)[0])[2] = 2 ** ${bits} - 1
-      hot(); hot()`);
-    expect(statsByName(recording).hot.calls).toBe(2 ** bits + 1);
+      eval(hot.toString().match(/\\$ct_\\w+\\[\\d+\\]/)[0] + '= 2 ** ${bits} - 1')
+      hot(); hot()`;
+    expect(statsByName((await count(source, {}, kind)).recording).hot.calls).toBe(2 ** bits + 1);
   });
 
   test.skipIf(NODE_MAJOR < 24)('around await using', async () => {

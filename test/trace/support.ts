@@ -53,12 +53,12 @@ export async function trace(source: string, options: TracerOptions = {}, scope: 
 }
 
 /** Runs a program with `count` probes, and awaits what it returns. */
-export async function count(source: string, scope: Record<string, unknown> = {}) {
+export async function count(source: string, scope: Record<string, unknown> = {}, kind: ProbeKind = 'count') {
   const thread = testThread({ measurement: { method: 'count', clock: 'wall' } });
   const reader = new CountReader(0);
   const unsubscribe = runtime().threadEvents.subscribe((event) => reader.receive(event));
   reader.take(thread, 0);
-  const result = await evaluate(withProbes(source, 'commonjs', 'count'), scope);
+  const result = await evaluate(withProbes(source, 'commonjs', kind), scope);
   unsubscribe();
   return { result, recording: reader.take(thread, 0) as Recording };
 }

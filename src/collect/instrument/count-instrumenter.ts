@@ -7,9 +7,16 @@ import { type Node, visitAll } from './syntax.js';
 /** Makes each function add one to its counter. Each text has an array of its own, so no table ever has to grow. */
 export class CountInstrumenter extends Instrumenter {
   readonly #variable = `$ct_${this.key}`;
-  readonly #link = probe('counters', `"${this.key}"`);
+  readonly #isInWords: boolean;
+  readonly #link: string;
   /** An expression for the text's array. */
   #counters = this.#variable;
+
+  constructor(source: string, key: string, from: number, isInWords: boolean) {
+    super(source, key, from);
+    this.#isInWords = isInWords;
+    this.#link = probe('counters', `"${key}"`, String(isInWords));
+  }
 
   /** V8 takes a `var` that is set only once for a constant, and need not check that it has been set. */
   protected commonjs(statements: Node[]): string {
@@ -51,11 +58,10 @@ export class CountInstrumenter extends Instrumenter {
     return { opening: isCounted ? '' : `{${this.#increment(number)}}`, closing: '' };
   }
 
-  /**
-   * A counter is two 32-bit words, and the second takes the carry: one alone could wrap within seconds. A double would be
-   * simpler, but unoptimized code boxes it, and that garbage would be booked to the program.
-   */
   #increment(number: number): string {
-    return `++${this.#counters}[${2 * number}]||++${this.#counters}[${2 * number + 1}]`;
+    const counters = this.#counters;
+    return this.#isInWords
+      ? `++${counters}[${2 * number}]||++${counters}[${2 * number + 1}]`
+      : `++${counters}[${number}]`;
   }
 }

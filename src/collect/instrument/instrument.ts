@@ -25,8 +25,11 @@ export interface Instrumented {
 /**
  * Puts probes into every function. It only inserts, and every line stays on its line. Throws if the text is invalid.
  */
-export function instrument(source: string, { goal, key, from = 0, kind }: InstrumentOptions): Instrumented {
-  const instrumenter = new (kind === 'count' ? CountInstrumenter : TraceInstrumenter)(source, key, from);
+export function instrument(source: string, { goal, key, from = 0, kind = 'trace' }: InstrumentOptions): Instrumented {
+  const instrumenter =
+    kind === 'trace'
+      ? new TraceInstrumenter(source, key, from)
+      : new CountInstrumenter(source, key, from, kind === 'count-in-words');
   instrumenter.program(parseProgram(source, goal), goal);
   return { ...instrumenter.edits.apply(source), sites: instrumenter.sites };
 }

@@ -20,7 +20,7 @@ export function installHooks(settings: Settings): void {
 
 function hookCounts(settings: Settings): void {
   registration().hasCountHooks = true;
-  installProbeHooks('count', settings);
+  installProbeHooks(settings.sampleMode === 'alloc' ? 'count-in-words' : 'count', settings);
 }
 
 function hookProbes(settings: Settings): void {

@@ -123,7 +123,7 @@ function makeEntry({ code, file, goal, lineOffset = 0 }: SourceText, kind: Probe
     const map = url ? SourceMap.load(url, file) : undefined;
     const from = endOfHelpers(code, file, map);
     const { code: probed, insertions, sites } = instrumentAs(goal, code, { key, kind, from });
-    const positions = kind === 'count' && probedPositionsOf(code, insertions, headsOf(code, sites));
+    const positions = kind !== 'trace' && probedPositionsOf(code, insertions, headsOf(code, sites));
     // V8's own forms of a string, which are read back many times faster than UTF-8.
     const encoding = /[\u0100-\uffff]/.test(probed) ? 'utf16le' : 'latin1';
     return [

@@ -1,6 +1,6 @@
 import { CalltimeError } from '../../../model/errors.js';
 import { type FunctionId, keyOf } from '../../../model/functions.js';
-import { sharedCells } from '../../protocol/shared-cells.js';
+import type { Counters } from '../../protocol/trace/events.js';
 import { FIRST_FUNCTION } from '../../protocol/trace/stack-layout.js';
 import { countBefore } from '../../symbols/positions.js';
 import { EventLog } from './event-log.js';
@@ -12,7 +12,7 @@ export const threadEvents: EventLog = new EventLog();
 /** In order of id. */
 const entries: { readonly firstId: number; readonly module: ProbedModule }[] = [];
 const firstIds = new Map<string, number>();
-const countersByKey = new Map<string, Int32Array>();
+const countersByKey = new Map<string, Counters>();
 const loneIds = new Map<string, number>();
 const sources = new Set<ModuleLookup>();
 let nextId = FIRST_FUNCTION;
@@ -40,12 +40,12 @@ export function firstIdOf(key: string): number {
   return firstIds.get(key) ?? register(key);
 }
 
-/** Two words for each function: the low one, then the high one. */
-export function countersOf(key: string): Int32Array {
+export function countersOf(key: string, isInWords: boolean): Counters {
   let counters = countersByKey.get(key);
   if (!counters) {
     const { count, description } = moduleOf(key);
-    counters = sharedCells(2 * count);
+    const memory = new SharedArrayBuffer(8 * count);
+    counters = isInWords ? new Int32Array(memory) : new Float64Array(memory);
     threadEvents.add({ kind: 'counters', counters, module: description });
     countersByKey.set(key, counters);
   }

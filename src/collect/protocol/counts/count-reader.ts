@@ -2,14 +2,14 @@ import { RecordingBuilder } from '../../../model/builder.js';
 import type { Recording, Thread } from '../../../model/recording.js';
 import { unitOf } from '../../core/sampling.js';
 import type { Measured } from '../messages.js';
-import type { ModuleDescription, TraceEvent } from '../trace/events.js';
+import type { Counters, ModuleDescription, TraceEvent } from '../trace/events.js';
 import { functionsOf } from '../trace/symbols.js';
 import { ProbedScripts } from './probed-scripts.js';
 
 interface CountedModule {
   readonly module: ModuleDescription;
-  /** In shared memory, to which only the counted thread writes: for each function a low word, then a high one. */
-  readonly counters: Int32Array;
+  /** Only the counted thread writes to them. */
+  readonly counters: Counters;
   /** Each function's count at the last `take`. */
   readonly seen: Float64Array;
 }
@@ -29,7 +29,7 @@ export class CountReader {
     if (event.kind === 'note') this.#notes.push(event.text);
     if (event.kind !== 'counters') return;
     const { module, counters } = event;
-    this.#modules.push({ module, counters, seen: new Float64Array(counters.length / 2) });
+    this.#modules.push({ module, counters, seen: new Float64Array(counters.byteLength / 8) });
     this.#scripts.add(module);
   }
 
@@ -64,7 +64,8 @@ export class CountReader {
   }
 }
 
-/** The high word is read first. A carry in between then gives too little, which the next reading makes up for. */
-function countAt(counters: Int32Array, number: number): number {
+function countAt(counters: Counters, number: number): number {
+  if (counters instanceof Float64Array) return counters[number];
+  // The high word is read first. A carry in between then gives too little, which the next reading makes up for.
   return counters[2 * number + 1] * 2 ** 32 + (counters[2 * number] >>> 0);
 }

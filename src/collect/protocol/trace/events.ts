@@ -16,6 +16,9 @@ export interface ModuleDescription {
   readonly columnOffset?: number;
 }
 
+/** The calls of a text's functions, in shared memory: a double for each, or a low word and then a high one. */
+export type Counters = Float64Array | Int32Array;
+
 /** A chain of suspended callers: the chain `parent`, then the function `id`. The empty chain has the number 0. */
 export interface ChainDescription {
   readonly number: number;
@@ -38,7 +41,7 @@ export interface WaitCellDescription {
 export type TraceEvent =
   | { readonly kind: 'module'; readonly firstId: number; readonly module: ModuleDescription }
   /** A text with `count` probes, whose functions have no ids. */
-  | { readonly kind: 'counters'; readonly counters: Int32Array; readonly module: ModuleDescription }
+  | { readonly kind: 'counters'; readonly counters: Counters; readonly module: ModuleDescription }
   /** A row that has no probes of its own, such as a built-in function. */
   | { readonly kind: 'function'; readonly id: number; readonly func: FunctionId }
   | ({ readonly kind: 'chain' } & ChainDescription)

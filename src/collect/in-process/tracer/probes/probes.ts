@@ -1,3 +1,4 @@
+import type { Counters } from '../../../protocol/trace/events.js';
 import type { Activation } from './activations.js';
 
 /** What instrumented code calls. A function's `id` is its text's first id plus its number in that text. */
@@ -5,9 +6,9 @@ export interface Probes {
   /** The first id of the text with this key. */
   module(key: string): number;
   /** The counters of a text with `count` probes. It needs nothing else here. */
-  counters(key: string): Int32Array;
+  counters(key: string, isInWords: boolean): Counters;
   /** Scripts keep what those two give here. */
-  readonly scripts: Record<string, number | Int32Array>;
+  readonly scripts: Record<string, number | Counters>;
 
   /** Counts a call and pushes it. Returns the depth before, which the next two take. */
   enter(id: number): number;
