@@ -7,7 +7,7 @@ import { build } from 'esbuild';
 const PRELOAD = 'collect/in-process/agent/preload';
 const AGENT = 'collect/in-process/agent/index';
 /** The bundles that run on the program's threads. */
-const IN_PROGRAM = ['index', 'register', PRELOAD, AGENT];
+const IN_PROGRAM = ['index', 'register', PRELOAD, AGENT, 'collect/instrument/instrument'];
 /** Besides every `.thread.ts` and `.process.ts`. */
 const BUNDLED = [
   ...IN_PROGRAM,
@@ -15,6 +15,7 @@ const BUNDLED = [
   'cli/command-line',
   'collect/helpers/writer/writer',
   'collect/helpers/push/index',
+  'collect/protocol/counts/count-reader',
 ];
 
 /** It finds the other files from its own place, so no bundle can have a copy. */

@@ -31,6 +31,8 @@ export const OWN_FILES = {
   writer: join(COLLECT_FOLDER, 'helpers/writer/writer.js'),
   stackPoller: join(COLLECT_FOLDER, 'helpers/pollers/stack-poller.thread.js'),
   cpuPoller: join(COLLECT_FOLDER, 'helpers/pollers/cpu-poller.thread.js'),
+  instrumenter: join(COLLECT_FOLDER, 'instrument/instrument.js'),
+  countReader: join(COLLECT_FOLDER, 'protocol/counts/count-reader.js'),
   push: join(COLLECT_FOLDER, 'helpers/push/index.js'),
   sender: join(COLLECT_FOLDER, 'helpers/push/sender.process.js'),
   closer: join(COLLECT_FOLDER, 'from-outside/inspector/closer.process.js'),

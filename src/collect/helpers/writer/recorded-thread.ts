@@ -2,9 +2,11 @@ import type { MessagePort } from 'node:worker_threads';
 import { formatWeight } from '../../../model/display.js';
 import { messageOf } from '../../../model/errors.js';
 import type { Thread } from '../../../model/recording.js';
+import { loadFile } from '../../core/module-loader.js';
+import { OWN_FILES } from '../../core/own-files.js';
 import { nowMs } from '../../core/time.js';
 import { within } from '../../core/waiting.js';
-import { CountReader } from '../../protocol/counts/count-reader.js';
+import type * as Counts from '../../protocol/counts/count-reader.js';
 import { LabelReader } from '../../protocol/labels/reader.js';
 import type { Access, Measured, Part, RecordingMessage } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
@@ -52,7 +54,7 @@ export class RecordedThread {
   readonly #events: TraceEvent[] = [];
   readonly #turns = new TurnLog();
   readonly #modules = new ModuleLog();
-  readonly #counts: CountReader | undefined;
+  readonly #counts: Counts.CountReader | undefined;
   #link: ThreadLink | undefined;
   #labels: LabelReader | undefined;
   #collector: ThreadCollector | undefined;
@@ -76,7 +78,10 @@ export class RecordedThread {
     this.#port = port;
     this.#services = services;
     this.#coveredMs = thread.endMs;
-    if (thread.measurement.method === 'count') this.#counts = new CountReader(thread.endMs);
+    if (thread.measurement.method === 'count') {
+      const { CountReader } = loadFile(OWN_FILES.countReader) as typeof Counts;
+      this.#counts = new CountReader(thread.endMs);
+    }
   }
 
   /** Whether it is that thread, or a worker that cannot outlive it. */

@@ -1,6 +1,8 @@
 import { statSync } from 'node:fs';
 import { messageOf } from '../../../model/errors.js';
-import { type Instrumented, type InstrumentOptions, instrument } from '../../instrument/instrument.js';
+import { loadFile } from '../../core/module-loader.js';
+import { OWN_FILES } from '../../core/own-files.js';
+import type * as Instrumenter from '../../instrument/instrument.js';
 import type { ProbeKind } from '../../instrument/probe-text.js';
 import { codeVersion, sha1, userCache } from '../../symbols/cache.js';
 import { functionTableOf } from '../../symbols/function-table.js';
@@ -140,7 +142,13 @@ function makeEntry({ code, file, goal, lineOffset = 0 }: SourceText, kind: Probe
 }
 
 /** With no goal, the text is CommonJS unless it parses only as a module, as in Node. */
-function instrumentAs(goal: Goal | undefined, code: string, options: Omit<InstrumentOptions, 'goal'>): Instrumented {
+function instrumentAs(
+  goal: Goal | undefined,
+  code: string,
+  options: Omit<Instrumenter.InstrumentOptions, 'goal'>,
+): Instrumenter.Instrumented {
+  // Neither a process that only samples nor one with a warm cache needs it.
+  const { instrument } = loadFile(OWN_FILES.instrumenter) as typeof Instrumenter;
   try {
     return instrument(code, { ...options, goal: goal ?? 'commonjs' });
   } catch (error) {
