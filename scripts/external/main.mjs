@@ -55,17 +55,28 @@ const PROOFS = {
       `${count} stacks, ${unreadable} unreadable, ${impossible.length} impossible ${impossible.join(' ')}`,
     ];
   },
+  // With this many, a share near the target is known to 0.1 points. Short runs have the most new code, which is hardest.
   typescript(way, node) {
-    const { recording, unreadable } = sample(
-      way,
-      ['--mode', 'cpu'],
-      [node, join(root, 'bench/workloads/typescript.cjs')],
-    );
-    const rows = samplesOf(recording).filter(({ thread }) => thread.threadId === 0);
-    const countOf = (some) => some.reduce((total, { count }) => total + count, 0);
-    const all = countOf(rows) + unreadable;
-    const share = countOf(rows.filter(({ names }) => names[0] !== '<truncated>')) / all;
-    return [share >= 0.995, `${(100 * share).toFixed(2)}% of ${all} stacks are whole, ${unreadable} unreadable`];
+    const total = { all: 0, cut: 0, unreadable: 0 };
+    const countOf = (some) => some.reduce((sum, { count }) => sum + count, 0);
+    while (total.all < 20_000) {
+      const { recording, unreadable } = sample(
+        way,
+        ['--mode', 'cpu'],
+        [node, join(root, 'bench/workloads/typescript.cjs')],
+      );
+      const rows = samplesOf(recording).filter(({ thread }) => thread.threadId === 0);
+      if (rows.length === 0) return [false, 'no samples'];
+      total.all += countOf(rows) + unreadable;
+      total.cut += countOf(rows.filter(({ names }) => names[0] === '<truncated>'));
+      total.unreadable += unreadable;
+    }
+    const { all, cut, unreadable } = total;
+    const share = 1 - (cut + unreadable) / all;
+    return [
+      share >= 0.995,
+      `${(100 * share).toFixed(2)}% of ${all} stacks are whole, ${cut} cut, ${unreadable} unreadable`,
+    ];
   },
 };
 

@@ -76,6 +76,7 @@ async function attach(pid: number | undefined, options: AttachOptions, command: 
   void stop.wished.then(() => watcher?.stop());
   const observer: AttachObserver = {
     sampling,
+    isLive: options.live,
     stop: stop.wished,
     onStart(process) {
       // Until now there was nothing to save, and Ctrl-C ended calltime at once.

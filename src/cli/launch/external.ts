@@ -18,6 +18,7 @@ export interface ExternalLaunch {
   readonly durationMs: number | undefined;
   /** Whether the program has `count` probes. */
   readonly counts: boolean;
+  readonly isLive: boolean | undefined;
 }
 
 /** Starts the program at once, tells its pid, and resolves when it has ended. */
@@ -29,7 +30,7 @@ export async function sampleFromOutside(
   launch: ExternalLaunch,
   supervise: Supervise,
 ): Promise<Ending> {
-  const { sampling, directory, subprocesses, durationMs, counts } = launch;
+  const { sampling, directory, subprocesses, durationMs, counts, isLive } = launch;
   let stopNow = (): void => {};
   const stop = new Promise<void>((resolve) => (stopNow = resolve));
   let ended: Promise<Ending> | undefined;
@@ -47,7 +48,7 @@ export async function sampleFromOutside(
     else journal = new JournalFile(join(directory, 'external.calltime'), encodeChunk(slice));
   }
   try {
-    const observer = { sampling, stop, onSlice, onStart() {}, onUnderWay() {} };
+    const observer = { sampling, isLive, stop, onSlice, onStart() {}, onUnderWay() {} };
     const notes = await sampler.recordLaunch(start, subprocesses, observer, counts ? directory : undefined);
     if (journal) onSlice(withNotes(new RecordingBuilder('seconds').build(), notes));
     else for (const note of notes) notice(note);

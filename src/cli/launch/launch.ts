@@ -98,11 +98,15 @@ async function launch(program: Program, options: LaunchOptions, settings: Partia
     }
   });
 
-  const { subprocesses, duration: durationMs } = options;
+  const { subprocesses, duration: durationMs, live: isLive } = options;
   const run = (onSpawn?: (pid: number | undefined) => void): Promise<Ending> =>
     supervise(program, env, { directory, slices }, options, onSpawn);
   const ended = external
-    ? sampleFromOutside(external, { sampling: { mode, rateHz }, directory, subprocesses, durationMs, counts }, run)
+    ? sampleFromOutside(
+        external,
+        { sampling: { mode, rateHz }, directory, subprocesses, durationMs, counts, isLive },
+        run,
+      )
     : run();
   const threads = external && counts ? new CountedThreads() : undefined;
   const gathered = gatherJournals(directory, ended, (slice) => {

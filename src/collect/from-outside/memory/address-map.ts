@@ -1,23 +1,48 @@
-const KEY_MASK = 0x3fffffff;
+const FIRST_CAPACITY = 256;
 
-/** A cache by address. It hashes only the low bits, since V8 must box a number as large as an address to look it up. */
+/**
+ * A table by address, with open addressing. A `Map` must box a number as large as an address to look it up, and each of
+ * its lookups misses the processor's cache several times, since the sampler sleeps between polls.
+ */
 export class AddressMap<Value> {
-  readonly #entries = new Map<number, { readonly address: number; readonly value: Value }>();
-
-  get size(): number {
-    return this.#entries.size;
-  }
+  size = 0;
+  /** 0 marks a free slot. */
+  #addresses = new Float64Array(FIRST_CAPACITY);
+  #values: (Value | undefined)[] = new Array(FIRST_CAPACITY).fill(undefined);
 
   get(address: number): Value | undefined {
-    const entry = this.#entries.get(address & KEY_MASK);
-    return entry?.address === address ? entry.value : undefined;
+    return this.#values[this.#slotOf(address)];
   }
 
   set(address: number, value: Value): void {
-    this.#entries.set(address & KEY_MASK, { address, value });
+    if (!(address > 0)) return;
+    const slot = this.#slotOf(address);
+    if (this.#addresses[slot] === 0) this.size++;
+    this.#addresses[slot] = address;
+    this.#values[slot] = value;
+    if (2 * this.size > this.#addresses.length) this.#grow();
   }
 
   clear(): void {
-    this.#entries.clear();
+    this.size = 0;
+    this.#addresses.fill(0);
+    this.#values.fill(undefined);
+  }
+
+  #slotOf(address: number): number {
+    const addresses = this.#addresses;
+    const mask = addresses.length - 1;
+    const hash = Math.imul(address, 0x9e3779b1);
+    let slot = (hash ^ (hash >>> 16)) & mask;
+    while (addresses[slot] !== address && addresses[slot] !== 0) slot = (slot + 1) & mask;
+    return slot;
+  }
+
+  #grow(): void {
+    const [addresses, values] = [this.#addresses, this.#values];
+    this.size = 0;
+    this.#addresses = new Float64Array(2 * addresses.length);
+    this.#values = new Array(2 * addresses.length).fill(undefined);
+    for (let slot = 0; slot < addresses.length; slot++) this.set(addresses[slot], values[slot] as Value);
   }
 }

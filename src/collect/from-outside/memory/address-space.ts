@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { attempt } from '../../../model/errors.js';
 import { monotonicMs } from '../../core/time.js';
 import { linkOfProc, readProc } from '../../os/proc.js';
+import { countBefore } from '../../symbols/positions.js';
 import { type Binaries, Binary, SYMBOL } from './elf/binary.js';
 import { type ByteSource, OpenFile, readUpTo, TornRead, unlessTorn, wordAt } from './target-memory.js';
 
@@ -43,7 +44,9 @@ export class AddressSpace {
   /** Where V8 has copied its builtins, because it could not map them a second time. */
   readonly #builtinCopies = new Set<number>();
   #builtinPages: Map<string, number> | undefined;
+  /** By address. */
   #mappings: Mapping[] = [];
+  #starts = new Float64Array();
   #restUntilMs = 0;
 
   constructor(pid: number, binaries: Binaries) {
@@ -83,7 +86,9 @@ export class AddressSpace {
 
   /** For a word that may be anything. */
   knownMappingAt(word: number): Mapping | undefined {
-    return this.#mappings.find(({ start, end }) => word >= start && word < end);
+    const starts = this.#starts;
+    const row = countBefore(starts.length, (at) => starts[at] <= word) - 1;
+    return row >= 0 && word < this.#mappings[row].end ? this.#mappings[row] : undefined;
   }
 
   /** For the address of an instruction, which may be in new code. */
@@ -92,6 +97,7 @@ export class AddressSpace {
     if (known || monotonicMs() < this.#restUntilMs) return known;
     // A process that changes its user can no longer be listed, though its memory stays open.
     this.#mappings = attempt(() => mappingsOf(this.#pid)) ?? this.#mappings;
+    this.#starts = Float64Array.from(this.#mappings, ({ start }) => start);
     const mapping = this.knownMappingAt(pc);
     if (!mapping) this.#restUntilMs = monotonicMs() + REST_AFTER_MISS_MS;
     return mapping;
@@ -137,6 +143,7 @@ export class AddressSpace {
   /** A worker that ends gives back its code's memory, which anything may then take. */
   forgetMappings(): void {
     this.#mappings = [];
+    this.#starts = new Float64Array();
     this.#restUntilMs = 0;
     this.#builtinCopies.clear();
   }

@@ -54,7 +54,7 @@ export class SamplerLink {
     const source = new EventEmitter();
     return new SamplerLink(
       source,
-      serve((report) => source.emit('message', report), binaries),
+      serve((report) => source.emit('message', report), { binaries }),
       () => {},
     );
   }

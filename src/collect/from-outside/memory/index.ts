@@ -13,7 +13,8 @@ import type { Request, Scope } from './sampler/messages.js';
 import { loadKoffi } from './system-calls.js';
 import { chooseWay, type Way } from './threads/way.js';
 
-const SLICE_MS = 1000;
+/** A slice costs much the same to name however long it is. */
+const SLICE_MS = { live: 1000, unwatched: 5000 } as const;
 
 /** Like every obstacle, it completes "since ...". */
 export function obstacleOfMode(mode: Sampling['mode']): string | undefined {
@@ -110,13 +111,13 @@ export class ExternalSampler {
     return this.#way === 'ptrace' ? SamplerLink.toProcess() : SamplerLink.toThread();
   }
 
-  #request(scope: Scope, { sampling }: AttachObserver, sliceMs: number = SLICE_MS): Request {
+  #request(scope: Scope, { sampling, isLive }: AttachObserver, sliceMs?: number): Request {
     return {
       type: 'sample',
       scope,
       sampling,
       way: this.#way,
-      sliceMs: flushIntervalMs() ?? sliceMs,
+      sliceMs: flushIntervalMs() ?? sliceMs ?? SLICE_MS[isLive ? 'live' : 'unwatched'],
       commandPid: process.pid,
     };
   }

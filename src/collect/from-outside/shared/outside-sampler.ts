@@ -11,6 +11,8 @@ export interface OutsideSampler {
 
 export interface AttachObserver {
   readonly sampling: Sampling;
+  /** Someone is watching the slices as they come. */
+  readonly isLive?: boolean;
   /** Resolves when the user has had enough. */
   readonly stop: Promise<void>;
   /** A process is being sampled from now on. */

@@ -12,13 +12,19 @@ export interface UnwindRule {
   readonly baseRegister: number;
   readonly baseOffset: number;
   /** If set, the sum of those two is where a word is stored, and the base is that word plus this. */
-  readonly afterLoad?: number;
+  readonly afterLoad: number | undefined;
   /** Where the caller's frame pointer is saved, from the base. Without it, the register still holds it. */
-  readonly savedFpOffset?: number;
+  readonly savedFpOffset: number | undefined;
   /** How far below the base the saved registers reach. */
-  readonly savedBytes?: number;
+  readonly savedBytes: number | undefined;
   /** The outermost frame of a thread. */
-  readonly isRoot?: boolean;
+  readonly isRoot: boolean;
+}
+
+/** The instructions of a function that come before the offset `end`, and after those of the stretch before. */
+interface Stretch {
+  readonly end: number;
+  readonly rule: UnwindRule;
 }
 
 /** Version 1, with a 32-bit count and a table of 32-bit offsets from the header. Every linker writes this. */
@@ -26,12 +32,23 @@ const INDEX_FORMAT = 0x3b031b01;
 const ENCODING_RELATIVE_32 = 0x1b;
 const MAX_ENTRY_BYTES = 1 << 20;
 const UNKNOWN_REGISTER = -1;
+const NO_RULE: UnwindRule = {
+  baseRegister: UNKNOWN_REGISTER,
+  baseOffset: 0,
+  afterLoad: undefined,
+  savedFpOffset: undefined,
+  savedBytes: undefined,
+  isRoot: false,
+};
 
 export class UnwindTable {
   readonly #file: ElfFile;
   readonly #address: number;
   /** Pairs: the start of a function, and its entry. */
-  readonly #index: Buffer;
+  readonly #index: Int32Array;
+  /** By their row in that. */
+  readonly #functions = new Map<number, readonly Stretch[]>();
+  readonly #commons = new Map<number, CommonEntry>();
 
   constructor(file: ElfFile) {
     if (file.frameIndexAddress === undefined) throw new TornRead();
@@ -39,23 +56,34 @@ export class UnwindTable {
     this.#address = file.frameIndexAddress;
     const header = file.read(this.#address, 12);
     if (header.readUInt32LE(0) !== INDEX_FORMAT) throw new TornRead();
-    this.#index = file.read(this.#address + 12, header.readUInt32LE(8) * 8);
+    const { buffer, byteOffset, length } = file.read(this.#address + 12, header.readUInt32LE(8) * 8);
+    this.#index = new Int32Array(buffer, byteOffset, length / 4);
   }
 
   ruleAt(address: number): UnwindRule | undefined {
     const index = this.#index;
-    const row = countBefore(index.length / 8, (at) => this.#address + index.readInt32LE(at * 8) <= address) - 1;
+    const fromHeader = address - this.#address;
+    const row = countBefore(index.length / 2, (at) => index[2 * at] <= fromHeader) - 1;
     if (row < 0) return undefined;
-    const offset = address - (this.#address + index.readInt32LE(row * 8));
-    const entryAddress = this.#address + index.readInt32LE(row * 8 + 4);
+    let stretches = this.#functions.get(row);
+    if (!stretches) {
+      stretches = this.#stretchesAt(this.#address + index[2 * row + 1]);
+      this.#functions.set(row, stretches);
+    }
+    const rule = stretches.find(({ end }) => fromHeader - index[2 * row] < end)?.rule;
+    return rule?.baseRegister === UNKNOWN_REGISTER ? undefined : rule;
+  }
+
+  #stretchesAt(entryAddress: number): Stretch[] {
     const entry = this.#entryAt(entryAddress);
-    const common = readCommonEntry(this.#entryAt(entryAddress + 4 - entry.fixed(4)));
+    const commonAddress = entryAddress + 4 - entry.fixed(4);
+    const common = this.#commons.get(commonAddress) ?? readCommonEntry(this.#entryAt(commonAddress));
+    if (!common) return [];
+    this.#commons.set(commonAddress, common);
     entry.at += 4;
-    if (!common || offset >= entry.fixed(4)) return undefined;
+    const bytes = entry.fixed(4);
     skipBlock(entry);
-    const initial = run(common.instructions, common, { baseRegister: UNKNOWN_REGISTER, baseOffset: 0 }, 0);
-    const rule = run(entry, common, initial, offset);
-    return rule.baseRegister === UNKNOWN_REGISTER ? undefined : rule;
+    return run(entry, common, bytes);
   }
 
   #entryAt(address: number): Cursor {
@@ -68,7 +96,7 @@ export class UnwindTable {
 interface CommonEntry {
   readonly codeFactor: number;
   readonly dataFactor: number;
-  readonly instructions: Cursor;
+  readonly initial: UnwindRule;
 }
 
 function readCommonEntry(entry: Cursor): CommonEntry | undefined {
@@ -81,9 +109,9 @@ function readCommonEntry(entry: Cursor): CommonEntry | undefined {
   // The data of `R`, which says how addresses are encoded, comes last. Signal frames (`S`) are not followed.
   if (!/^zP?L?R$/.test(letters)) return undefined;
   skipBlock(entry);
-  return entry.bytes[entry.at - 1] === ENCODING_RELATIVE_32
-    ? { codeFactor, dataFactor, instructions: entry }
-    : undefined;
+  if (entry.bytes[entry.at - 1] !== ENCODING_RELATIVE_32) return undefined;
+  const common = { codeFactor, dataFactor, initial: NO_RULE };
+  return { ...common, initial: run(entry, common, 1)[0].rule };
 }
 
 function skipBlock(cursor: Cursor): Buffer {
@@ -92,28 +120,32 @@ function skipBlock(cursor: Cursor): Buffer {
   return cursor.bytes.subarray(cursor.at - length, cursor.at);
 }
 
-/** Runs an entry's instructions as far as the instruction at `offset` of its function. */
-function run(code: Cursor, { codeFactor, dataFactor }: CommonEntry, initial: UnwindRule, offset: number): UnwindRule {
+/** Runs the instructions of an entry, whose function has this many bytes. */
+function run(code: Cursor, { codeFactor, dataFactor, initial }: CommonEntry, bytes: number): Stretch[] {
+  const stretches: Stretch[] = [];
   const remembered: UnwindRule[] = [];
-  let rule = initial;
-  const change = (fields: Partial<UnwindRule>): void => {
-    rule = { ...rule, ...fields };
+  let rule = { ...initial };
+  let location = 0;
+  const advance = (steps: number): void => {
+    location += steps * codeFactor;
+    stretches.push({ end: Math.min(location, bytes), rule: { ...rule } });
   };
+  const change = (fields: Partial<UnwindRule>): void => void Object.assign(rule, fields);
   const save = (register: number, place?: number): void => {
-    if (register === REGISTER.fp) change({ savedFpOffset: place });
-    if (place) change({ savedBytes: Math.max(rule.savedBytes ?? 0, -place) });
+    if (register === REGISTER.fp) rule.savedFpOffset = place;
+    if (place) rule.savedBytes = Math.max(rule.savedBytes ?? 0, -place);
   };
-  for (let location = 0; location <= offset && !code.isAtEnd; ) {
+  while (!code.isAtEnd) {
     const byte = code.byte();
     const operand = byte & 63;
     switch (byte >= 0x40 ? byte & 0xc0 : byte) {
       case 0x40: // advance_loc
-        location += operand * codeFactor;
+        advance(operand);
         break;
       case 0x02: // advance_loc1
       case 0x03: // advance_loc2
       case 0x04: // advance_loc4
-        location += code.fixed(2 ** (byte - 2)) * codeFactor;
+        advance(code.fixed(2 ** (byte - 2)));
         break;
       case 0x80: // offset
         save(operand, code.unsigned() * dataFactor);
@@ -139,7 +171,7 @@ function run(code: Cursor, { codeFactor, dataFactor }: CommonEntry, initial: Unw
         code.unsigned();
         break;
       case 0x0a: // remember_state
-        remembered.push(rule);
+        remembered.push({ ...rule });
         break;
       case 0x0b: // restore_state
         rule = remembered.pop() ?? rule;
@@ -166,10 +198,11 @@ function run(code: Cursor, { codeFactor, dataFactor }: CommonEntry, initial: Unw
       case 0x00: // nop
         break;
       default:
-        throw new TornRead();
+        // What came before an unknown instruction still holds.
+        return [...stretches, { end: bytes, rule: NO_RULE }];
     }
   }
-  return rule;
+  return [...stretches, { end: bytes, rule }];
 }
 
 const OPERATION = { load: 0x06, add: 0x23, firstRegister: 0x70, instructionPointer: 0x80 } as const;

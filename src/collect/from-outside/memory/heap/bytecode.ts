@@ -1,27 +1,21 @@
 import { readWord, TornRead, unlessTorn, wordAt } from '../target-memory.js';
 import type { JsFrame } from './compiled-code.js';
 import type { Functions, JsFunction } from './functions.js';
-import type { Heap } from './heap.js';
+import { type Heap, integerAt } from './heap.js';
+import { KnownCode } from './known-code.js';
 import { OFFSET } from './layout.js';
 import { PositionTable } from './position-table.js';
 
-export interface CopiedFrame {
-  readonly fp: number;
-  /** At an offset from that. */
-  word(offset: number): number;
+export interface CopiedStack {
+  word(address: number): number;
 }
 
 /** After the map come the length and the pointers to the tables, of which that of positions is one function's alone. */
 const FINGERPRINT_BYTES = 32;
 
 /** The bytecode of a function, which its interpreted and baseline frames point to. */
-export class Bytecode {
+export class Bytecode extends KnownCode {
   readonly func: JsFunction;
-  /** When it was last seen to be in its place. */
-  checkedInRound = -1;
-  readonly #heap: Heap;
-  readonly #address: number;
-  readonly #fingerprint: Buffer;
   readonly #length: number;
   readonly #positions: PositionTable | undefined;
   readonly #frames = new Map<number, JsFrame>();
@@ -30,15 +24,15 @@ export class Bytecode {
    * Bytecode does not point to its function. The frame's closure does, but that is often young, and another may have
    * taken its place since the sample. So what a frame leads to counts only if it has this very bytecode.
    */
-  constructor(heap: Heap, functions: Functions, address: number, { fp, word: frameWord }: CopiedFrame) {
+  constructor(heap: Heap, functions: Functions, address: number, stack: CopiedStack, fp: number) {
     const { type, bytecodePositions } = heap.layout;
-    this.#heap = heap;
-    this.#address = address;
-    this.#fingerprint = heap.read(heap.expect(address, type.bytecode), FINGERPRINT_BYTES, 8);
-    this.#length = this.#fingerprint.readInt32LE(4);
-    const table = wordAt(this.#fingerprint, bytecodePositions - 8);
+    const fields = heap.object(address, type.bytecode, 8 + FINGERPRINT_BYTES);
+    super(heap, address, fields.subarray(8));
+    this.#length = integerAt(fields, OFFSET.array.length);
+    const table = wordAt(fields, bytecodePositions);
+    const frameWord = (offset: number): number => stack.word(fp + offset);
     const ifOwner = (shared: number): number | undefined => {
-      const own = functions.bytecodeOf(heap.expect(shared, type.shared));
+      const own = functions.bytecodeOf(shared);
       // A debugger runs a copy, which shares the table.
       return own === address || (own !== undefined && heap.field(own, bytecodePositions) === table)
         ? shared
@@ -57,14 +51,10 @@ export class Bytecode {
     this.#positions = unlessTorn(() => new PositionTable(heap.elements(table, 1), heap.layout));
   }
 
-  get isInPlace(): boolean {
-    return this.#heap.hasBytes(this.#address, this.#fingerprint);
-  }
-
   /** The offset may be nonsense, as in a frame that is being set up. */
-  frameAt(bytecodeOffset: number): JsFrame {
-    const isInside = bytecodeOffset >= -1 && bytecodeOffset < this.#length;
-    if (!isInside) return { func: this.func, offset: -1 };
+  frameAt(offset: number): JsFrame {
+    if (!(offset >= -1 && offset < this.#length)) return { func: this.func, offset: -1 };
+    const bytecodeOffset = offset | 0;
     let frame = this.#frames.get(bytecodeOffset);
     if (!frame) {
       frame = { func: this.func, offset: this.#positions?.at(bytecodeOffset).offset ?? -1 };

@@ -2,6 +2,7 @@ import { countBefore } from '../../../symbols/positions.js';
 import { Cursor, readExactly, readUpTo, TornRead, unlessTorn, wordAt } from '../target-memory.js';
 import type { Functions, JsFunction } from './functions.js';
 import { type Heap, integerAt, isPointer } from './heap.js';
+import { KnownCode } from './known-code.js';
 import { OFFSET } from './layout.js';
 import { PositionTable, type SourcePosition, unpackPosition } from './position-table.js';
 
@@ -21,24 +22,20 @@ const MAX_INLINING_DEPTH = 100;
 const DEOPT = { exitStart: 1, firstRow: 4, rowSlots: 3, returnOffset: 2, exitBytes: 4 } as const;
 
 /** Machine code that V8 has made. Its instructions follow a header, the `InstructionStream`. */
-export class CompiledCode {
+export class CompiledCode extends KnownCode {
   readonly start: number;
   readonly end: number;
-  /** When it was last seen to be in its place. */
-  checkedInRound = -1;
-  protected readonly heap: Heap;
   protected readonly address: number;
-  readonly #stream: number;
-  readonly #fingerprint: Buffer;
 
-  constructor(heap: Heap, address: number) {
-    this.heap = heap;
+  /** `fields` are those of its `Code` object, which is at `address`. */
+  constructor(heap: Heap, address: number, fields: Buffer) {
+    const stream = wordAt(fields, OFFSET.code.instructionStream);
+    const start = wordAt(fields, OFFSET.code.instructionStart);
+    const end = start + fields.readInt32LE(heap.layout.code.size);
+    super(heap, stream, heap.read(stream, Math.min(FINGERPRINT_BYTES, end - stream - 8), 8));
     this.address = address;
-    const fields = heap.read(address, heap.layout.code.size + 4);
-    this.#stream = wordAt(fields, OFFSET.code.instructionStream);
-    this.start = wordAt(fields, OFFSET.code.instructionStart);
-    this.end = this.start + fields.readInt32LE(heap.layout.code.size);
-    this.#fingerprint = heap.read(this.#stream, Math.min(FINGERPRINT_BYTES, this.end - this.#stream - 8), 8);
+    this.start = start;
+    this.end = end;
   }
 
   /** The code that holds an instruction, found by looking back for its header, as far as `floor`. */
@@ -52,20 +49,17 @@ export class CompiledCode {
         if (!isPointer(address) || !isPointer(wordAt(bytes, at))) continue;
         if (unlessTorn(() => heap.field(address, OFFSET.code.instructionStream)) !== from + at + 1) continue;
         const { type, code, baselineKind } = heap.layout;
-        const kind = heap.read(heap.expect(address, type.code), 1, code.flags)[0] & KIND_MASK;
+        const fields = heap.object(address, type.code, Math.max(code.size, code.flags) + 4);
+        const kind = fields[code.flags] & KIND_MASK;
         const found =
           kind > baselineKind
-            ? new OptimizedCode(heap, address, functions)
-            : new (kind === baselineKind ? BaselineCode : OtherCode)(heap, address);
+            ? new OptimizedCode(heap, address, fields, functions)
+            : new (kind === baselineKind ? BaselineCode : OtherCode)(heap, address, fields);
         if (pc < found.start || pc >= found.end) throw new TornRead();
         return found;
       }
     }
     return undefined;
-  }
-
-  get isInPlace(): boolean {
-    return this.heap.hasBytes(this.#stream, this.#fingerprint);
   }
 }
 
@@ -78,7 +72,7 @@ export class OtherCode extends CompiledCode {
     if (this.#source !== undefined) return this.#source;
     const { heap, address } = this;
     const sourceOf = (word: number): string | undefined => {
-      if (heap.typeOf(word) !== heap.layout.type.regExp) return undefined;
+      if (!heap.isRegExp(word)) return undefined;
       const data = heap.read(heap.field(word, OFFSET.regExp.data), 64);
       // Node 22 points to the code's wrapper, whose one field is the code.
       const leadsHere = (field: number): boolean =>
@@ -97,13 +91,13 @@ export class BaselineCode extends CompiledCode {
   readonly #ends: number[] = [];
   readonly #bytecodeOffsets: number[] = [-1];
 
-  constructor(heap: Heap, address: number) {
-    super(heap, address);
+  constructor(heap: Heap, address: number, fields: Buffer) {
+    super(heap, address, fields);
     const { code, type, bytecodeData, bytecodeSizes } = heap.layout;
-    const data = heap.field(address, code.deoptData);
+    const data = wordAt(fields, code.deoptData);
     const array = heap.typeOf(data) === type.interpreterData ? heap.field(data, 8) : data;
     const bytecode = heap.elements(heap.expect(array, type.bytecode), 1, bytecodeData);
-    const steps = new Cursor(heap.elements(heap.field(address, code.positions), 1));
+    const steps = new Cursor(heap.elements(wordAt(fields, code.positions), 1));
     for (let end = this.start; !steps.isAtEnd; this.#ends.push(end)) end += steps.unsigned();
     for (let at = 0; at < bytecode.length; ) {
       this.#bytecodeOffsets.push(at);
@@ -139,20 +133,22 @@ export class OptimizedCode extends CompiledCode {
   readonly #frames = new Map<number, readonly JsFrame[]>();
   readonly #pushedWords = new Map<number, number | undefined>();
 
-  constructor(heap: Heap, address: number, functions: Functions) {
-    super(heap, address);
+  constructor(heap: Heap, address: number, fields: Buffer, functions: Functions) {
+    super(heap, address, fields);
     const { code, deoptIndex, type } = heap.layout;
-    const data = heap.elements(heap.field(address, code.deoptData), 8);
+    const data = heap.elements(wordAt(fields, code.deoptData), 8);
     const functionOf = (word: number): JsFunction => {
       // A weak pointer has its second bit set too.
       const object = word - (word % 4) + 1;
-      return functions.at(heap.typeOf(object) === type.sharedWrapper ? heap.field(object, 8) : object);
+      return functions.at(
+        type.sharedWrapper && heap.typeOf(object) === type.sharedWrapper ? heap.field(object, 8) : object,
+      );
     };
     this.func = functionOf(wordAt(data, 8 * deoptIndex.shared));
-    this.#positions = new PositionTable(heap.elements(heap.field(address, code.positions), 1), heap.layout);
+    this.#positions = new PositionTable(heap.elements(wordAt(fields, code.positions), 1), heap.layout);
     this.#deoptRows = Buffer.from(data.subarray(8 * deoptIndex.inlinings));
-    const literals = heap.elements(wordAt(data, 8 * deoptIndex.literals), 8);
     const inlinings = heap.elements(wordAt(data, 8 * deoptIndex.inlinings), 1);
+    const literals = inlinings.length > 0 ? heap.elements(wordAt(data, 8 * deoptIndex.literals), 8) : inlinings;
     const byLiteral = new Map([[-1, this.func]]);
     for (let at = 0; at < inlinings.length; at += INLINING_BYTES) {
       const literal = inlinings.readInt32LE(at + 8);
@@ -179,8 +175,9 @@ export class OptimizedCode extends CompiledCode {
    * `undefined` while it has its frame.
    */
   pushedWordsAt(pc: number): number | undefined {
-    if (!this.#pushedWords.has(pc)) this.#pushedWords.set(pc, this.#readPushedWords(pc));
-    return this.#pushedWords.get(pc);
+    const offset = (pc - this.start) | 0;
+    if (!this.#pushedWords.has(offset)) this.#pushedWords.set(offset, this.#readPushedWords(pc));
+    return this.#pushedWords.get(offset);
   }
 
   #readPushedWords(pc: number): number | undefined {

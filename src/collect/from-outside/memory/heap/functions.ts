@@ -18,61 +18,79 @@ const SCOPE_FLAG = { typeMask: 15, savedClass: 1 << 10, name: 3 << 12, inferredN
 /** A layout in which the start and the end of a function come before its variables, and not after its names. */
 const SLOTS_WITH_POSITIONS = 5;
 
-/** Names the `SharedFunctionInfo`s of one isolate. Nothing is kept by address, since objects move. */
-export class Functions {
-  readonly #heap: Heap;
-  readonly #scripts = new Map<number, Script>();
-  readonly #functions = new Map<string, JsFunction>();
+interface KnownScript {
+  readonly id: number;
+  readonly script: Script;
+  /** By their number in the script. */
+  readonly functions: Map<number, JsFunction>;
+}
 
-  constructor(heap: Heap) {
+/** Names the `SharedFunctionInfo`s of one isolate. Nothing is kept by address for longer than a round, since objects move. */
+export class Functions {
+  size = 0;
+  readonly #heap: Heap;
+  readonly #isOutdated: () => boolean;
+  readonly #scripts = new Map<number, KnownScript>();
+  /** Most functions are of the same script as the one before. */
+  #lastScript: { readonly address: number; readonly known: KnownScript } | undefined;
+
+  /** `isOutdated` tells whether a full collection may have moved what was just read, which is then not kept. */
+  constructor(heap: Heap, isOutdated: () => boolean) {
     this.#heap = heap;
+    this.#isOutdated = isOutdated;
   }
 
-  get size(): number {
-    return this.#functions.size;
+  forgetLastScript(): void {
+    this.#lastScript = undefined;
   }
 
   /** A closure that a collection has just moved still has its fields, so its own type is not checked. */
   sharedOf(closure: number): number {
-    const heap = this.#heap;
-    return heap.expect(heap.field(closure, heap.layout.closureShared), heap.layout.type.shared);
+    return this.#heap.field(closure, this.#heap.layout.closureShared);
   }
 
   /** `undefined` for one of V8's builtins, and for a function in C++ or WebAssembly. */
   bytecodeOf(shared: number): number | undefined {
     const heap = this.#heap;
     const { type, code } = heap.layout;
-    let data = heap.field(shared, OFFSET.shared.data);
+    let data = wordAt(heap.object(shared, type.shared, OFFSET.shared.data + 8), OFFSET.shared.data);
     if (!isPointer(data)) return undefined;
+    let kind = heap.typeOf(data);
     // Baseline code keeps it where optimized code has its deoptimization data.
-    if (heap.typeOf(data) === type.code) data = heap.field(data, code.deoptData);
-    if (heap.typeOf(data) === type.interpreterData) data = heap.field(data, 8);
-    return heap.typeOf(data) === type.bytecode ? data : undefined;
+    for (const [holder, offset] of [
+      [type.code, code.deoptData],
+      [type.interpreterData, 8],
+    ]) {
+      if (kind !== holder) continue;
+      data = heap.field(data, offset);
+      kind = heap.typeOf(data);
+    }
+    return kind === type.bytecode ? data : undefined;
   }
 
   at(shared: number): JsFunction {
     const heap = this.#heap;
-    const { type, sharedScript, sharedScopeInfo } = heap.layout;
-    const fields = heap.read(heap.expect(shared, type.shared), sharedScript + 8);
+    const { type, sharedScript, sharedScopeInfo, sharedLiteralId } = heap.layout;
+    const fields = heap.object(shared, type.shared, sharedLiteralId + 4);
+    const { id, script, functions } = this.#scriptAt(wordAt(fields, sharedScript));
+    const literalId = fields.readInt32LE(sharedLiteralId);
+    const known = functions.get(literalId);
+    if (known) return known;
     const { name, start } = this.#describe(heap.expect(wordAt(fields, sharedScopeInfo), type.scopeInfo));
-    const [scriptId, script] = this.#scriptAt(wordAt(fields, sharedScript));
-    const key = `${scriptId}:${start}:${name}`;
-    let known = this.#functions.get(key);
-    if (!known) {
-      const position = script.positionAt(start);
-      if (!position) throw new TornRead();
-      const { line, column } = position;
-      const callFrame = {
-        functionName: name,
-        scriptId: String(scriptId),
-        url: script.url,
-        lineNumber: line,
-        columnNumber: column,
-      };
-      known = { callFrame, script };
-      this.#functions.set(key, known);
-    }
-    return known;
+    const position = script.positionAt(start);
+    const hasMoved = heap.field(shared, sharedScopeInfo) !== wordAt(fields, sharedScopeInfo);
+    if (!position || literalId < 0 || hasMoved || this.#isOutdated()) throw new TornRead();
+    const callFrame = {
+      functionName: name,
+      scriptId: String(id),
+      url: script.url,
+      lineNumber: position.line,
+      columnNumber: position.column,
+    };
+    const func = { callFrame, script };
+    functions.set(literalId, func);
+    this.size++;
+    return func;
   }
 
   /** A `ScopeInfo` is a row of slots, most of which are there only if a flag says so. */
@@ -98,19 +116,24 @@ export class Functions {
     return { name: declared || inferred, start: Math.max(start, 0) };
   }
 
-  #scriptAt(object: number): [id: number, Script] {
+  #scriptAt(address: number): KnownScript {
+    if (this.#lastScript?.address === address) return this.#lastScript.known;
     const heap = this.#heap;
     const { type } = heap.layout;
-    const address = heap.typeOf(object) === type.debugInfo ? heap.field(object, OFFSET.debugInfo.script) : object;
-    const fields = heap.read(heap.expect(address, type.script), OFFSET.script.sourceMapUrl + 8);
+    const fields = heap.read(address, OFFSET.script.sourceMapUrl + 8);
+    const kind = heap.typeOfMap(wordAt(fields, 0));
+    if (kind === type.debugInfo)
+      return this.#scriptAt(heap.expect(wordAt(fields, OFFSET.debugInfo.script), type.script));
+    if (kind !== type.script) throw new TornRead();
     const id = integerAt(fields, OFFSET.script.id);
-    let script = this.#scripts.get(id);
-    if (!script) {
-      script = new Script(heap, fields);
+    let known = this.#scripts.get(id);
+    if (!known) {
+      known = { id, script: new Script(heap, fields), functions: new Map() };
       // A long text takes a while to read, and may have been moved meanwhile.
       if (heap.field(address, OFFSET.script.source) !== wordAt(fields, OFFSET.script.source)) throw new TornRead();
-      this.#scripts.set(id, script);
+      this.#scripts.set(id, known);
     }
-    return [id, script];
+    this.#lastScript = { address, known };
+    return known;
   }
 }

@@ -1,4 +1,5 @@
-import { type ByteSource, readExactly, readWord, TornRead, wordAt } from '../target-memory.js';
+import { AddressMap } from '../address-map.js';
+import { type ByteSource, readExactly, readUpTo, readWord, TornRead, wordAt } from '../target-memory.js';
 import { type Layout, OFFSET } from './layout.js';
 
 const STRING = {
@@ -13,6 +14,8 @@ const STRING = {
 } as const;
 const MAX_STRING_PIECES = 1000;
 const MAX_TABLE_BYTES = 16e6;
+const SHORT_ARRAY_BYTES = 512;
+const MAX_MAPS = 1000;
 
 /** A pointer to an object has its lowest bit set. A small integer is in the upper half of its word. */
 export function isPointer(word: number): boolean {
@@ -28,8 +31,11 @@ export function integerAt(bytes: Buffer, offset: number): number {
 export class Heap {
   readonly memory: ByteSource;
   readonly layout: Layout;
-  /** The maps of V8's own kinds of object are read-only, and never move. */
-  readonly #typesOfFixedMaps = new Map<number, number>();
+  /**
+   * The maps of V8's own kinds of object are read-only, and never move. Any other may give way to another of a
+   * different type, but not to one of those, so what is kept still tells what an object is not.
+   */
+  readonly #typesOfMaps = new AddressMap<number>();
   /** By length. */
   readonly #scratch = new Map<number, Buffer>();
 
@@ -60,17 +66,29 @@ export class Heap {
 
   /** An object that has been moved has its new address where its map was, and that is no tagged pointer. */
   typeOf(object: number): number {
-    const address = this.field(object, 0);
-    const known = this.#typesOfFixedMaps.get(address);
-    if (known !== undefined) return known;
-    const map = this.read(address, OFFSET.map.instanceType + 2);
-    // Every map has a map that is its own map.
-    if (this.field(wordAt(map, 0), 0) !== wordAt(map, 0)) throw new TornRead();
-    const type = map.readUInt16LE(OFFSET.map.instanceType);
-    const { firstNonString, shared, scopeInfo, script, bytecode, code } = this.layout.type;
-    const isFixed = type < firstNonString || [shared, scopeInfo, script, bytecode, code].includes(type);
-    if (isFixed) this.#typesOfFixedMaps.set(address, type);
+    return this.typeOfMap(this.field(object, 0));
+  }
+
+  typeOfMap(map: number): number {
+    let type = this.#typesOfMaps.get(map);
+    if (type === undefined) {
+      type = this.#readType(map);
+      if (this.#typesOfMaps.size >= MAX_MAPS) this.#typesOfMaps.clear();
+      this.#typesOfMaps.set(map, type);
+    }
     return type;
+  }
+
+  /** Its map is not read-only. */
+  isRegExp(object: number): boolean {
+    return this.#readType(this.field(object, 0)) === this.layout.type.regExp;
+  }
+
+  /** The first bytes of an object, which must be of this type. */
+  object(object: number, type: number, length: number): Buffer {
+    const fields = this.read(object, length);
+    if (this.typeOfMap(wordAt(fields, 0)) !== type) throw new TornRead();
+    return fields;
   }
 
   expect(object: number, type: number): number {
@@ -82,15 +100,13 @@ export class Heap {
     return isPointer(object) && this.typeOf(object) < this.layout.type.firstNonString;
   }
 
-  lengthOf(array: number): number {
-    return integerAt(this.read(array, 8, OFFSET.array.length), 0);
-  }
-
   /** The content of an array whose elements have `elementBytes` each. */
   elements(array: number, elementBytes: number, offset: number = OFFSET.array.data): Buffer {
-    const bytes = this.lengthOf(array) * elementBytes;
-    if (bytes > MAX_TABLE_BYTES || this.isString(array)) throw new TornRead();
-    return this.read(array, bytes, offset);
+    const head = this.#head(array, SHORT_ARRAY_BYTES);
+    const bytes = integerAt(head, OFFSET.array.length) * elementBytes;
+    const isString = this.typeOfMap(wordAt(head, 0)) < this.layout.type.firstNonString;
+    if (bytes < 0 || bytes > MAX_TABLE_BYTES || isString) throw new TornRead();
+    return offset + bytes <= head.length ? head.subarray(offset, offset + bytes) : this.read(array, bytes, offset);
   }
 
   /** The empty string for anything else, such as `undefined`. */
@@ -129,6 +145,19 @@ export class Heap {
       }
     }
     return text;
+  }
+
+  /** As much as can be read, which may be more than the object has. A read costs the same however short it is. */
+  #head(object: number, length: number): Buffer {
+    if (!isPointer(object)) throw new TornRead();
+    return readUpTo(this.memory, object - 1, length);
+  }
+
+  #readType(address: number): number {
+    const map = this.read(address, OFFSET.map.instanceType + 2);
+    // Every map has a map that is its own map.
+    if (this.field(wordAt(map, 0), 0) !== wordAt(map, 0)) throw new TornRead();
+    return map.readUInt16LE(OFFSET.map.instanceType);
   }
 
   #charactersOf(string: number, type: number): number {

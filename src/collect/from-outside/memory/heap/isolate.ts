@@ -2,18 +2,12 @@ import { monotonicMs } from '../../../core/time.js';
 import { countBefore } from '../../../symbols/positions.js';
 import { AddressMap } from '../address-map.js';
 import { type ByteSource, TornRead } from '../target-memory.js';
-import { Bytecode, type CopiedFrame } from './bytecode.js';
+import { Bytecode, type CopiedStack } from './bytecode.js';
 import { CompiledCode } from './compiled-code.js';
 import { Functions } from './functions.js';
 import { Heap } from './heap.js';
+import type { KnownCode } from './known-code.js';
 import { type Layout, OFFSET } from './layout.js';
-
-/** What an address was found to hold, in a frame of which closure, and when. */
-interface Sighting<Code> {
-  readonly code: Code;
-  closure: number;
-  checkedMs: number;
-}
 
 /** A program may compile new code for ever. Past this many entries of one kind, all are read afresh. */
 const MAX_ENTRIES = 50_000;
@@ -30,57 +24,75 @@ const TRUST_MS = 100;
 export class Isolate {
   readonly heap: Heap;
   functions: Functions;
-  /** Whether a full collection is known to have begun since the sample that is being read. */
+  /** Whether a full collection is known to have begun or ended since the sample that is being read. */
   isOutdated = (): boolean => false;
-  readonly #bytecode = new AddressMap<Sighting<Bytecode>>();
-  readonly #calls = new AddressMap<Sighting<CompiledCode>>();
+  roundMs = Number.NEGATIVE_INFINITY;
+  readonly #bytecode = new AddressMap<Bytecode>();
+  readonly #calls = new AddressMap<CompiledCode>();
   /** By address, and none overlap. */
   #compiled: CompiledCode[] = [];
+  /** Of those, since a search among plain numbers touches far less memory. */
+  #starts: number[] = [];
   #round = 0;
-  #roundMs = 0;
 
   constructor(memory: ByteSource, layout: Layout) {
     this.heap = new Heap(memory, layout);
-    this.functions = new Functions(this.heap);
+    this.functions = new Functions(this.heap, () => this.isOutdated());
   }
 
   /** Call it after taking samples, and before naming their frames. */
   beginRound(): void {
     this.#round++;
-    this.#roundMs = monotonicMs();
+    this.functions.forgetLastScript();
+    this.roundMs = monotonicMs();
     if (this.#calls.size >= MAX_ENTRIES) this.#calls.clear();
     if (Math.max(this.functions.size, this.#bytecode.size, this.#compiled.length) < MAX_ENTRIES) return;
-    this.functions = new Functions(this.heap);
+    this.functions = new Functions(this.heap, () => this.isOutdated());
     this.forgetAddresses();
   }
 
   /** After a full collection, twins of the same length can have swapped places, which no look at their bytes shows. */
   forgetAddresses(): void {
+    this.functions.forgetLastScript();
     this.#bytecode.clear();
     this.#calls.clear();
     this.#compiled = [];
+    this.#starts = [];
+  }
+
+  /** Whether a frame that was named at that time may be taken to be the same, if it looks the same. */
+  isTrusted(seenMs: number): boolean {
+    return this.roundMs - seenMs < TRUST_MS;
   }
 
   /** Of an interpreted or a baseline frame. */
-  bytecodeOf(frame: CopiedFrame): Bytecode {
-    const [address, closure] = [frame.word(OFFSET.frame.bytecode), frame.word(OFFSET.frame.closure)];
-    const known = this.#confirm(this.#bytecode.get(address), closure);
-    if (known) return known;
-    const code = new Bytecode(this.heap, this.functions, address, frame);
+  bytecodeOf(stack: CopiedStack, fp: number): Bytecode {
+    const address = stack.word(fp + OFFSET.frame.bytecode);
+    const closure = stack.word(fp + OFFSET.frame.closure);
+    const known = this.#bytecode.get(address);
+    if (known && this.#confirm(known, closure)) return known;
+    const code = new Bytecode(this.heap, this.functions, address, stack, fp);
     if (this.isOutdated()) throw new TornRead();
     code.checkedInRound = this.#round;
-    this.#bytecode.set(address, { code, closure, checkedMs: this.#roundMs });
+    this.#confirm(code, closure);
+    this.#bytecode.set(address, code);
     return code;
   }
 
   /** `closure` is that of the frame, if `pc` is one of its calls. */
   knownCodeAt(pc: number, closure?: number): CompiledCode | undefined {
-    const known = closure !== undefined && this.#confirm(this.#calls.get(pc), closure);
-    if (known) return known;
+    const known = closure === undefined ? undefined : this.#calls.get(pc);
+    if (known && this.#confirm(known, closure as number)) return known;
     const code = this.#compiled[this.#countStartingBy(pc) - 1];
     if (!code || pc >= code.end || !this.#isCurrent(code)) return undefined;
-    if (closure !== undefined) this.#calls.set(pc, { code, closure, checkedMs: this.#roundMs });
+    if (closure !== undefined) this.#calls.set(pc, code);
     return code;
+  }
+
+  /** Whether `pc` is a call in code that has just been seen in a frame of this closure. It reads nothing. */
+  isCallBy(pc: number, closure: number): boolean {
+    const code = this.#calls.get(pc);
+    return code !== undefined && code.closure === closure && this.isTrusted(code.closureMs);
   }
 
   /** `undefined` if there is no header between `floor` and `pc`. */
@@ -89,8 +101,11 @@ export class Isolate {
     if (!code) return undefined;
     if (this.isOutdated()) throw new TornRead();
     code.checkedInRound = this.#round;
-    const first = countBefore(this.#compiled.length, (row) => this.#compiled[row].end <= code.start);
-    this.#compiled.splice(first, this.#countStartingBy(code.end - 1) - first, code);
+    const before = this.#countStartingBy(code.start);
+    const first = before > 0 && this.#compiled[before - 1].end > code.start ? before - 1 : before;
+    const overlapping = this.#countStartingBy(code.end - 1) - first;
+    this.#compiled.splice(first, overlapping, code);
+    this.#starts.splice(first, overlapping, code.start);
     return code;
   }
 
@@ -99,23 +114,19 @@ export class Isolate {
   }
 
   #countStartingBy(pc: number): number {
-    const compiled = this.#compiled;
-    return countBefore(compiled.length, (row) => compiled[row].start <= pc);
+    const starts = this.#starts;
+    return countBefore(starts.length, (row) => starts[row] <= pc);
   }
 
-  #confirm<Code extends Bytecode | CompiledCode>(
-    sighting: Sighting<Code> | undefined,
-    closure: number,
-  ): Code | undefined {
-    if (!sighting) return undefined;
-    if (sighting.closure === closure && this.#roundMs - sighting.checkedMs < TRUST_MS) return sighting.code;
-    if (!this.#isCurrent(sighting.code)) return undefined;
-    sighting.closure = closure;
-    sighting.checkedMs = this.#roundMs;
-    return sighting.code;
+  #confirm(code: KnownCode, closure: number): boolean {
+    if (code.closure === closure && this.isTrusted(code.closureMs)) return true;
+    if (!this.#isCurrent(code)) return false;
+    code.closure = closure;
+    code.closureMs = this.roundMs;
+    return true;
   }
 
-  #isCurrent(code: Bytecode | CompiledCode): boolean {
+  #isCurrent(code: KnownCode): boolean {
     if (code.checkedInRound !== this.#round && !code.isInPlace) return false;
     code.checkedInRound = this.#round;
     return true;

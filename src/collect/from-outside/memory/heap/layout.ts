@@ -89,6 +89,8 @@ export function layoutOf(node: Binary) {
     closureShared: constant('class_JSFunction__shared__'),
     sharedScopeInfo: constant('class_SharedFunctionInfo__name_or_scope_info__'),
     sharedScript: constant('class_SharedFunctionInfo__script__', 'class_SharedFunctionInfo__script_or_debug_info__'),
+    /** Its number among the functions of its script, which follows the flags. */
+    sharedLiteralId: constant('class_SharedFunctionInfo__flags__') + 4,
     scopeInfoFirstSlot: constant('scopeinfo_idx_first_vars'),
     bytecodeData: constant('class_BytecodeArray__data__'),
     /** Three rows, for operands of 1, 2 and 4 bytes. */

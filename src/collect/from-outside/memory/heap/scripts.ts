@@ -17,9 +17,10 @@ export class Script {
 
   constructor(heap: Heap, fields: Buffer) {
     const { name, source, sourceMapUrl, lineOffset, columnOffset } = OFFSET.script;
-    const text = heap.string(wordAt(fields, source), MAX_SOURCE_LENGTH);
     this.url = heap.optionalString(wordAt(fields, name), MAX_NAME_LENGTH);
     this.sourceMapUrl = heap.optionalString(wordAt(fields, sourceMapUrl), MAX_SOURCE_LENGTH);
+    // The text comes last, since it is slow to read and the strings above may be young, and move.
+    const text = heap.string(wordAt(fields, source), MAX_SOURCE_LENGTH);
     this.#origin = { line: integerAt(fields, lineOffset), column: integerAt(fields, columnOffset) };
     this.#length = text.length;
     this.#lines = new Lines(text);

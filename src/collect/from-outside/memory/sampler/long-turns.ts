@@ -18,6 +18,8 @@ export class LongTurns {
   #callback: number | undefined;
   #iterations: number | undefined;
   #countedMs: number;
+  /** Those that have been taken since. They wait for the samples that came before them. */
+  readonly #counts: { readonly hasMoved: boolean; readonly timeMs: number }[] = [];
 
   constructor(startMs: number) {
     this.#startMs = startMs;
@@ -26,15 +28,14 @@ export class LongTurns {
 
   /** The loop was idle, or moved on, or was not watched, between these two moments. */
   interrupt(fromMs: number, toMs: number): void {
-    if (fromMs - this.#startMs >= MIN_TURN_MS) this.#ended.push([this.#startMs, fromMs]);
-    this.#startMs = Math.max(this.#startMs, toMs);
+    this.#countUpTo(toMs);
+    this.#end(fromMs, toMs);
   }
 
   /** Call it before `see` for the samples up to then. */
   count(iterations: number | undefined, nowMs: number): void {
-    if (iterations !== this.#iterations) this.interrupt(this.#countedMs, nowMs);
+    this.#counts.push({ hasMoved: iterations !== this.#iterations, timeMs: nowMs });
     this.#iterations = iterations;
-    this.#countedMs = nowMs;
   }
 
   /** One iteration serves every socket that is ready, so the count alone would take fifty short callbacks for a long one. */
@@ -47,9 +48,24 @@ export class LongTurns {
 
   /** With the one that still runs, so that a thread which hangs for ever has its turn. */
   take(): Turn[] {
+    this.#countUpTo(Number.POSITIVE_INFINITY);
     const turns = this.#ended;
     this.#ended = [];
     return this.#countedMs - this.#startMs >= MIN_TURN_MS ? [...turns, [this.#startMs, this.#countedMs]] : turns;
+  }
+
+  #countUpTo(limitMs: number): void {
+    while (this.#countedMs < limitMs) {
+      const count = this.#counts.shift();
+      if (!count) return;
+      if (count.hasMoved) this.#end(this.#countedMs, count.timeMs);
+      this.#countedMs = count.timeMs;
+    }
+  }
+
+  #end(fromMs: number, toMs: number): void {
+    if (fromMs - this.#startMs >= MIN_TURN_MS) this.#ended.push([this.#startMs, fromMs]);
+    this.#startMs = Math.max(this.#startMs, toMs);
   }
 }
 

@@ -9,6 +9,8 @@ import type { Watch } from './watch.js';
 
 /** A block that lasted this many polls without being seen shows that the sampler was held up. */
 const MISSED_POLLS = 4;
+/** The first sample of a poll costs several times as much as the next, as the processor's caches are cold. So they wait for each other. */
+const BATCH = { samples: 16, maxMs: 60, ringShare: 1 / 3 } as const;
 const SLACK_MS = { js: 128, native: 64 } as const;
 
 /**
@@ -25,6 +27,10 @@ export class PerfWatch implements Watch, RingReader {
   #state: 'running' | 'preempted' | 'blocked';
   /** Up to when time has been shared out. */
   #accountedMs = monotonicMs();
+  /** When samples must be read next. */
+  #dueMs = 0;
+  /** Nothing is booked until it wakes. Most of a process's threads are so, most of the time. */
+  #isAtRest = false;
   #cpuMs = 0;
   #preemptedMs = 0;
   #lastRunning: Activity | undefined;
@@ -45,27 +51,30 @@ export class PerfWatch implements Watch, RingReader {
     this.#stackBytes = timeline.thread.stackBytes;
     this.#ring = this.#openRing();
     const { thread } = timeline;
-    thread.isolate.isOutdated = () => this.#ring.hasAhead((snapshot) => thread.isMovingCode(snapshot));
+    // While a collection lasts, nothing takes the place of what its own stack points to.
+    thread.isolate.isOutdated = () => this.#ring.changesAhead((snapshot) => thread.isMovingCode(snapshot));
     this.#state = timeline.thread.task.state() === 'running' ? 'running' : 'blocked';
   }
 
   poll(nowMs: number): boolean {
     const timeline = this.#timeline;
+    if (this.#isAtRest && this.#ring.unreadBytes === 0) return false;
     if (!this.#block?.activity?.isIdle || this.#ring.unreadBytes > 0) timeline.countIterations(nowMs);
-    const hasRun = this.#drain();
+    if (this.#mayWait(nowMs)) return true;
+    const hasRun = this.#drain(nowMs);
     if (timeline.hasEnded) return hasRun;
-    if (this.#stackBytes !== timeline.thread.stackBytes) this.#growRing();
+    if (this.#stackBytes !== timeline.thread.stackBytes) this.#growRing(nowMs);
     if (this.#state !== 'blocked') return true;
     if (!this.#block && timeline.watchesBlocks) this.#lookAtBlock();
     // The thread may have woken since the ring was read, but not before `nowMs`.
     if (this.#block) this.#account(nowMs);
+    this.#isAtRest = !timeline.thread.runsJs && (!timeline.watchesBlocks || this.#block?.activity?.isIdle === true);
     return hasRun;
   }
 
-  /** Books what no later sample will stand for. */
   settle(nowMs: number): void {
-    this.#timeline.book(this.#lastShortBlock ?? this.#lastBlock ?? this.#lastRunning, nowMs, this.#unseenMs);
-    this.#unseenMs = 0;
+    this.#drain(nowMs);
+    this.#bookUnseen(nowMs);
   }
 
   close(): void {
@@ -92,16 +101,17 @@ export class PerfWatch implements Watch, RingReader {
     this.#account(timeMs);
     if (this.#state === 'blocked' && this.#block?.activity && timeMs - this.#blockStartMs < this.#pollMs) {
       this.#lastShortBlock = this.#block.activity;
-      this.settle(timeMs);
+      this.#bookUnseen(timeMs);
     }
     this.#state = to;
+    this.#isAtRest = false;
     this.#block = undefined;
     this.#blockStartMs = timeMs;
   }
 
   onLost(timeMs: number): void {
     // A collection may have passed unseen.
-    this.#timeline.thread.isolate.forgetAddresses();
+    this.#timeline.thread.forgetAddresses();
     this.#timeline.miss(timeMs, timeMs - this.#accountedMs);
     this.#accountedMs = timeMs;
     this.#block = undefined;
@@ -111,12 +121,35 @@ export class PerfWatch implements Watch, RingReader {
     this.#timeline.end(timeMs);
   }
 
-  #drain(): boolean {
+  /** A block must be looked at while it lasts. */
+  #mayWait(nowMs: number): boolean {
+    const ring = this.#ring;
+    return (
+      nowMs < this.#dueMs &&
+      ring.unreadBytes > 0 &&
+      ring.unreadBytes < ring.bytes * BATCH.ringShare &&
+      !ring.endsWithBlock
+    );
+  }
+
+  #drain(nowMs: number): boolean {
     const length = this.#ring.unreadBytes;
     if (length === 0) return false;
-    this.#timeline.thread.isolate.beginRound();
+    const { thread, tables } = this.#timeline;
+    const surprises = thread.isolate.functions.size + tables.losses.unreadable;
+    thread.isolate.beginRound();
     this.#ring.read(length, this);
+    // A function is first named through its closure, which may not last. So new code is read at each poll.
+    const isSettled =
+      thread.facts.kind !== 'other' && surprises === thread.isolate.functions.size + tables.losses.unreadable;
+    this.#dueMs = isSettled ? nowMs + Math.min(BATCH.samples * this.#intervalMs, BATCH.maxMs) - this.#pollMs / 2 : 0;
     return true;
+  }
+
+  /** Books what no later sample will stand for. */
+  #bookUnseen(nowMs: number): void {
+    this.#timeline.book(this.#lastShortBlock ?? this.#lastBlock ?? this.#lastRunning, nowMs, this.#unseenMs);
+    this.#unseenMs = 0;
   }
 
   #account(timeMs: number): void {
@@ -160,11 +193,11 @@ export class PerfWatch implements Watch, RingReader {
   }
 
   /** A thread has turned out to run JavaScript, or to have deep stacks. If there is no room for a larger ring, the small one serves. */
-  #growRing(): void {
+  #growRing(nowMs: number): void {
     this.#stackBytes = this.#timeline.thread.stackBytes;
     const larger = attempt(() => this.#openRing());
     if (!larger) return;
-    this.#drain();
+    this.#drain(nowMs);
     this.#ring.close();
     this.#ring = larger;
   }

@@ -1,4 +1,5 @@
 import { codeOf } from '../../../../model/errors.js';
+import { monotonicMs } from '../../../core/time.js';
 import type { NodeProcess } from '../node-process.js';
 import { SystemCallError } from '../system-calls.js';
 import { NodeThread } from '../threads/node-thread.js';
@@ -11,6 +12,8 @@ import type { Watch } from './watch.js';
 
 /** A process that only idles sends one slice for this many that are due. */
 const IDLE_SLICES = 5;
+/** A young process has short slices, so that its sources are read soon, and little is left to name if it ends. */
+const YOUNG_SLICE = { shareOfAge: 1 / 2, minMs: 1000 } as const;
 /** With perf events, a poll reads this many samples, within these bounds. Objects move, so it must come soon. */
 const PERF_POLL = { samples: 8, minMs: 2, maxMs: 20 } as const;
 
@@ -23,6 +26,8 @@ export function pollMsOf({ way, sampling }: SampleRequest): number {
 /** Samples every thread of one process. */
 export class ProcessWatch {
   readonly process: NodeProcess;
+  sliceDueMs: number;
+  readonly #startMs = monotonicMs();
   readonly #request: SampleRequest;
   readonly #send: (report: Report) => void;
   readonly #watched = new Map<number, { readonly timeline: Timeline; readonly watch: Watch }>();
@@ -39,6 +44,7 @@ export class ProcessWatch {
     this.process = process;
     this.#request = request;
     this.#send = send;
+    this.sliceDueMs = this.#nextSliceMs(this.#startMs);
   }
 
   get hasThreads(): boolean {
@@ -67,6 +73,7 @@ export class ProcessWatch {
   }
 
   sendSlice(nowMs: number, isLast = false): void {
+    this.sliceDueMs = this.#nextSliceMs(nowMs);
     for (const { watch } of this.#watched.values()) watch.settle(nowMs);
     const timelines = [...this.#ended, ...[...this.#watched.values()].map(({ timeline }) => timeline)];
     if (!isLast && !timelines.some(({ hasNews }) => hasNews) && ++this.#skippedSlices < IDLE_SLICES) return;
@@ -85,6 +92,11 @@ export class ProcessWatch {
     for (const tid of this.#watched.keys()) this.#drop(tid, nowMs);
     this.sendSlice(nowMs, true);
     this.process.space.close();
+  }
+
+  #nextSliceMs(nowMs: number): number {
+    const youngMs = Math.max((nowMs - this.#startMs) * YOUNG_SLICE.shareOfAge, YOUNG_SLICE.minMs);
+    return nowMs + Math.min(youngMs, this.#request.sliceMs);
   }
 
   #add(tid: number, nowMs: number): void {

@@ -7,6 +7,7 @@ import { OpenFile, readUpTo } from '../target-memory.js';
 import type { Report, SampleRequest } from './messages.js';
 import { ProcessFinder } from './process-finder.js';
 import { ProcessWatch, pollMsOf } from './process-watch.js';
+import type { Repeat } from './repeat.js';
 
 /** New threads and processes are looked for when the system has given out a pid, and at least this often. */
 const MAX_SEARCH_GAP_MS = 250;
@@ -28,8 +29,7 @@ export class ScopeSampler {
   #lastPid = '';
   #searchedMs = Number.NEGATIVE_INFINITY;
   #nextSearchMs = 0;
-  #slicedMs = monotonicMs();
-  #timer: NodeJS.Timeout | undefined;
+  #isRunning = false;
 
   constructor(request: SampleRequest, binaries: Binaries, send: (report: Report) => void) {
     this.#request = request;
@@ -38,16 +38,19 @@ export class ScopeSampler {
     this.#finder = new ProcessFinder(request.scope, [request.commandPid, process.pid], monotonicMs());
   }
 
-  start(): void {
-    this.#timer = setInterval(() => this.#tick(), Math.min(pollMsOf(this.#request), this.#request.sliceMs));
+  start(repeat: Repeat): void {
+    this.#isRunning = true;
     this.#tick();
     this.#send({ type: 'underWay' });
+    repeat(Math.min(pollMsOf(this.#request), this.#request.sliceMs), () => {
+      if (this.#isRunning) this.#tick();
+      return this.#isRunning;
+    });
   }
 
   stop(): void {
-    if (!this.#timer) return;
-    clearInterval(this.#timer);
-    this.#timer = undefined;
+    if (!this.#isRunning) return;
+    this.#isRunning = false;
     for (const sampler of this.#sampled.values()) {
       sampler.poll(monotonicMs());
       sampler.finish(monotonicMs());
@@ -57,13 +60,13 @@ export class ScopeSampler {
   }
 
   #tick(): void {
-    for (const sampler of this.#sampled.values()) sampler.poll(monotonicMs());
+    for (const sampler of this.#sampled.values()) {
+      const polledMs = monotonicMs();
+      sampler.poll(polledMs);
+      if (polledMs >= sampler.sliceDueMs) sampler.sendSlice(polledMs);
+    }
     const nowMs = monotonicMs();
     if (nowMs >= this.#nextSearchMs) this.#search(nowMs);
-    if (nowMs - this.#slicedMs >= this.#request.sliceMs) {
-      this.#slicedMs = nowMs;
-      for (const sampler of this.#sampled.values()) sampler.sendSlice(nowMs);
-    }
     if (this.#sampled.size === 0 && this.#finder.isOver) this.stop();
   }
 

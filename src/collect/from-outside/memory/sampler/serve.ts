@@ -6,12 +6,21 @@ import { obstacleOf } from '../obstacles.js';
 import { chooseWay } from '../threads/way.js';
 import { dump } from './dump.js';
 import type { Report, Request } from './messages.js';
+import { type Repeat, repeatByTimer } from './repeat.js';
 import { ScopeSampler } from './sampler.js';
+
+interface Surroundings {
+  readonly binaries?: Binaries;
+  readonly repeat?: Repeat;
+}
 
 const SAMPLER_NICENESS = -10;
 
 /** The sampler's side of its connection to the command. Gives the function that takes each request. */
-export function serve(send: (report: Report) => void, binaries = new Binaries()): (request: Request) => void {
+export function serve(
+  send: (report: Report) => void,
+  { binaries = new Binaries(), repeat = repeatByTimer }: Surroundings = {},
+): (request: Request) => void {
   let sampler: ScopeSampler | undefined;
   return (request) => {
     switch (request.type) {
@@ -24,7 +33,7 @@ export function serve(send: (report: Report) => void, binaries = new Binaries())
         // A sample that waits behind busy programs goes stale. Only a privileged user may ask for this.
         attempt(() => setPriority(Math.min(getPriority(), SAMPLER_NICENESS)));
         sampler = new ScopeSampler(request, binaries, send);
-        sampler.start();
+        sampler.start(repeat);
         break;
       case 'stop':
         if (sampler) sampler.stop();

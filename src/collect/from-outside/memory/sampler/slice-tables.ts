@@ -1,8 +1,13 @@
 import { PairIndex } from '../../../../model/pair-index.js';
 import type { Script } from '../heap/scripts.js';
-import type { Activity } from '../stack/activity.js';
 import { type Frame, isJs } from '../stack/frames.js';
 import type { Losses, RawFunction } from './messages.js';
+
+/** A stack's frames, innermost first, and the index of the stack at each depth, outermost first. */
+export interface Path {
+  frames: readonly Frame[];
+  readonly stacks: number[];
+}
 
 /** The functions and stacks of one slice, which all threads of a process share. */
 export class SliceTables {
@@ -29,17 +34,23 @@ export class SliceTables {
     return index;
   }
 
-  stackOf({ frames }: Activity): number {
+  /** `path` holds the stacks of an earlier call's frames, and is changed to hold these. The outer ones are mostly the same. */
+  stackOf(frames: readonly Frame[], path: Path): number {
     const { parent, func } = this.stacks;
-    let stack = -1;
-    for (let at = frames.length - 1; at >= 0; at--) {
-      const [outer, callee] = [stack, this.functionOf(frames[at])];
-      stack = this.#stackIndexes.intern(outer, callee);
-      if (stack < parent.length) continue;
+    const { frames: before, stacks } = path;
+    const most = Math.min(frames.length, before.length);
+    let depth = 0;
+    while (depth < most && frames[frames.length - 1 - depth] === before[before.length - 1 - depth]) depth++;
+    for (; depth < frames.length; depth++) {
+      const outer = depth === 0 ? -1 : stacks[depth - 1];
+      const callee = this.functionOf(frames[frames.length - 1 - depth]);
+      stacks[depth] = this.#stackIndexes.intern(outer, callee);
+      if (stacks[depth] < parent.length) continue;
       parent.push(outer);
       func.push(callee);
     }
-    return stack;
+    path.frames = frames;
+    return stacks[depth - 1];
   }
 
   #tellOf(script: Script): void {

@@ -7,7 +7,7 @@ import type { NodeThread } from '../threads/node-thread.js';
 import type { Block } from '../threads/task.js';
 import { LongTurns, type Turn } from './long-turns.js';
 import type { SampleRow, ThreadSlice } from './messages.js';
-import type { SliceTables } from './slice-tables.js';
+import type { Path, SliceTables } from './slice-tables.js';
 
 /** Neighbours with one stack become one row, as long as it is shorter than this. */
 const JOIN_MS = { busy: 20, idle: 250 } as const;
@@ -29,7 +29,7 @@ export class Timeline {
   #cursorMs = this.#startMs;
   #rows: SampleRow[] = [];
   #lineWeights = new Map<number, Map<number, number>>();
-  #last: { activity: Activity; stack: number } | undefined;
+  readonly #path: Path = { frames: [], stacks: [] };
 
   constructor(thread: NodeThread, serial: number, mode: Sampling['mode'], tables: SliceTables) {
     this.thread = thread;
@@ -81,8 +81,8 @@ export class Timeline {
     const startMs = this.#cursorMs + (driftMs > (mode === 'cpu' ? 0 : MAX_DRIFT_MS) ? driftMs : 0);
     this.#cursorMs = startMs + weightMs;
     if (!activity || (activity.isIdle ? mode !== 'wall' || !thread.runsJs : mode === 'busy' && !thread.runsJs)) return;
-    if (this.#last?.activity !== activity) this.#last = { activity, stack: this.tables.stackOf(activity) };
-    this.#addRow(this.#last.stack, this.#zeroMs + startMs, weightMs, activity.isIdle ? JOIN_MS.idle : JOIN_MS.busy);
+    const stack = this.tables.stackOf(activity.frames, this.#path);
+    this.#addRow(stack, this.#zeroMs + startMs, weightMs, activity.isIdle ? JOIN_MS.idle : JOIN_MS.busy);
     if (activity.isIdle) return;
     this.hasNews = true;
     this.#addLine(activity, weightMs);
@@ -112,7 +112,7 @@ export class Timeline {
     );
     this.#rows = [];
     this.#lineWeights = new Map();
-    this.#last = undefined;
+    this.#path.frames = [];
     this.hasNews = false;
     this.tables = nextTables;
     if (samples.length === 0 && !this.thread.runsJs) return undefined;

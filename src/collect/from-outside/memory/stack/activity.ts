@@ -3,7 +3,7 @@ import { waitsForTask } from '../../../v8/pool-waits.js';
 import type { ThreadKind } from '../threads/node-thread.js';
 import { systemCallName } from '../threads/system-call-names.js';
 import type { Block } from '../threads/task.js';
-import { type Frame, isJs, type NamedFrame, type NativeFrame, roleOf } from './frames.js';
+import { type Frame, isJs, type NamedFrame, type NativeFrame, nativeFrame, roleOf } from './frames.js';
 import type { Stack } from './unwinder.js';
 
 /** What a thread was doing, as a recording shows it. */
@@ -16,7 +16,7 @@ export interface Activity {
 const IDLING: Activity = { frames: [{ name: IDLE.name }], isIdle: true };
 export const TRUNCATED: NamedFrame = { name: '<truncated>' };
 /** The same on a thread without JavaScript, where only `--native` shows what is missing. */
-const NATIVE_CALLERS: NativeFrame = { symbol: TRUNCATED.name, fileName: 'node' };
+const NATIVE_CALLERS = nativeFrame(TRUNCATED.name, 'node');
 export const KERNEL: NamedFrame = { name: '<kernel>' };
 const COLLECTING: NamedFrame = { name: GC.name };
 const COMPILING: NamedFrame = { name: '<compiler>' };
@@ -46,11 +46,12 @@ const systemCallFrames = new Map<number, NativeFrame>();
 /** `block` is where the thread sleeps, if it does. */
 export function activityOf(stack: Stack, kind: ThreadKind, block?: Block): Activity {
   if (block && isWaitingForWork(stack, kind)) return IDLING;
-  const frames =
-    block && block.systemCall >= 0 ? [systemCallFrame(block.systemCall), ...stack.frames] : [...stack.frames];
-  const collector = frames.findLastIndex((frame) => roleOf(frame) === 'gc');
-  // The callbacks of weak handles run in a collection, and may call JavaScript.
-  const isCollecting = collector !== -1 && !frames.slice(0, collector).some(isJs);
+  const frames = stack.frames.slice();
+  if (block && block.systemCall >= 0) frames.unshift(systemCallFrame(block.systemCall));
+  // The callbacks of weak handles run in a collection, and may call JavaScript, which is then not its work.
+  let collector = -1;
+  for (let at = 0; at < frames.length && !isJs(frames[at]); at++) if (roleOf(frames[at]) === 'gc') collector = at;
+  const isCollecting = collector !== -1;
   if (isCollecting) frames.splice(collector + 1, 0, COLLECTING);
   if (!stack.isWhole) frames.push(kind === 'main' || kind === 'worker' ? TRUNCATED : NATIVE_CALLERS);
   if (kind === 'pool') frames.push({ name: `<thread pool> ${poolWorkOf(frames)}`.trim() });
@@ -60,7 +61,7 @@ export function activityOf(stack: Stack, kind: ThreadKind, block?: Block): Activ
 }
 
 function systemCallFrame(number: number): NativeFrame {
-  const frame = systemCallFrames.get(number) ?? { symbol: `[${systemCallName(number)}]`, fileName: 'kernel' };
+  const frame = systemCallFrames.get(number) ?? nativeFrame(`[${systemCallName(number)}]`, 'kernel');
   systemCallFrames.set(number, frame);
   return frame;
 }

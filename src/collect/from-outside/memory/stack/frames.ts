@@ -19,9 +19,9 @@ export interface NativeFrame {
   /** As the file has it, so not demangled. */
   readonly symbol: string | undefined;
   readonly fileName: string;
-  readonly role?: Role;
+  readonly role: Role | undefined;
   /** It runs a full collection, the only kind that moves or frees code. */
-  readonly movesCode?: boolean;
+  readonly movesCode: boolean;
 }
 
 /** Something that has a row of its own, but no source: a regular expression, or the garbage collector. */
@@ -57,10 +57,11 @@ const ROLES: readonly (readonly [Role, RegExp])[] = [
   ['compiler', /^_ZN2v88internal(\d+(Optimizing|Lazy)Compile|6maglev|8compiler|8baseline|4wasm.*Compil)/],
 ];
 
-export function roleOfSymbol(symbol: string): Role | undefined {
-  return ROLES.find(([, pattern]) => pattern.test(symbol))?.[0];
-}
+const FULL_COLLECTION = /^_ZN2v88internal(4Heap11MarkCompact|20MarkCompactCollector14CollectGarbage)Ev/;
 
-export function movesCode(symbol: string): boolean {
-  return /^_ZN2v88internal(4Heap11MarkCompact|20MarkCompactCollector14CollectGarbage)Ev/.test(symbol);
+/** All are made here, since the loops over frames slow down with each further shape of object that they meet. */
+export function nativeFrame(symbol: string | undefined, fileName: string): NativeFrame {
+  const ofNode = (fileName === 'node' && symbol) || '';
+  const role = ROLES.find(([, pattern]) => pattern.test(ofNode))?.[0];
+  return { symbol, fileName, role, movesCode: FULL_COLLECTION.test(ofNode) };
 }

@@ -4,7 +4,7 @@ import { SYMBOL } from '../elf/binary.js';
 import type { ElfSymbol } from '../elf/symbol-table.js';
 import type { UnwindRule } from '../elf/unwind-table.js';
 import { readUpTo } from '../target-memory.js';
-import { movesCode, type NativeFrame, roleOfSymbol } from './frames.js';
+import { type NativeFrame, nativeFrame } from './frames.js';
 import { endsWithCall, pushedWordsBefore } from './instructions.js';
 
 /** An instruction in C or C++. */
@@ -18,20 +18,27 @@ export interface LibrarySite {
 /** An instruction in one of V8's builtins, which have no unwind rules, and of which many have no frame. */
 export interface BuiltinSite {
   /** The interpreter calls a `handler` for each bytecode, from its `trampoline`. */
-  readonly kind: 'trampoline' | 'handler' | 'builtin';
+  readonly kind: 'trampoline' | 'handler' | 'deoptimizer' | 'builtin';
   /** There is none for those that only pass a call on, or are the interpreter. */
   readonly frame: NativeFrame | undefined;
   /** Where the instruction itself shows that there is no frame: the words on top of the return address. */
   readonly pushedWords: number | undefined;
   /** Set once it has been seen to have a frame like that of a JavaScript function. */
-  ownsFrame?: boolean;
+  ownsFrame: boolean;
 }
 
 export type Site = LibrarySite | BuiltinSite;
 
+/** Baseline code jumps to it in place of an epilogue. */
+const ENTERED_IN_FRAME = 'Builtins_BaselineLeaveFrame';
 const MAX_SITES = 100_000;
 const PLUMBING =
   /^Builtins_(Interpreter|Baseline|CEntry|JSEntry|JSRunMicrotasksEntry|\w*Construct(Stub|Entry)|CallApi)/;
+
+function kindOfBuiltin(name: string): BuiltinSite['kind'] {
+  if (name.startsWith('Builtins_InterpreterEntryTrampoline')) return 'trampoline';
+  return name.startsWith('Builtins_DeoptimizationEntry') ? 'deoptimizer' : 'builtin';
+}
 
 /** What is known of the instructions that a process has from files. For a caller, `pc` is the last byte of its call. */
 export class NativeSites {
@@ -62,10 +69,13 @@ export class NativeSites {
       const isHandler =
         address >= (space.node.symbols.named.get(SYMBOL.firstHandler)?.address ?? Number.POSITIVE_INFINITY);
       site = {
-        kind: isHandler ? 'handler' : name.startsWith('Builtins_InterpreterEntryTrampoline') ? 'trampoline' : 'builtin',
+        kind: isHandler ? 'handler' : kindOfBuiltin(name),
         frame: isHandler || PLUMBING.test(name) ? undefined : frame,
         pushedWords:
-          address === symbol?.address && !isHandler ? 0 : pushedWordsBefore(readUpTo(space.memory, pc - 1, 4)),
+          address === symbol?.address && !isHandler && name !== ENTERED_IN_FRAME
+            ? 0
+            : pushedWordsBefore(readUpTo(space.memory, pc - 1, 4)),
+        ownsFrame: false,
       };
     } else {
       site = {
@@ -103,11 +113,7 @@ export class NativeSites {
   #frameOf(symbol: ElfSymbol | undefined, fileName: string): NativeFrame {
     let frame = this.#frames.get(symbol ?? fileName);
     if (!frame) {
-      frame = {
-        symbol: symbol?.name,
-        fileName,
-        ...(symbol && fileName === 'node' && { role: roleOfSymbol(symbol.name), movesCode: movesCode(symbol.name) }),
-      };
+      frame = nativeFrame(symbol?.name, fileName);
       this.#frames.set(symbol ?? fileName, frame);
     }
     return frame;

@@ -56,6 +56,14 @@ export class Snapshot {
     return this.#bytes.subarray(start - this.sp, end - this.sp);
   }
 
+  /** Whether the copy has, between these addresses, the bytes with which `other` ends. */
+  endsWith(start: number, end: number, other: Buffer): boolean {
+    const [from, to] = [start - this.sp, end - this.sp];
+    return (
+      to <= this.#bytes.length && this.#bytes.compare(other, other.length - (to - from), other.length, from, to) === 0
+    );
+  }
+
   /** Outer frames change slowly. They are taken from the live stack, if it still has the last calls of the copy. */
   #extendTo(length: number): void {
     const old = this.#bytes;

@@ -5,6 +5,7 @@ import { OFFSET } from '../heap/layout.js';
 import { isTorn, readUpTo, TornRead, unlessTorn } from '../target-memory.js';
 import type { Frame, NamedFrame } from './frames.js';
 import { directCallDistance, reservedBytesOf } from './instructions.js';
+import { LastStack, type Step } from './last-stack.js';
 import type { BuiltinSite, LibrarySite, NativeSites, Site } from './native-sites.js';
 import { type Snapshot, StackCut } from './snapshot.js';
 
@@ -25,12 +26,19 @@ const MARKER_LIMIT = 256;
 const MAX_SEARCHED_WORDS = 64;
 const MAX_SEARCHED_FRAME_BYTES = 64 * 1024;
 const PROLOGUE_BYTES = 160;
+/** At least: sixteen general registers, and the low halves of sixteen for floating point. */
+const SAVED_REGISTERS_BYTES = 256;
 /** The interpreter's, by DWARF's numbers. */
 const INTERPRETER_REGISTER = { bytecodeOffset: 9, bytecode: 12 } as const;
 
 /** A thread's stack, or `undefined` if it cannot be told for sure. */
-export function unwind(snapshot: Snapshot, sites: NativeSites, isolate: Isolate): Stack | undefined {
-  return new Walk(snapshot, sites, isolate).run();
+export function unwind(
+  snapshot: Snapshot,
+  sites: NativeSites,
+  isolate: Isolate,
+  last = new LastStack(),
+): Stack | undefined {
+  return new Walk(snapshot, sites, isolate).run(last);
 }
 
 /** Whether the thread is in a full collection. This reads nothing of the heap, and so holds even then. */
@@ -46,12 +54,11 @@ class Walk {
   readonly #frames: Frame[] = [];
   readonly #sps: number[] = [];
   /** For a caller, the last byte of its call, since what follows a call may belong to something else. */
-  #pc: number;
-  #sp: number;
-  #fp: number;
+  #pc = Number.NaN;
+  #sp = Number.NaN;
+  #fp = Number.NaN;
   #isInnermost = true;
   #isAtRoot = false;
-  readonly #frameWord = (offset: number): number => this.#stack.word(this.#fp + offset);
 
   constructor(stack: Snapshot, sites: NativeSites, isolate: Isolate) {
     this.#stack = stack;
@@ -62,14 +69,23 @@ class Walk {
     this.#fp = stack.register(REGISTER.fp);
   }
 
-  run(): Stack | undefined {
+  run(last: LastStack): Stack | undefined {
+    const [stack, frames, sps] = [this.#stack, this.#frames, this.#sps];
+    const steps: Step[] = [];
     try {
-      for (let steps = 0; !this.#isAtRoot && steps < MAX_FRAMES; steps++) this.#step();
+      for (let count = 0; count < MAX_FRAMES; count++) {
+        this.#step();
+        if (this.#isAtRoot) return last.replace(stack, frames, sps, steps, this.#sp);
+        // Frames of WebAssembly are joined, so the next step depends on this one.
+        if (frames.length > 0 && frames[frames.length - 1] === WEBASSEMBLY) continue;
+        if (last.continues(stack, this.#pc, this.#sp, this.#fp)) return last.complete(stack, frames, sps, steps);
+        steps.push({ pc: this.#pc, sp: this.#sp, fp: this.#fp, inner: frames.length });
+      }
     } catch (error) {
       if (!isTorn(error)) throw error;
-      if (!(error instanceof StackCut) || this.#frames.length === 0) return undefined;
+      if (!(error instanceof StackCut) || frames.length === 0) return undefined;
     }
-    return { frames: this.#frames, sps: this.#sps, isWhole: this.#isAtRoot };
+    return { frames, sps, isWhole: false };
   }
 
   findCollection(): boolean {
@@ -174,7 +190,7 @@ class Walk {
   #stepOther(code: OtherCode): void {
     const { marker } = this.#isolate.heap.layout;
     if (this.#marker() !== marker.regExp) {
-      this.#stepBuiltin({ kind: 'builtin', frame: undefined, pushedWords: undefined });
+      this.#stepBuiltin({ kind: 'builtin', frame: undefined, pushedWords: undefined, ownsFrame: false });
       return;
     }
     const fp = this.#fp;
@@ -194,7 +210,9 @@ class Walk {
   /** The frame at `fp` is the builtin's own, or else that of the JavaScript function which called it. */
   #stepBuiltin(site: BuiltinSite): void {
     if (site.frame) this.#add(site.frame);
-    if (this.#isInnermost && site.pushedWords !== undefined) {
+    if (site.kind === 'deoptimizer') {
+      this.#leaveDeoptimizer();
+    } else if (this.#isInnermost && site.pushedWords !== undefined) {
       this.#returnPast(site.pushedWords);
     } else if (site.ownsFrame || this.#fp + OFFSET.frame.closure < this.#sp || this.#marker() !== undefined) {
       if (this.#isInnermost && this.#isInWebAssemblyFrame()) this.#add(WEBASSEMBLY);
@@ -207,8 +225,13 @@ class Walk {
   }
 
   #leaveBuiltinOrCaller(site: BuiltinSite): void {
-    const { functions } = this.#isolate;
-    const shared = unlessTorn(() => functions.sharedOf(this.#frameWord(OFFSET.frame.closure)));
+    const { functions, heap } = this.#isolate;
+    const closure = this.#stack.word(this.#fp + OFFSET.frame.closure);
+    if (this.#isolate.isCallBy(this.#stack.word(this.#sp) - 1, closure)) {
+      this.#returnVia(this.#sp);
+      return;
+    }
+    const shared = unlessTorn(() => heap.expect(functions.sharedOf(closure), heap.layout.type.shared));
     if (shared !== undefined && functions.bytecodeOf(shared) === undefined) {
       site.ownsFrame = !this.#isInnermost;
       this.#leaveFrame();
@@ -232,6 +255,23 @@ class Walk {
     }
   }
 
+  /**
+   * It first calls C++ with every register saved on top of the optimized frame. Then it takes that frame off the stack,
+   * with the link to its caller, and until the new frames are written no stack can be told.
+   */
+  #leaveDeoptimizer(): void {
+    if (this.#isInnermost || this.#fp < this.#sp + SAVED_REGISTERS_BYTES) throw new TornRead();
+    const { functions } = this.#isolate;
+    const func = functions.at(functions.sharedOf(this.#stack.word(this.#fp + OFFSET.frame.closure)));
+    for (let slot = this.#sp + SAVED_REGISTERS_BYTES; slot < this.#fp; slot += 8) {
+      const caller = this.#sites.isReturnAddress(this.#stack.word(slot)) ? this.#callerCode(slot) : undefined;
+      if (!(caller instanceof OptimizedCode) || caller.func !== func) continue;
+      this.#returnVia(slot);
+      return;
+    }
+    throw new TornRead();
+  }
+
   /** The frame has the offset as of the last call. A handler has the current one in a register. */
   #leaveInterpreted(isInHandler: boolean): void {
     const stack = this.#stack;
@@ -249,7 +289,7 @@ class Walk {
   }
 
   #unoptimizedFrame(bytecodeOffset: number): JsFrame {
-    const bytecode = this.#isolate.bytecodeOf({ fp: this.#fp, word: this.#frameWord });
+    const bytecode = this.#isolate.bytecodeOf(this.#stack, this.#fp);
     return bytecode.frameAt(bytecodeOffset);
   }
 

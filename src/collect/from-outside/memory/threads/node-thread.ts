@@ -3,6 +3,7 @@ import type { JsFunction } from '../heap/functions.js';
 import { Isolate } from '../heap/isolate.js';
 import type { NodeProcess } from '../node-process.js';
 import { isJs, roleOf } from '../stack/frames.js';
+import { LastStack } from '../stack/last-stack.js';
 import type { Snapshot } from '../stack/snapshot.js';
 import { isMovingCode, type Stack, unwind } from '../stack/unwinder.js';
 import { readWord, unlessTorn } from '../target-memory.js';
@@ -40,6 +41,8 @@ export class NodeThread {
   loop: number | undefined;
   #counter: number | undefined;
   #isDeep = false;
+  readonly #lastStack = new LastStack();
+  #lastStackMs = Number.NEGATIVE_INFINITY;
   /** The full collection that the last sample was in. */
   #collection: { calls?: readonly JsFunction[] } | undefined;
 
@@ -71,13 +74,24 @@ export class NodeThread {
   }
 
   unwind(snapshot: Snapshot): Stack | undefined {
-    const isMoving = this.isMovingCode(snapshot);
-    if (this.#collection && !isMoving) this.isolate.forgetAddresses();
-    this.#collection = isMoving ? (this.#collection ?? {}) : undefined;
-    const stack = this.#keepFirstOfCollection(unwind(snapshot, this.process.sites, this.isolate));
+    if (this.#collection && !this.isMovingCode(snapshot)) {
+      this.#collection = undefined;
+      this.forgetAddresses();
+    }
+    if (!this.isolate.isTrusted(this.#lastStackMs)) this.#lastStack.forget();
+    const walked = unwind(snapshot, this.process.sites, this.isolate, this.#lastStack);
+    if (walked?.isWhole) this.#lastStackMs = this.isolate.roundMs;
+    if (walked ? this.runsJs && isInFullCollection(walked) : this.isMovingCode(snapshot)) this.#collection ??= {};
+    const stack = this.#keepFirstOfCollection(walked);
     if (stack && !this.loop && (this.facts.kind === 'other' || this.facts.kind === 'worker')) this.#identify(stack);
     if (stack && (stack.sps.at(-1) ?? 0) - snapshot.sp > STACK_BYTES.js * DEEP_SHARE) this.#isDeep = true;
     return stack;
+  }
+
+  /** Call it when a full collection has passed, or may have. */
+  forgetAddresses(): void {
+    this.isolate.forgetAddresses();
+    this.#lastStack.forget();
   }
 
   isMovingCode(snapshot: Snapshot): boolean {
@@ -108,4 +122,12 @@ export class NodeThread {
       return;
     }
   }
+}
+
+function isInFullCollection({ frames }: Stack): boolean {
+  for (const frame of frames) {
+    if (!('fileName' in frame)) break;
+    if (frame.movesCode) return true;
+  }
+  return false;
 }

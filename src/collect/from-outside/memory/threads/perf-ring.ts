@@ -58,7 +58,7 @@ const SAMPLE_HEAD_BYTES = 8 * (REGISTER_COUNT + 5);
 const SLOT = { sp: 7, pc: 8 };
 const SLOT_OF_DWARF_REGISTER = [0, 3, 2, 1, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16];
 const RECORD = { lost: 2, exit: 4, sample: 9, switch: 14 };
-const SWITCH = { out: 1 << 13, preempted: 1 << 14 };
+const SWITCH = { bytes: 16, out: 1 << 13, preempted: 1 << 14 };
 const CONTROL = { head: 1024, tail: 1032 };
 const MIN_SAMPLES = 4;
 const MAX_RING_BYTES = 16 * 1024 * 1024;
@@ -98,8 +98,8 @@ export class PerfRing {
   readonly #sharedTail: BigUint64Array;
   readonly #sampleBytes: number;
   #tail = 0;
-  /** Positions in the ring, for `hasAhead`. */
-  readonly #ahead = { tested: 0, lastMatch: -1 };
+  /** Positions in the ring, for `changesAhead`. */
+  readonly #ahead = { tested: 0, lastChange: -1, outcome: false };
 
   /** `tid` 0 is the calling thread. */
   constructor(tid: number, memory: ByteSource, options: RingOptions) {
@@ -122,28 +122,47 @@ export class PerfRing {
     return (Atomics.load(this.#head, 0) - this.#tail) >>> 0;
   }
 
+  get bytes(): number {
+    return this.#data.length;
+  }
+
+  /** Whether the last unread record says that the thread has blocked. The end of a sample may look the same. */
+  get endsWithBlock(): boolean {
+    const at = (this.#tail + this.unreadBytes - SWITCH.bytes) % this.#data.length;
+    const flags = this.#data.readUInt16LE(at + 4) & (SWITCH.out | SWITCH.preempted);
+    return this.#data.readUInt32LE(at) === RECORD.switch && flags === SWITCH.out;
+  }
+
   /** Reads the records in the next `length` bytes, which `unreadBytes` gave. */
   read(length: number, reader: RingReader): void {
     for (const end = this.#tail + length; this.#tail < end; ) this.#tail += this.#readAt(this.#tail, reader);
     Atomics.store(this.#sharedTail, 0, BigInt(this.#tail));
   }
 
-  /** Whether a sample after the one that is being read passes the test, or may have and was lost. The test is always the same. */
-  hasAhead(test: (snapshot: Snapshot) => boolean): boolean {
+  /**
+   * Whether the test comes out otherwise for a later sample than for the one that is being read, or may have for one
+   * that was lost. The test is always the same.
+   */
+  changesAhead(test: (snapshot: Snapshot) => boolean): boolean {
     const ahead = this.#ahead;
-    const onSample = (_: number, snapshot: Snapshot): void => {
-      if (test(snapshot)) ahead.lastMatch = ahead.tested;
+    const reader: RingReader = {
+      onSample(_, snapshot) {
+        const outcome = test(snapshot);
+        if (outcome !== ahead.outcome) ahead.lastChange = ahead.tested;
+        ahead.outcome = outcome;
+      },
+      onSwitch: IGNORING.onSwitch,
+      onLost() {
+        ahead.lastChange = ahead.tested;
+      },
+      onExit: IGNORING.onExit,
     };
-    const onLost = (): void => {
-      ahead.lastMatch = ahead.tested;
-    };
-    const reader = { ...IGNORING, onSample, onLost };
     ahead.tested = Math.max(ahead.tested, this.#tail);
     for (const end = this.#tail + this.unreadBytes; ahead.tested < end; )
       ahead.tested += this.#readAt(ahead.tested, reader);
     // The kernel tells of a loss only when there is room again.
     const isFull = ahead.tested - Number(Atomics.load(this.#sharedTail, 0)) + this.#sampleBytes > this.#data.length;
-    return isFull || ahead.lastMatch > this.#tail;
+    return isFull || ahead.lastChange > this.#tail;
   }
 
   close(): void {
