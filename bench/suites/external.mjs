@@ -25,13 +25,14 @@ async function percentOfCore(pid, rate, warmUp, work) {
   return percent;
 }
 
-async function onServer(rate) {
+/** Both warm up first, since V8 is still compiling the sampler itself. */
+async function onServer() {
   const server = await startServer();
   const percent = await percentOfCore(
     server.pid,
-    rate,
+    '100',
     () => server.load(15_000),
-    () => server.load(10_000),
+    () => server.load(4000),
   );
   await server.stop();
   return percent;
@@ -44,13 +45,13 @@ async function onCompiler() {
     compiler.pid,
     '1khz',
     () => sleep(10_000),
-    () => sleep(10_000),
+    () => sleep(4000),
   );
   compiler.kill();
   return percent;
 }
 
-function inOwnNamespace(...args) {
+function inOwnNamespace(measure) {
   const words = [
     '--pid',
     '--fork',
@@ -60,7 +61,7 @@ function inOwnNamespace(...args) {
     workload('many-processes.cjs'),
     CLI,
     scratchFile('all'),
-    ...args,
+    measure,
   ];
   return Number(timeCommand('unshare', words, { env }).stdout);
 }
@@ -74,7 +75,7 @@ export default async function* ({ compare }) {
       plain: () => runNode([JOB]),
       cpuProf: () => runNode([JOB], { through: ['--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`] }),
     },
-    seconds: 120,
+    seconds: 100,
     rows: ({ external, plain, cpuProf }) => [
       {
         what: "external, the target's own time at 1 kHz",
@@ -93,10 +94,10 @@ export default async function* ({ compare }) {
 
   const core = { beside: 'a core', unit: '%' };
   yield* compare({
-    contenders: { compiler: onCompiler, slow: () => onServer('100') },
-    rows: ({ compiler, slow }) => [
+    contenders: { compiler: onCompiler, server: onServer },
+    rows: ({ compiler, server }) => [
       { what: "external, the sampler's CPU at 1 kHz, on TypeScript", ...core, values: compiler, atMost: 10 },
-      { what: "external, the sampler's CPU at 100 Hz, on a warm server", ...core, values: slow, atMost: 2 },
+      { what: "external, the sampler's CPU at 100 Hz, on a warm server", ...core, values: server, atMost: 2 },
     ],
   });
 
@@ -107,7 +108,7 @@ export default async function* ({ compare }) {
       dump: () => secondsOf(CLI, 'dump', '--sampler', 'external', `${server.pid}`),
       empty: () => secondsOf('-e', '0'),
     },
-    seconds: 15,
+    seconds: 8,
     rows: ({ dump, empty }) => [
       { what: 'dump, warm cache', beside: '`node -e 0`', values: ratios(dump, empty), atMost: 5 },
     ],
@@ -115,14 +116,10 @@ export default async function* ({ compare }) {
   await server.stop();
 
   yield* compare({
-    contenders: {
-      memory: () => inOwnNamespace('memory', '5'),
-      few: () => inOwnNamespace('cpu', '5'),
-      many: () => inOwnNamespace('cpu', '50'),
-    },
-    rows: ({ memory, few, many }) => [
+    contenders: { memory: () => inOwnNamespace('memory'), cpu: () => inOwnNamespace('cpu') },
+    rows: ({ memory, cpu }) => [
       { what: 'attach --all, memory after 1,000 windows', beside: 'after 500', values: memory, atMost: 1.1 },
-      { what: 'attach --all, CPU with 50 busy processes', beside: 'with 5', values: ratios(many, few), atMost: 10 },
+      { what: 'attach --all, CPU with 50 busy processes', beside: 'with 5', values: cpu, atMost: 10 },
     ],
   });
 }
