@@ -18,7 +18,8 @@ interface NamedParts {
   readonly parts: readonly Recording[];
 }
 
-export type FileContent = Pick<Input, 'bytes' | 'payloads'>;
+/** A file's bytes, or the recording that they hold. */
+export type FileContent = Pick<Input, 'bytes' | 'payloads'> | { readonly recording: Recording };
 
 export interface ReadAhead {
   /** The file at this place in the list, if it is ready. Files are taken in order. */
@@ -61,8 +62,9 @@ export function readPaths(
     const index = done++;
     onProgress?.(index, allFiles.length, path);
     const name = nameOf(path);
-    const { bytes, payloads }: FileContent = readAhead?.take(index) ?? { bytes: readBytes(path) };
-    return { name, parts: parse({ ...openInput(bytes, name), payloads }, readFirst) };
+    const content: FileContent = readAhead?.take(index) ?? { bytes: readBytes(path) };
+    if ('recording' in content) return { name, parts: [content.recording] };
+    return { name, parts: parse({ ...openInput(content.bytes, name), payloads: content.payloads }, readFirst) };
   }
 
   function* recordings(): Generator<NamedParts> {

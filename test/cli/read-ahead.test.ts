@@ -34,19 +34,21 @@ test('a thread unpacks the journals ahead, and leaves what it cannot read to the
     '2.calltime': journalOf(2, 3),
     '3.calltime': JOURNAL_HEADER,
     '4.calltime': journalOf(4, 5).subarray(0, -1),
-    '5.folded': 'main 1\n',
+    '5.calltime': journalOf(5, 6, 7).subarray(0, -1),
+    '6.folded': 'main 1\n',
   });
-  const paths = filesIn(folder).slice(0, 5);
-  const contents = await sentAhead([...paths, join(folder, '5.folded'), join(folder, 'gone.calltime')]);
-  expect([...contents.keys()]).toEqual([2, 4]);
+  const paths = filesIn(folder);
+  const contents = await sentAhead(paths);
+  expect([...contents.keys()]).toEqual([2, 4, 5]);
   expect(contents.get(2).bytes).toEqual(readFileSync(paths[2]));
   expect([...contents.get(2).payloads.values()]).toEqual([2, 3].map(recordingOf).map(encodePayload));
+  expect(contents.get(5).recording.functions.map(({ name }) => name)).toEqual(['main', 'step5', 'step6']);
 
-  const whole = paths.toSpliced(3, 1);
+  const whole = paths.slice(0, 6).toSpliced(3, 1);
   const startReadAhead = () => ({ take: (index) => contents.get(paths.indexOf(whole[index])), stop() {} });
   const recording = readPaths(whole, { startReadAhead });
   expect(recording).toEqual(readPaths(whole));
-  expect(recording.notes).toEqual([expect.stringMatching(/4\.calltime: the chunk at byte \d+ is cut short/)]);
+  expect(recording.notes).toEqual([4, 5].map((at) => expect.stringContaining(`${at}.calltime: the chunk at byte`)));
 });
 
 test('report gives the same for many journals as for files that no thread reads ahead', async () => {

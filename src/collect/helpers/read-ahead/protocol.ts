@@ -1,5 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { FileContent } from '../../../formats/read.js';
+import type { Recording } from '../../../model/recording.js';
 
 export interface ReadAheadData {
   readonly paths: readonly string[];
@@ -9,7 +10,9 @@ export interface ReadAheadData {
   readonly port: MessagePort;
 }
 
-export interface FileMessage {
+export type FileMessage = UnpackedMessage | { readonly index: number; readonly recording: Recording };
+
+interface UnpackedMessage {
   readonly index: number;
   /** The file, and after it the payloads of its chunks. */
   readonly memory: ArrayBuffer;
@@ -18,7 +21,7 @@ export interface FileMessage {
   readonly chunks: readonly (readonly [at: number, payloadBytes: number])[];
 }
 
-export function fileMessage(index: number, bytes: Buffer, payloads: ReadonlyMap<number, Buffer>): FileMessage {
+export function unpackedMessage(index: number, bytes: Buffer, payloads: ReadonlyMap<number, Buffer>): UnpackedMessage {
   const pieces = [bytes, ...payloads.values()];
   const memory = Buffer.allocUnsafeSlow(pieces.reduce((sum, piece) => sum + piece.length, 0));
   let filled = 0;
@@ -27,7 +30,9 @@ export function fileMessage(index: number, bytes: Buffer, payloads: ReadonlyMap<
   return { index, memory: memory.buffer, fileBytes: bytes.length, chunks };
 }
 
-export function contentOf({ memory, fileBytes, chunks }: FileMessage): FileContent {
+export function contentOf(message: FileMessage): FileContent {
+  if ('recording' in message) return message;
+  const { memory, fileBytes, chunks } = message;
   const payloads = new Map<number, Buffer>();
   let start = fileBytes;
   for (const [at, payloadBytes] of chunks) {

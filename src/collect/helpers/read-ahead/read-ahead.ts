@@ -11,7 +11,7 @@ import { contentOf, type FileMessage, type ReadAheadData } from './protocol.js';
 const FEWEST_JOURNALS = 30;
 
 /**
- * Has a thread read and unpack the next journals of a long list, which is a third of the work of merging them. Nothing
+ * Has a thread read and unpack the next journals of a long list, and merge the chunks of some of them. Nothing
  * waits for that thread: a file that it has not sent in time is read as usual.
  */
 export function startReadAhead(paths: readonly string[]): ReadAhead | undefined {
