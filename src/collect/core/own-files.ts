@@ -34,6 +34,7 @@ export const OWN_FILES = {
   instrumenter: join(COLLECT_FOLDER, 'instrument/instrument.js'),
   countReader: join(COLLECT_FOLDER, 'protocol/counts/count-reader.js'),
   push: join(COLLECT_FOLDER, 'helpers/push/index.js'),
+  readAhead: join(COLLECT_FOLDER, 'helpers/read-ahead/read-ahead.thread.js'),
   sender: join(COLLECT_FOLDER, 'helpers/push/sender.process.js'),
   closer: join(COLLECT_FOLDER, 'from-outside/inspector/closer.process.js'),
   samplerThread: join(COLLECT_FOLDER, 'from-outside/memory/sampler/sampler.thread.js'),

@@ -4,7 +4,7 @@ import { journal } from '../../../formats/journal/format.js';
 import type { ReadAhead } from '../../../formats/read.js';
 import { attempt } from '../../../model/errors.js';
 import { startHelperThread } from '../../core/helper-thread.js';
-import { OWN_FOLDER } from '../../core/own-files.js';
+import { OWN_FILES } from '../../core/own-files.js';
 import { contentOf, type FileMessage, type ReadAheadData } from './protocol.js';
 
 /** Fewer are read before a thread has started. */
@@ -21,7 +21,7 @@ export function startReadAhead(paths: readonly string[]): ReadAhead | undefined 
   const position = new Int32Array(new SharedArrayBuffer(4));
   const workerData: ReadAheadData = { paths, position, port };
   const worker = attempt(() =>
-    startHelperThread('read-ahead', `${OWN_FOLDER}collect/helpers/read-ahead/read-ahead.thread.js`, {
+    startHelperThread('read-ahead', OWN_FILES.readAhead, {
       workerData,
       transferList: [port],
     }),
