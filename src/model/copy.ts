@@ -3,11 +3,14 @@ import type { FunctionId } from './functions.js';
 import {
   type CountTable,
   type FrameIndex,
+  type FrameTable,
+  type FunctionIndex,
   type Labels,
   type LabelsIndex,
   NO_STACK,
   type Recording,
   type StackIndex,
+  type StackTable,
   type Thread,
   type ThreadIndex,
   type TimedTable,
@@ -30,7 +33,7 @@ type CopyRow = (row: number, thread: ThreadIndex, timeMs: number, labels: Labels
 /** For each index of a recording, its index in a builder. A thread or a set of labels that was dropped has none. */
 export interface NewIndexes {
   readonly frameOf: readonly FrameIndex[];
-  readonly stackOf: Int32Array;
+  readonly stackOf: readonly StackIndex[];
   readonly threadOf: readonly (ThreadIndex | undefined)[];
   readonly labelsOf: readonly (LabelsIndex | undefined)[];
 }
@@ -39,15 +42,8 @@ export interface NewIndexes {
 export function copyInto(builder: RecordingBuilder, recording: Recording, changes: Changes = {}): NewIndexes {
   const { frames, stacks, samples, earlierHeap, totals, edges, lines, waits, requests, turns, imports } = recording;
   const functionOf = recording.functions.map((id) => builder.func(changes.func?.(id) ?? id));
-  const frameOf: FrameIndex[] = frames.func.map((func, frame) =>
-    builder.frame(functionOf[func], frames.line[frame], frames.suspended[frame]),
-  );
-  const stackOf = new Int32Array(stacks.frame.length);
-  for (let stack = 0 as StackIndex; stack < stackOf.length; stack++) {
-    const parent = stacks.parent[stack] === NO_STACK ? NO_STACK : (stackOf[stacks.parent[stack]] as StackIndex);
-    const kept = changes.keepsTopFrame?.(stack) ?? true;
-    stackOf[stack] = kept ? builder.stack(parent, frameOf[stacks.frame[stack]]) : parent;
-  }
+  const frameOf = copyFrames(builder, frames, functionOf);
+  const stackOf = copyStacks(builder, stacks, frameOf, changes);
   const threads = recording.threads.map((thread) => (changes.thread ? changes.thread(thread) : thread));
   const threadOf = threads.map((thread) => thread && builder.thread(thread));
   const labelsOf = recording.labelSets.map((labels) =>
@@ -67,7 +63,7 @@ export function copyInto(builder: RecordingBuilder, recording: Recording, change
   // The builder tells a heap's last moment from the earlier ones again, since that may now be another.
   for (const table of [earlierHeap, samples]) {
     eachKeptRow(table, (row, thread, timeMs, labels) => {
-      const stack = stackOf[table.stack[row]] as StackIndex;
+      const stack = stackOf[table.stack[row]];
       if (stack !== NO_STACK) builder.addSample(thread, timeMs, stack, table.weight[row], table.count[row], labels);
     });
   }
@@ -82,7 +78,7 @@ export function copyInto(builder: RecordingBuilder, recording: Recording, change
     builder.addLineWeight(thread, timeMs, frameOf[lines.frame[row]], lines.weight[row], labels);
   });
   eachKeptRow(waits, (row, thread, timeMs, labels) => {
-    const stack = stackOf[waits.stack[row]] as StackIndex;
+    const stack = stackOf[waits.stack[row]];
     const figures = { awaited: waits.awaited[row], count: waits.count[row], seconds: waits.seconds[row] };
     if (stack !== NO_STACK) builder.addWaitRow({ thread, timeMs, labels, stack, ...figures });
   });
@@ -104,6 +100,29 @@ export function copyInto(builder: RecordingBuilder, recording: Recording, change
   for (const [file, digest] of recording.sourceDigests) builder.addSourceDigest(file, digest);
   for (const note of recording.notes) builder.addNote(note);
   return { frameOf, stackOf, threadOf, labelsOf };
+}
+
+function copyFrames(builder: RecordingBuilder, frames: FrameTable, functionOf: readonly FunctionIndex[]): FrameIndex[] {
+  const { func, line, suspended } = frames;
+  const frameOf = new Array<FrameIndex>(func.length);
+  for (let frame = 0; frame < func.length; frame++) {
+    frameOf[frame] = builder.frame(functionOf[func[frame]], line[frame], suspended[frame]);
+  }
+  return frameOf;
+}
+
+function copyStacks(
+  builder: RecordingBuilder,
+  { frame, parent }: StackTable,
+  frameOf: readonly FrameIndex[],
+  { keepsTopFrame }: Changes,
+): StackIndex[] {
+  const stackOf = new Array<StackIndex>(frame.length);
+  for (let stack = 0 as StackIndex; stack < frame.length; stack++) {
+    const caller = parent[stack] === NO_STACK ? NO_STACK : stackOf[parent[stack]];
+    stackOf[stack] = (keepsTopFrame?.(stack) ?? true) ? builder.stack(caller, frameOf[frame[stack]]) : caller;
+  }
+  return stackOf;
 }
 
 function countsAt(table: CountTable, row: number, labels: LabelsIndex, wait = 0): Counts {

@@ -8,6 +8,8 @@ export const SAMPLE_COLUMNS = { ...TIMED_COLUMNS, stack: Int32Array, weight: Flo
 export const LINE_COLUMNS = { ...TIMED_COLUMNS, frame: Int32Array, weight: Float64Array };
 
 const FIRST_ROWS = 8;
+/** Room that is not written to costs nothing, while each copy does. */
+const GROWTH = 4;
 
 /**
  * A table of numbers that rows are added to. Its columns are typed arrays, since a day of samples is millions of rows:
@@ -44,7 +46,7 @@ export class GrowingTable<Table extends Record<keyof Table, Column<number>>> {
     for (const [name, Type] of this.#types) {
       const cells = this.columns[name];
       if (cells.length > this.length) continue;
-      this.columns[name] = new Type(2 * cells.length);
+      this.columns[name] = new Type(GROWTH * cells.length);
       this.columns[name].set(cells);
     }
     this.#capacity = Math.min(...this.#types.map(([name]) => this.columns[name].length));
