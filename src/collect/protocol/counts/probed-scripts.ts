@@ -5,6 +5,9 @@ import { fileOfScript } from '../../symbols/script-name.js';
 import type { ModuleDescription } from '../trace/events.js';
 import { functionsOf } from '../trace/symbols.js';
 
+/** No string of V8's is as long. */
+const LONGEST_LINE = 2 ** 30;
+
 interface ProbedScript {
   readonly module: ModuleDescription;
   readonly positions: ProbedPositions;
@@ -19,10 +22,12 @@ interface ProbedScript {
 export class ProbedScripts {
   /** A file that is loaded anew may have another text. The latest comes first. */
   readonly #byFile = new Map<string, ProbedScript[]>();
-  readonly #filesOfUrls = new Map<string, string>();
+  /** By URL and then by position. A deep profile has each function in hundreds of nodes. */
+  readonly #identified = new Map<string, Map<number, CallFrame>>();
 
   add(module: ModuleDescription): void {
     const { file, positions } = module;
+    this.#identified.clear();
     // Many processes may tell of the same text.
     const others = this.#byFile.get(file)?.filter((script) => script.module.digest !== module.digest) ?? [];
     if (positions) this.#byFile.set(file, [{ module, positions }, ...others]);
@@ -30,10 +35,22 @@ export class ProbedScripts {
 
   /** The frame at the column that it has without probes, and with `counted` if its function has a probe. */
   identify(frame: CallFrame): CallFrame {
-    const scripts = this.#byFile.get(this.#fileOf(frame.url));
-    if (!scripts) return frame;
-    const frames = scripts.map((script) => identifyIn(script, frame));
-    return frames.find(({ counted }) => counted) ?? frames[0];
+    const { url, lineNumber, columnNumber, functionName } = frame;
+    if (!url) return frame;
+    let known = this.#identified.get(url);
+    if (!known) {
+      known = new Map();
+      this.#identified.set(url, known);
+    }
+    const position = lineNumber * LONGEST_LINE + columnNumber;
+    let identified = known.get(position);
+    // A class's constructor and the initializer of its fields can have one position.
+    if (identified?.functionName !== functionName) {
+      const frames = this.#byFile.get(fileOfScript(url))?.map((script) => identifyIn(script, frame)) ?? [frame];
+      identified = frames.find(({ counted }) => counted) ?? frames[0];
+      known.set(position, identified);
+    }
+    return identified;
   }
 
   identifyAll(profile: CpuProfile | HeapProfile): CpuProfile | HeapProfile {
@@ -45,12 +62,6 @@ export class ProbedScripts {
   #identifyTree(node: HeapNode): HeapNode {
     const children = node.children?.map((child) => this.#identifyTree(child));
     return { ...node, callFrame: this.identify(node.callFrame), children };
-  }
-
-  #fileOf(url: string): string {
-    const file = this.#filesOfUrls.get(url) ?? fileOfScript(url);
-    this.#filesOfUrls.set(url, file);
-    return file;
   }
 }
 
