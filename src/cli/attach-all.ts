@@ -1,5 +1,6 @@
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { externalSampler, JournalSink, type SamplerName } from '../collect/for-cli/outside.js';
 import { readSettings } from '../collect/for-cli/settings.js';
@@ -51,6 +52,7 @@ export async function attachToAll(options: AllOptions, command: Command): Promis
     stop: stop.wished,
     onStart() {},
     onUnderWay() {
+      keepYoungGenerationsSmall();
       notice(`sampling every Node process that this user may read, into ${options.dir}`);
       if (options.duration) setTimeout(stop.now, Math.min(options.duration, LONGEST_TIMER_MS)).unref();
     },
@@ -66,6 +68,14 @@ export async function attachToAll(options: AllOptions, command: Command): Promis
     clearTimeout(quiet);
     await sink.sync(true);
   }
+}
+
+/**
+ * V8 would double them again and again, by some 25 MB in all, though little here survives a
+ * collection. Starting a thread undoes this flag, so it is set once the sampler's runs.
+ */
+function keepYoungGenerationsSmall(): void {
+  setFlagsFromString('--semi-space-growth-factor=1');
 }
 
 function prepareFolder(directory: string): void {

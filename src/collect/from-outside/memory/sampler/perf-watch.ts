@@ -7,6 +7,8 @@ import { type Block, isPolling, isSameBlock, snapshotOfBlock } from '../threads/
 import type { Timeline } from './timeline.js';
 import type { Watch } from './watch.js';
 
+type State = 'running' | 'preempted' | 'blocked';
+
 /** A block that lasted this many polls without being seen shows that the sampler was held up. */
 const MISSED_POLLS = 4;
 /** The first sample of a poll costs several times as much as the next, as the processor's caches are cold. So they wait for each other. */
@@ -24,7 +26,7 @@ export class PerfWatch implements Watch, RingReader {
   readonly #includesKernel: boolean;
   #ring: PerfRing;
   #stackBytes: number;
-  #state: 'running' | 'preempted' | 'blocked';
+  #state: State;
   /** Up to when time has been shared out. */
   #accountedMs = monotonicMs();
   /** When samples must be read next. */
@@ -83,7 +85,7 @@ export class PerfWatch implements Watch, RingReader {
 
   onSample(timeMs: number, snapshot: Snapshot): void {
     const timeline = this.#timeline;
-    this.onSwitch(timeMs, 'running');
+    this.#enter('running', timeMs);
     const activity = timeline.read(snapshot, timeMs);
     const weightMs = this.#cpuMs + (timeline.mode === 'cpu' ? 0 : this.#preemptedMs);
     // Each tick that is missing fell in the kernel, somewhere between the last sample and this one.
@@ -97,16 +99,10 @@ export class PerfWatch implements Watch, RingReader {
     this.#preemptedMs = 0;
   }
 
-  onSwitch(timeMs: number, to: 'running' | 'preempted' | 'blocked'): void {
-    this.#account(timeMs);
-    if (this.#state === 'blocked' && this.#block?.activity && timeMs - this.#blockStartMs < this.#pollMs) {
-      this.#lastShortBlock = this.#block.activity;
-      this.#bookUnseen(timeMs);
-    }
-    this.#state = to;
-    this.#isAtRest = false;
-    this.#block = undefined;
-    this.#blockStartMs = timeMs;
+  onSwitch(timeMs: number, to: State): void {
+    // A thread that /proc calls running may only be waiting for a core, which shows when it gets one.
+    if (to === 'running' && this.#state === 'running') this.#state = 'preempted';
+    this.#enter(to, timeMs);
   }
 
   onLost(timeMs: number): void {
@@ -119,6 +115,18 @@ export class PerfWatch implements Watch, RingReader {
 
   onExit(timeMs: number): void {
     this.#timeline.end(timeMs);
+  }
+
+  #enter(to: State, timeMs: number): void {
+    this.#account(timeMs);
+    if (this.#state === 'blocked' && this.#block?.activity && timeMs - this.#blockStartMs < this.#pollMs) {
+      this.#lastShortBlock = this.#block.activity;
+      this.#bookUnseen(timeMs);
+    }
+    this.#state = to;
+    this.#isAtRest = false;
+    this.#block = undefined;
+    this.#blockStartMs = timeMs;
   }
 
   /** A block must be looked at while it lasts. */
