@@ -69,6 +69,16 @@ test("past the bound on the disk, our oldest files go and never another's", asyn
   expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(Math.max(4000, ...sizes));
 });
 
+test.runIf(process.platform === 'linux')(
+  'folders that cannot be made under /proc do not hang the program',
+  async () => {
+    const app = alwaysOn('sample', { 'app.js': SERVER }, ['app.js'], {
+      env: { CALLTIME_DIR: '/proc/none/profiles', XDG_CACHE_HOME: '/proc/none' },
+    });
+    expect(await finish(app)).toEqual([expect.stringContaining('/proc/none/profiles')]);
+  },
+);
+
 test('wrong values warn and fall back', async () => {
   const env = { CALLTIME_RATE: 'fast', CALLTIME_WINDOW: '-1', CALLTIME_MAX_DISK: 'lots' };
   const app = alwaysOn('guess', { 'app.js': '' }, ['app.js'], { env });

@@ -1,6 +1,6 @@
-import { accessSync, constants, existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
-import { replaceFile } from '../../formats/files.js';
+import { createFolder, replaceFile } from '../../formats/files.js';
 import { CalltimeError, causeOf, UsageError } from '../../model/errors.js';
 import { notice } from '../notice.js';
 
@@ -17,7 +17,7 @@ export function checkWritable(path: string, { makeFolder = false } = {}): void {
   const refusal = (cause: string): UsageError => new UsageError(`cannot write ${path}: ${cause}`);
   const folder = dirname(path);
   try {
-    if (makeFolder) mkdirSync(folder, { recursive: true });
+    if (makeFolder) createFolder(folder);
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing?.isDirectory() || /[\\/]$/.test(path)) throw refusal('it is a folder; name a file in it');
     if (!existsSync(folder)) throw refusal(`there is no folder ${folder}; create it first`);

@@ -1,7 +1,7 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, type Stats, statSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, type Stats, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
-import { replaceFile } from '../../formats/files.js';
+import { createFolder, replaceFile } from '../../formats/files.js';
 import { SIZE_BYTES } from '../../model/quantities.js';
 import { copyOf } from '../core/cross-realm.js';
 import { OWN_FILES } from '../core/own-files.js';
@@ -108,7 +108,7 @@ function privateFolder({ XDG_CACHE_HOME }: NodeJS.ProcessEnv, warn: Warn): strin
   try {
     const base = XDG_CACHE_HOME && isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), '.cache');
     const folder = join(base, 'calltime');
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    createFolder(folder, 0o700);
     if (isPrivate(statSync(folder))) return folder;
     warn(`the cache in ${folder} is not used, because another user can write to it: delete the folder`);
   } catch {

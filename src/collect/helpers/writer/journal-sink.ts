@@ -1,5 +1,6 @@
-import { lstatSync, mkdirSync } from 'node:fs';
+import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
+import { createFolder } from '../../../formats/files.js';
 import { encodeChunk } from '../../../formats/journal/format.js';
 import { RecordingBuilder } from '../../../model/builder.js';
 import { causeOf, codeOf } from '../../../model/errors.js';
@@ -131,7 +132,7 @@ export class JournalSink implements Sink {
 
   #makeFolder(): void {
     const { directory, isLaunched } = this.#settings;
-    mkdirSync(directory, { recursive: true, mode: 0o700 });
+    createFolder(directory, 0o700);
     // The name of a temporary folder is no secret once it has been used.
     if (isLaunched && process.geteuid && lstatSync(directory).uid !== process.geteuid()) {
       throw new Error("it is now another user's");

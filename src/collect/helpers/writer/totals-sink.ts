@@ -1,6 +1,5 @@
-import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { replaceFile } from '../../../formats/files.js';
+import { createFolder, replaceFile } from '../../../formats/files.js';
 import { encodePstats } from '../../../formats/pstats/file.js';
 import { tabulate } from '../../../formats/pstats/format.js';
 import { COUNTED, type Origin, PstatsSum } from '../../../formats/pstats/sum.js';
@@ -63,7 +62,7 @@ export class TotalsSink implements Sink {
 
   #write(tag: string, { sum, origin }: Totals): void {
     try {
-      mkdirSync(this.#directory, { recursive: true, mode: 0o700 });
+      createFolder(this.#directory, 0o700);
       replaceFile(join(this.#directory, fileNameOf(tag)), encodePstats(sum.entries(), sum.edges(), origin), 0o600);
     } catch (error) {
       this.#warn(`cannot write to ${this.#directory} (${causeOf(error)}); the program goes on`);
