@@ -19,10 +19,12 @@ export function countBefore(length: number, isBefore: (index: number) => boolean
   return low;
 }
 
-/** The number of a text's last line. Searching for one character is several times as fast as making its `Lines`. */
+const hasOnlyNewlines = (text: string): boolean =>
+  !text.includes('\r') && !text.includes('\u2028') && !text.includes('\u2029');
+
+/** The number of a text's last line, without the memory that its `Lines` would take. */
 export function lastLineOf(text: string): number {
-  const hasOtherBreaks = text.includes('\r') || text.includes('\u2028') || text.includes('\u2029');
-  if (hasOtherBreaks) return new Lines(text).positionOf(text.length).line;
+  if (!hasOnlyNewlines(text)) return new Lines(text).positionOf(text.length).line;
   let line = 0;
   for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) line++;
   return line;
@@ -30,11 +32,30 @@ export function lastLineOf(text: string): number {
 
 /** The offsets at which the lines of a text begin, with JavaScript's line breaks. */
 export class Lines {
+  /** Of the text so far. */
+  length = 0;
   readonly #starts = [0];
+  #endsWithReturn = false;
 
-  constructor(text: string) {
-    const lineBreak = /\r\n|[\n\r\u2028\u2029]/g;
-    while (lineBreak.test(text)) this.#starts.push(lineBreak.lastIndex);
+  constructor(text = '') {
+    this.append(text);
+  }
+
+  /** For a text that comes in parts, which may be cut anywhere. */
+  append(part: string): void {
+    if (part === '') return;
+    const starts = this.#starts;
+    // The two halves of a CRLF are one line break.
+    if (this.#endsWithReturn && part[0] === '\n') starts.pop();
+    if (hasOnlyNewlines(part)) {
+      // Searching for one character is several times as fast as a regular expression.
+      for (let at = part.indexOf('\n'); at !== -1; at = part.indexOf('\n', at + 1)) starts.push(this.length + at + 1);
+    } else {
+      const lineBreak = /\r\n|[\n\r\u2028\u2029]/g;
+      while (lineBreak.test(part)) starts.push(this.length + lineBreak.lastIndex);
+    }
+    this.length += part.length;
+    this.#endsWithReturn = part.endsWith('\r');
   }
 
   positionOf(offset: number): Position {

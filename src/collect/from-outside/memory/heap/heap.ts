@@ -17,6 +17,8 @@ const MAX_TABLE_BYTES = 16e6;
 const SHORT_ARRAY_BYTES = 512;
 const MAX_MAPS = 1000;
 
+const textBuffer = Buffer.alloc(64 * 1024);
+
 /** A pointer to an object has its lowest bit set. A small integer is in the upper half of its word. */
 export function isPointer(word: number): boolean {
   return word % 8 === 1 && word < 2 ** 47;
@@ -115,10 +117,14 @@ export class Heap {
   }
 
   string(object: number, maxLength: number): string {
+    return [...this.partsOfString(object, maxLength)].join('');
+  }
+
+  /** Short parts, read through one buffer. Fresh memory for a long text would hold sampling up with its page faults. */
+  *partsOfString(object: number, maxLength: number): Generator<string> {
     const lengthOf = (piece: number): number => this.read(piece, 4, OFFSET.string.length).readInt32LE(0);
     const pending = [{ piece: object, start: 0, length: lengthOf(object) }];
     if (pending[0].length > maxLength) throw new TornRead();
-    let text = '';
     for (let count = 0, next = pending.pop(); next; next = pending.pop()) {
       const { piece, start, length } = next;
       const type = this.typeOf(piece);
@@ -128,8 +134,12 @@ export class Heap {
       const shape = type & STRING.shapeMask;
       if (shape === STRING.sequential || shape === STRING.external) {
         const width = type & STRING.oneByte ? 1 : 2;
-        const bytes = readExactly(this.memory, this.#charactersOf(piece, type) + start * width, length * width);
-        text += bytes.toString(width === 1 ? 'latin1' : 'utf16le');
+        const from = this.#charactersOf(piece, type) + start * width;
+        for (let at = 0; at < length * width; at += textBuffer.length) {
+          const bytes = textBuffer.subarray(0, length * width - at);
+          if (this.memory.readInto(bytes, from + at) !== bytes.length) throw new TornRead();
+          yield bytes.toString(width === 1 ? 'latin1' : 'utf16le');
+        }
         continue;
       }
       const first = this.field(piece, OFFSET.string.data);
@@ -144,7 +154,6 @@ export class Heap {
         pending.push({ piece: first, start: start + skipped, length });
       }
     }
-    return text;
   }
 
   /** As much as can be read, which may be more than the object has. A read costs the same however short it is. */

@@ -11,8 +11,7 @@ export class Script {
   readonly url: string;
   /** What its `sourceMappingURL` comment says. A loader such as tsx puts the whole map there. */
   readonly sourceMapUrl: string;
-  readonly #lines: Lines;
-  readonly #length: number;
+  readonly #lines = new Lines();
   readonly #origin: Position;
 
   constructor(heap: Heap, fields: Buffer) {
@@ -20,14 +19,12 @@ export class Script {
     this.url = heap.optionalString(wordAt(fields, name), MAX_NAME_LENGTH);
     this.sourceMapUrl = heap.optionalString(wordAt(fields, sourceMapUrl), MAX_SOURCE_LENGTH);
     // The text comes last, since it is slow to read and the strings above may be young, and move.
-    const text = heap.string(wordAt(fields, source), MAX_SOURCE_LENGTH);
+    for (const part of heap.partsOfString(wordAt(fields, source), MAX_SOURCE_LENGTH)) this.#lines.append(part);
     this.#origin = { line: integerAt(fields, lineOffset), column: integerAt(fields, columnOffset) };
-    this.#length = text.length;
-    this.#lines = new Lines(text);
   }
 
   positionAt(offset: number): Position | undefined {
-    if (!(offset >= 0 && offset <= this.#length)) return undefined;
+    if (!(offset >= 0 && offset <= this.#lines.length)) return undefined;
     const { line, column } = this.#lines.positionOf(offset);
     return { line: line + this.#origin.line, column: column + (line === 0 ? this.#origin.column : 0) };
   }
