@@ -25,6 +25,8 @@ export function runsJs(kind: ThreadKind): boolean {
 const NAMES = { pool: 'libuv pool', platform: 'V8 GC and compiler', inspector: 'inspector' } as const;
 /** Since Node 24, that of a worker which was given none. */
 const DEFAULT_WORKER_NAME = 'WorkerThread';
+/** Its `Worker` is read from the living thread's stack, and it may have ended before its first sample is read. */
+const UNIDENTIFIED_WORKER = 'unidentified worker';
 /** A little under a power of two, so that a ring holds a round number of samples. */
 const STACK_BYTES = { deep: 64_000, js: 32_000, native: 8000 } as const;
 
@@ -116,7 +118,7 @@ export class NodeThread {
       }
       if (kind !== 'worker') continue;
       const worker = this.process.workerAt(sps[at], sps[at + 1] ?? sps[at]);
-      const { threadId = this.task.tid, name = '' } = worker ?? {};
+      const { threadId, name } = worker ?? { threadId: this.task.tid, name: UNIDENTIFIED_WORKER };
       this.loop = worker?.loop;
       this.facts = { kind, threadId, name: name && name !== DEFAULT_WORKER_NAME ? name : `worker ${threadId}` };
       return;
