@@ -1,9 +1,10 @@
-import { accessSync, constants, mkdirSync } from 'node:fs';
+import { accessSync, constants } from 'node:fs';
 import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { externalSampler, JournalSink, type SamplerName } from '../collect/for-cli/outside.js';
 import { readSettings } from '../collect/for-cli/settings.js';
+import { createFolder } from '../formats/files.js';
 import { CalltimeError, causeOf, UsageError } from '../model/errors.js';
 import { LONGEST_TIMER_MS } from '../model/quantities.js';
 import type { Recording } from '../model/recording.js';
@@ -80,7 +81,7 @@ function keepYoungGenerationsSmall(): void {
 
 function prepareFolder(directory: string): void {
   try {
-    mkdirSync(directory, { recursive: true, mode: 0o700 });
+    createFolder(directory, 0o700);
     accessSync(directory, constants.W_OK);
   } catch (error) {
     throw new CalltimeError(`cannot write to ${directory} (${causeOf(error)}); give another --dir`);
