@@ -17,8 +17,8 @@ type Weights = TimedTable & Readonly<Record<'stack' | 'weight' | 'count', Column
 
 /**
  * Brings a long recording down towards `maxSamples` rows, by cutting its time into slices and adding up the samples
- * of one stack and one set of labels within each, and the weights of each line. Every sum stays exact; only moments become less precise. No slice reaches
- * across one of `cutsMs`, so the time between two of those can still be selected.
+ * of one stack and one set of labels within each, and the weights of each line. Every sum stays exact; only moments
+ * become less precise. No slice reaches across one of `cutsMs`, so the time between two of those can still be selected.
  */
 export function coarsen(recording: Recording, maxSamples: number, cutsMs: readonly number[] = []): Recording {
   const thinned = { ...recording, earlierHeap: thinnedHeap(recording, maxSamples) };

@@ -15,7 +15,7 @@ function startWriter() {
   const { port1: agentPort, port2: port } = new MessageChannel();
   onTestFinished(() => agentPort.close());
   const job = { settings: { ...readSettings({}), directory: project() }, port, isGone: sharedCells(1) };
-  new Writer({ ...job, destination: { kind: 'journal' } }).start();
+  new Writer({ ...job, destination: { kind: 'journal' } }, () => {}).start();
 
   /** A thread that measures itself, and hands over each of `parts` in turn. */
   function announce(threadId: number, parts: string[]) {
