@@ -5,7 +5,7 @@ import { performance } from 'node:perf_hooks';
 import { Profiler } from '@thi.ng/bench';
 import { NullProfiler, SimpleProfiler } from 'calltime/sections';
 import marky from 'marky';
-import { interleave, median } from '../measure.mjs';
+import { interleave } from '../measure.mjs';
 
 const CYCLE_NS = 360;
 const SLICE_MS = 1;
@@ -62,6 +62,11 @@ function aroundNothing() {
   };
 }
 
+function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
 function aroundWork(profiler) {
   for (let pass = 0; pass < 3; pass++) {
     steps = Math.round((steps * CYCLE_NS) / median(Array.from({ length: 50 }, () => nsPerCycle(bare, 2000))));
@@ -108,5 +113,5 @@ const GROUPS = {
 
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
-const costs = await interleave(mapValues(GROUPS[process.argv[2]](), slicer), SLICES);
+const costs = await interleave(mapValues(GROUPS[process.argv[2]](), slicer), (slices) => slices === SLICES);
 console.log(JSON.stringify(mapValues(costs, median)));
