@@ -65,7 +65,7 @@ describe.skipIf(!BEST_WAY)('the readers of the external sampler', () => {
     const { space, sites, layout } = new NodeProcess(target.pid, new Binaries());
     const namesOf = (heap: ByteSource, stack = readUpTo(space.memory, sp, 32_000)) =>
       unwind(new Snapshot(space.memory, pc, sp, stack), sites, new Isolate(heap, layout))
-        ?.frames.flatMap((frame) => ('func' in frame ? frame.func.callFrame.functionName : []))
+        ?.frames.flatMap((frame) => ('func' in frame ? frame.func.name : []))
         .join(' ');
 
     const whole = damaging(space.memory);

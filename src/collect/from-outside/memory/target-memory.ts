@@ -99,7 +99,8 @@ export class Cursor {
   }
 
   byte(): number {
-    return this.bytes.readUInt8(this.at++);
+    if (!(this.at < this.bytes.length)) throw new TornRead();
+    return this.bytes[this.at++];
   }
 
   fixed(size: number): number {

@@ -1,14 +1,21 @@
 import type { CallFrame } from '../../../../formats/v8/profile.js';
-import { TornRead, wordAt } from '../target-memory.js';
-import { type Heap, integerAt, isPointer } from './heap.js';
+import { TornRead } from '../target-memory.js';
+import { type Heap, isPointer } from './heap.js';
 import { OFFSET } from './layout.js';
 import { Script } from './scripts.js';
 
 /** A function of a script, which all its closures share. */
 export interface JsFunction {
-  /** As V8's own sampler would give it. */
-  readonly callFrame: CallFrame;
+  readonly name: string;
   readonly script: Script;
+  /** Its offset in that. */
+  readonly start: number;
+}
+
+/** As V8's own sampler would give it. It has no line if its script was gone before it could be read that far. */
+export function callFrameOf({ name, script, start }: JsFunction): CallFrame {
+  const { line = -1, column = -1 } = script.positionAt(start) ?? {};
+  return { functionName: name, scriptId: String(script.id), url: script.url, lineNumber: line, columnNumber: column };
 }
 
 const MAX_NAME_LENGTH = 100_000;
@@ -19,7 +26,6 @@ const SCOPE_FLAG = { typeMask: 15, savedClass: 1 << 10, name: 3 << 12, inferredN
 const SLOTS_WITH_POSITIONS = 5;
 
 interface KnownScript {
-  readonly id: number;
   readonly script: Script;
   /** By their number in the script. */
   readonly functions: Map<number, JsFunction>;
@@ -31,8 +37,8 @@ export class Functions {
   readonly #heap: Heap;
   readonly #isOutdated: () => boolean;
   readonly #scripts = new Map<number, KnownScript>();
-  /** Most functions are of the same script as the one before. */
-  #lastScript: { readonly address: number; readonly known: KnownScript } | undefined;
+  /** Those whose lines are not all known yet. */
+  readonly #unreadScripts: Script[] = [];
 
   /** `isOutdated` tells whether a full collection may have moved what was just read, which is then not kept. */
   constructor(heap: Heap, isOutdated: () => boolean) {
@@ -40,8 +46,11 @@ export class Functions {
     this.#isOutdated = isOutdated;
   }
 
-  forgetLastScript(): void {
-    this.#lastScript = undefined;
+  /** Reads one more piece of a large script. False if none is waiting. */
+  readOn(): boolean {
+    const scripts = this.#unreadScripts;
+    if (scripts.length > 0 && !scripts[0].readOn()) scripts.shift();
+    return scripts.length > 0;
   }
 
   /** A closure that a collection has just moved still has its fields, so its own type is not checked. */
@@ -53,41 +62,26 @@ export class Functions {
   bytecodeOf(shared: number): number | undefined {
     const heap = this.#heap;
     const { type, code } = heap.layout;
-    let data = wordAt(heap.object(shared, type.shared, OFFSET.shared.data + 8), OFFSET.shared.data);
+    let data = heap.field(heap.expect(shared, type.shared), OFFSET.shared.data);
     if (!isPointer(data)) return undefined;
-    let kind = heap.typeOf(data);
     // Baseline code keeps it where optimized code has its deoptimization data.
-    for (const [holder, offset] of [
-      [type.code, code.deoptData],
-      [type.interpreterData, 8],
-    ]) {
-      if (kind !== holder) continue;
-      data = heap.field(data, offset);
-      kind = heap.typeOf(data);
-    }
-    return kind === type.bytecode ? data : undefined;
+    if (heap.typeOf(data) === type.code) data = heap.field(data, code.deoptData);
+    if (heap.typeOf(data) === type.interpreterData) data = heap.field(data, 8);
+    return heap.typeOf(data) === type.bytecode ? data : undefined;
   }
 
   at(shared: number): JsFunction {
     const heap = this.#heap;
     const { type, sharedScript, sharedScopeInfo, sharedLiteralId } = heap.layout;
-    const fields = heap.object(shared, type.shared, sharedLiteralId + 4);
-    const { id, script, functions } = this.#scriptAt(wordAt(fields, sharedScript));
-    const literalId = fields.readInt32LE(sharedLiteralId);
+    const { script, functions } = this.#scriptAt(heap.field(heap.expect(shared, type.shared), sharedScript));
+    const literalId = heap.int32(shared, sharedLiteralId);
     const known = functions.get(literalId);
     if (known) return known;
-    const { name, start } = this.#describe(heap.expect(wordAt(fields, sharedScopeInfo), type.scopeInfo));
-    const position = script.positionAt(start);
-    const hasMoved = heap.field(shared, sharedScopeInfo) !== wordAt(fields, sharedScopeInfo);
-    if (!position || literalId < 0 || hasMoved || this.#isOutdated()) throw new TornRead();
-    const callFrame = {
-      functionName: name,
-      scriptId: String(id),
-      url: script.url,
-      lineNumber: position.line,
-      columnNumber: position.column,
-    };
-    const func = { callFrame, script };
+    const scopeInfo = heap.expect(heap.field(shared, sharedScopeInfo), type.scopeInfo);
+    const { name, start } = this.#describe(scopeInfo);
+    const hasMoved = heap.currentField(shared, sharedScopeInfo) !== scopeInfo;
+    if (start > script.length || literalId < 0 || hasMoved || this.#isOutdated()) throw new TornRead();
+    const func = { name, script, start };
     functions.set(literalId, func);
     this.size++;
     return func;
@@ -98,42 +92,34 @@ export class Functions {
     const heap = this.#heap;
     const { scopeInfoFirstSlot, moduleScope } = heap.layout;
     const hasPositionsFirst = scopeInfoFirstSlot === SLOTS_WITH_POSITIONS;
-    const head = heap.read(scopeInfo, 8 * scopeInfoFirstSlot, 8);
-    const flags = hasPositionsFirst ? head.readUInt32LE(0) : integerAt(head, 0);
-    const variables = integerAt(head, 16);
+    const flags = hasPositionsFirst ? heap.int32(scopeInfo, 8) : heap.integer(scopeInfo, 8);
+    const variables = heap.integer(scopeInfo, 24);
     let slot = scopeInfoFirstSlot + (variables < MAX_INLINE_NAMES ? variables : 1) + variables;
     if ((flags & SCOPE_FLAG.typeMask) === moduleScope) slot++;
     if (flags & SCOPE_FLAG.savedClass) slot++;
-    const take = (slots: number): Buffer => {
+    const take = (slots: number): number => {
       slot += slots;
-      return heap.read(scopeInfo, 8, 8 + 8 * (slot - slots));
+      return 8 + 8 * (slot - slots);
     };
-    const nameIn = (word: Buffer): string => heap.optionalString(wordAt(word, 0), MAX_NAME_LENGTH);
-    const declared = flags & SCOPE_FLAG.name ? nameIn(take(2)) : '';
-    const inferred = flags & SCOPE_FLAG.inferredName ? nameIn(take(1)) : '';
-    const start = hasPositionsFirst ? integerAt(head, 24) : integerAt(take(2), 0);
+    const nameAt = (offset: number): string => heap.optionalString(heap.field(scopeInfo, offset), MAX_NAME_LENGTH);
+    const declared = flags & SCOPE_FLAG.name ? nameAt(take(2)) : '';
+    const inferred = flags & SCOPE_FLAG.inferredName ? take(1) : undefined;
+    const start = heap.integer(scopeInfo, hasPositionsFirst ? 32 : take(2));
     // The function that Node wraps around a CommonJS module may begin before its text.
-    return { name: declared || inferred, start: Math.max(start, 0) };
+    return { name: declared || (inferred ? nameAt(inferred) : ''), start: Math.max(start, 0) };
   }
 
   #scriptAt(address: number): KnownScript {
-    if (this.#lastScript?.address === address) return this.#lastScript.known;
     const heap = this.#heap;
     const { type } = heap.layout;
-    const fields = heap.read(address, OFFSET.script.sourceMapUrl + 8);
-    const kind = heap.typeOfMap(wordAt(fields, 0));
-    if (kind === type.debugInfo)
-      return this.#scriptAt(heap.expect(wordAt(fields, OFFSET.debugInfo.script), type.script));
-    if (kind !== type.script) throw new TornRead();
-    const id = integerAt(fields, OFFSET.script.id);
-    let known = this.#scripts.get(id);
+    const isDebugged = heap.typeOf(address) === type.debugInfo;
+    const script = heap.expect(isDebugged ? heap.field(address, OFFSET.debugInfo.script) : address, type.script);
+    let known = this.#scripts.get(heap.integer(script, OFFSET.script.id));
     if (!known) {
-      known = { id, script: new Script(heap, fields), functions: new Map() };
-      // A long text takes a while to read, and may have been moved meanwhile.
-      if (heap.field(address, OFFSET.script.source) !== wordAt(fields, OFFSET.script.source)) throw new TornRead();
-      this.#scripts.set(id, known);
+      known = { script: new Script(heap, script), functions: new Map() };
+      this.#scripts.set(known.script.id, known);
+      this.#unreadScripts.push(known.script);
     }
-    this.#lastScript = { address, known };
     return known;
   }
 }

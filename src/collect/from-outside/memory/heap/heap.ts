@@ -1,6 +1,7 @@
 import { AddressMap } from '../address-map.js';
 import { type ByteSource, readExactly, readUpTo, readWord, TornRead, wordAt } from '../target-memory.js';
 import { type Layout, OFFSET } from './layout.js';
+import { ObjectCache } from './object-cache.js';
 
 const STRING = {
   shapeMask: 7,
@@ -24,6 +25,11 @@ export function isPointer(word: number): boolean {
   return word % 8 === 1 && word < 2 ** 47;
 }
 
+function addressOf(object: number): number {
+  if (!isPointer(object)) throw new TornRead();
+  return object - 1;
+}
+
 export function integerAt(bytes: Buffer, offset: number): number {
   if (bytes.readUInt32LE(offset) !== 0) throw new TornRead();
   return bytes.readInt32LE(offset + 4);
@@ -40,20 +46,47 @@ export class Heap {
   readonly #typesOfMaps = new AddressMap<number>();
   /** By length. */
   readonly #scratch = new Map<number, Buffer>();
+  #cache: ObjectCache | undefined;
 
   constructor(memory: ByteSource, layout: Layout) {
     this.memory = memory;
     this.layout = layout;
   }
 
+  /** Most threads have no JavaScript, and never need it. */
+  get #objects(): ObjectCache {
+    this.#cache ??= new ObjectCache(this.memory);
+    return this.#cache;
+  }
+
+  /** Until this is called, a field may be given as it was when its object was first read. */
+  forgetFields(): void {
+    this.#cache?.clear();
+  }
+
   read(object: number, length: number, offset = 0): Buffer {
-    if (!isPointer(object)) throw new TornRead();
-    return readExactly(this.memory, object - 1 + offset, length);
+    return readExactly(this.memory, addressOf(object) + offset, length);
   }
 
   field(object: number, offset: number): number {
-    if (!isPointer(object)) throw new TornRead();
-    return readWord(this.memory, object - 1 + offset);
+    return this.#objects.word(addressOf(object), offset);
+  }
+
+  /** Read anew, to tell whether it has changed. */
+  currentField(object: number, offset: number): number {
+    return readWord(this.memory, addressOf(object) + offset);
+  }
+
+  /** A field of 32 bits. */
+  int32(object: number, offset: number): number {
+    return this.#objects.int32(addressOf(object), offset);
+  }
+
+  /** A field that holds a small integer. */
+  integer(object: number, offset: number): number {
+    const word = this.field(object, offset);
+    if (word % 2 ** 32 !== 0) throw new TornRead();
+    return (word / 2 ** 32) | 0;
   }
 
   /** Whether what follows the object's map is still this. */
@@ -104,7 +137,8 @@ export class Heap {
 
   /** The content of an array whose elements have `elementBytes` each. */
   elements(array: number, elementBytes: number, offset: number = OFFSET.array.data): Buffer {
-    const head = this.#head(array, SHORT_ARRAY_BYTES);
+    // That may be more than the array has, but spares most a second read.
+    const head = readUpTo(this.memory, addressOf(array), SHORT_ARRAY_BYTES);
     const bytes = integerAt(head, OFFSET.array.length) * elementBytes;
     const isString = this.typeOfMap(wordAt(head, 0)) < this.layout.type.firstNonString;
     if (bytes < 0 || bytes > MAX_TABLE_BYTES || isString) throw new TornRead();
@@ -117,12 +151,21 @@ export class Heap {
   }
 
   string(object: number, maxLength: number): string {
-    return [...this.partsOfString(object, maxLength)].join('');
+    const isPlain = (this.typeOf(object) & (STRING.shapeMask | STRING.oneByte)) === STRING.oneByte;
+    const short =
+      isPlain && this.isString(object)
+        ? this.#objects.latin1(addressOf(object), OFFSET.string.data, this.lengthOfString(object))
+        : undefined;
+    return short ?? [...this.partsOfString(object, maxLength)].join('');
+  }
+
+  lengthOfString(object: number): number {
+    return this.int32(object, OFFSET.string.length);
   }
 
   /** Short parts, read through one buffer. Fresh memory for a long text would hold sampling up with its page faults. */
   *partsOfString(object: number, maxLength: number): Generator<string> {
-    const lengthOf = (piece: number): number => this.read(piece, 4, OFFSET.string.length).readInt32LE(0);
+    const lengthOf = (piece: number): number => this.lengthOfString(piece);
     const pending = [{ piece: object, start: 0, length: lengthOf(object) }];
     if (pending[0].length > maxLength) throw new TornRead();
     for (let count = 0, next = pending.pop(); next; next = pending.pop()) {
@@ -150,16 +193,10 @@ export class Heap {
           pending.push({ piece: second, start: start + inFirst - lengthOf(first), length: length - inFirst });
         if (inFirst > 0) pending.push({ piece: first, start, length: inFirst });
       } else {
-        const skipped = shape === STRING.sliced ? integerAt(this.read(piece, 8, OFFSET.string.sliceStart), 0) : 0;
+        const skipped = shape === STRING.sliced ? this.integer(piece, OFFSET.string.sliceStart) : 0;
         pending.push({ piece: first, start: start + skipped, length });
       }
     }
-  }
-
-  /** As much as can be read, which may be more than the object has. A read costs the same however short it is. */
-  #head(object: number, length: number): Buffer {
-    if (!isPointer(object)) throw new TornRead();
-    return readUpTo(this.memory, object - 1, length);
   }
 
   #readType(address: number): number {

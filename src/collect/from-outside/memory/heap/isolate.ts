@@ -15,7 +15,7 @@ const MAX_ENTRIES = 50_000;
  * Within this time, a frame with the same code and the same closure as before is not checked again. To be another
  * function's, it would need a full collection, and new objects at both of those very addresses.
  */
-const TRUST_MS = 100;
+const TRUST_MS = 1000;
 
 /**
  * What is known of the code of one thread's JavaScript. A frame is named by its bytecode or its machine code, which
@@ -43,7 +43,7 @@ export class Isolate {
   /** Call it after taking samples, and before naming their frames. */
   beginRound(): void {
     this.#round++;
-    this.functions.forgetLastScript();
+    this.heap.forgetFields();
     this.roundMs = monotonicMs();
     if (this.#calls.size >= MAX_ENTRIES) this.#calls.clear();
     if (Math.max(this.functions.size, this.#bytecode.size, this.#compiled.length) < MAX_ENTRIES) return;
@@ -53,7 +53,7 @@ export class Isolate {
 
   /** After a full collection, twins of the same length can have swapped places, which no look at their bytes shows. */
   forgetAddresses(): void {
-    this.functions.forgetLastScript();
+    this.heap.forgetFields();
     this.#bytecode.clear();
     this.#calls.clear();
     this.#compiled = [];

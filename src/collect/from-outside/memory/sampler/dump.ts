@@ -88,8 +88,11 @@ function describe(thread: NodeThread, { stack, block }: Sighting, tables: SliceT
   const activity = stack && activityOf(stack, thread.facts.kind);
   const isIdle = stack && block && thread.facts.kind !== 'other' && isWaitingForWork(stack, thread.facts.kind);
   const waits = stack?.frames.some((frame) => roleOf(frame) === 'atomicsWait');
-  const frames = (isIdle ? stack.frames : (activity?.frames ?? [])).map((frame) => ({
-    func: tables.functions[tables.functionOf(frame)],
+  const shown = isIdle ? stack.frames : (activity?.frames ?? []);
+  const indexes = shown.map((frame) => tables.functionOf(frame));
+  const functions = tables.rawFunctions();
+  const frames = shown.map((frame, at) => ({
+    func: functions[indexes[at]],
     position: isJs(frame) ? frame.func.script.positionAt(frame.offset) : undefined,
   }));
   // As V8's debugger shows it.

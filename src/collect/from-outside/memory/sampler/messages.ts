@@ -48,6 +48,13 @@ export interface SampleRow {
   count: number;
 }
 
+/** The self time of a function in a 1-based line of its script. */
+export interface LineRow {
+  readonly func: number;
+  readonly line: number;
+  weightMs: number;
+}
+
 export interface ThreadSlice extends ThreadFacts {
   /** Among the threads of its process, also those that have ended. */
   readonly serial: number;
@@ -56,8 +63,7 @@ export interface ThreadSlice extends ThreadFacts {
   readonly samples: readonly SampleRow[];
   /** The long ones of its event loop, if that is watched. */
   readonly turns?: readonly Turn[];
-  /** Self time by function and 1-based line of its script. */
-  readonly lines: readonly { readonly func: number; readonly line: number; readonly weightMs: number }[];
+  readonly lines: readonly LineRow[];
 }
 
 /** What could not be recorded. */

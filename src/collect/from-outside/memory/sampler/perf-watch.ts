@@ -2,6 +2,7 @@ import { attempt } from '../../../../model/errors.js';
 import { monotonicMs } from '../../../core/time.js';
 import { type Activity, inKernelBetween } from '../stack/activity.js';
 import type { Snapshot } from '../stack/snapshot.js';
+import type { ThreadKind } from '../threads/node-thread.js';
 import { PerfRing, type RingReader } from '../threads/perf-ring.js';
 import { type Block, isPolling, isSameBlock, snapshotOfBlock } from '../threads/task.js';
 import type { Timeline } from './timeline.js';
@@ -14,6 +15,11 @@ const MISSED_POLLS = 4;
 /** The first sample of a poll costs several times as much as the next, as the processor's caches are cold. So they wait for each other. */
 const BATCH = { samples: 16, maxMs: 60, ringShare: 1 / 3 } as const;
 const SLACK_MS = { js: 128, native: 64 } as const;
+/**
+ * V8's threads often run as long as the program does, and their stacks fold into two rows. So they get fewer samples,
+ * each of which weighs more.
+ */
+const PLATFORM = { shareOfRate: 1 / 10, maxIntervalMs: 10 } as const;
 
 /**
  * Follows a thread by perf events, which never stop it. The kernel tells exactly how long it ran, waited for a core
@@ -21,10 +27,13 @@ const SLACK_MS = { js: 128, native: 64 } as const;
  */
 export class PerfWatch implements Watch, RingReader {
   readonly #timeline: Timeline;
-  readonly #intervalMs: number;
+  readonly #askedIntervalMs: number;
   readonly #pollMs: number;
   readonly #includesKernel: boolean;
   #ring: PerfRing;
+  #intervalMs: number;
+  /** What was known of the thread when its ring was last fitted to it. */
+  #kind: ThreadKind;
   #stackBytes: number;
   #state: State;
   /** Up to when time has been shared out. */
@@ -47,11 +56,13 @@ export class PerfWatch implements Watch, RingReader {
 
   constructor(timeline: Timeline, intervalMs: number, pollMs: number, includesKernel: boolean) {
     this.#timeline = timeline;
+    this.#askedIntervalMs = intervalMs;
     this.#intervalMs = intervalMs;
     this.#pollMs = pollMs;
     this.#includesKernel = includesKernel;
+    this.#kind = timeline.thread.facts.kind;
     this.#stackBytes = timeline.thread.stackBytes;
-    this.#ring = this.#openRing();
+    this.#ring = this.#openRing(intervalMs);
     const { thread } = timeline;
     // While a collection lasts, nothing takes the place of what its own stack points to.
     thread.isolate.isOutdated = () => this.#ring.changesAhead((snapshot) => thread.isMovingCode(snapshot));
@@ -65,7 +76,8 @@ export class PerfWatch implements Watch, RingReader {
     if (this.#mayWait(nowMs)) return true;
     const hasRun = this.#drain(nowMs);
     if (timeline.hasEnded) return hasRun;
-    if (this.#stackBytes !== timeline.thread.stackBytes) this.#growRing(nowMs);
+    if (this.#stackBytes !== timeline.thread.stackBytes || this.#kind !== timeline.thread.facts.kind)
+      this.#refitRing(nowMs);
     if (this.#state !== 'blocked') return true;
     if (!this.#block && timeline.watchesBlocks) this.#lookAtBlock();
     // The thread may have woken since the ring was read, but not before `nowMs`.
@@ -188,25 +200,31 @@ export class PerfWatch implements Watch, RingReader {
     this.#lastBlock = activity ?? this.#lastBlock;
   }
 
-  #openRing(): PerfRing {
+  #openRing(intervalMs: number): PerfRing {
     const { task, process, runsJs } = this.#timeline.thread;
-    const options = {
-      intervalMs: this.#intervalMs,
-      stackBytes: this.#stackBytes,
-      includesKernel: this.#includesKernel,
-    };
+    const options = { intervalMs, stackBytes: this.#stackBytes, includesKernel: this.#includesKernel };
     // A user without privileges may lock only a few megabytes, which the threads with JavaScript need most.
     const slackMs = (runsJs ? SLACK_MS.js : SLACK_MS.native) / (this.#includesKernel ? 1 : 2);
     return new PerfRing(task.tid, process.space.memory, { ...options, slackMs });
   }
 
-  /** A thread has turned out to run JavaScript, or to have deep stacks. If there is no room for a larger ring, the small one serves. */
-  #growRing(nowMs: number): void {
-    this.#stackBytes = this.#timeline.thread.stackBytes;
-    const larger = attempt(() => this.#openRing());
-    if (!larger) return;
+  /** It has turned out what a thread is for, or that it has deep stacks. If there is no room for a new ring, the old one serves. */
+  #refitRing(nowMs: number): void {
+    const { facts, stackBytes } = this.#timeline.thread;
+    const intervalMs = intervalMsOf(facts.kind, this.#askedIntervalMs);
+    const fits = stackBytes === this.#stackBytes && intervalMs === this.#intervalMs;
+    this.#kind = facts.kind;
+    this.#stackBytes = stackBytes;
+    const ring = fits ? undefined : attempt(() => this.#openRing(intervalMs));
+    if (!ring) return;
     this.#drain(nowMs);
     this.#ring.close();
-    this.#ring = larger;
+    this.#ring = ring;
+    this.#intervalMs = intervalMs;
   }
+}
+
+function intervalMsOf(kind: ThreadKind, askedMs: number): number {
+  if (kind !== 'platform') return askedMs;
+  return Math.max(askedMs, Math.min(askedMs / PLATFORM.shareOfRate, PLATFORM.maxIntervalMs));
 }

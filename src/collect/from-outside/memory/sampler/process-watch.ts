@@ -16,6 +16,8 @@ const IDLE_SLICES = 5;
 const YOUNG_SLICE = { shareOfAge: 1 / 2, minMs: 1000 } as const;
 /** With perf events, a poll reads this many samples, within these bounds. Objects move, so it must come soon. */
 const PERF_POLL = { samples: 8, minMs: 2, maxMs: 20 } as const;
+/** How long a poll goes on reading a large script. */
+const SCRIPT_READING_MS = 2;
 
 export function pollMsOf({ way, sampling }: SampleRequest): number {
   const intervalMs = 1000 / sampling.rateHz;
@@ -55,6 +57,7 @@ export class ProcessWatch {
     this.process.learnVersion();
     for (const [tid, { timeline, watch }] of this.#watched) {
       if (watch.poll(nowMs)) this.#hasRun = true;
+      this.#readScripts(timeline.thread);
       if (!timeline.hasEnded) continue;
       this.#drop(tid, nowMs);
       if (timeline.thread.facts.kind === 'worker') this.process.sites.forget();
@@ -77,11 +80,13 @@ export class ProcessWatch {
     for (const { watch } of this.#watched.values()) watch.settle(nowMs);
     const timelines = [...this.#ended, ...[...this.#watched.values()].map(({ timeline }) => timeline)];
     if (!isLast && !timelines.some(({ hasNews }) => hasNews) && ++this.#skippedSlices < IDLE_SLICES) return;
-    const { functions, stacks, sourceMapUrls, losses } = this.#tables;
-    this.#tables = new SliceTables(this.#tables);
+    const tables = this.#tables;
+    this.#tables = new SliceTables(tables);
     this.#ended = [];
     this.#skippedSlices = 0;
     const threads = timelines.flatMap((timeline) => timeline.take(nowMs, this.#tables) ?? []);
+    const { stacks, sourceMapUrls, losses } = tables;
+    const functions = tables.rawFunctions();
     this.#send({
       type: 'slice',
       slice: { process: this.process.facts, functions, stacks, threads, sourceMapUrls, losses, isLast },
@@ -92,6 +97,11 @@ export class ProcessWatch {
     for (const tid of this.#watched.keys()) this.#drop(tid, nowMs);
     this.sendSlice(nowMs, true);
     this.process.space.close();
+  }
+
+  #readScripts({ isolate }: NodeThread): void {
+    if (!isolate.functions.readOn()) return;
+    for (const endMs = monotonicMs() + SCRIPT_READING_MS; monotonicMs() < endMs && isolate.functions.readOn(); );
   }
 
   #nextSliceMs(nowMs: number): number {

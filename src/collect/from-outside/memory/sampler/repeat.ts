@@ -1,8 +1,12 @@
-/** Calls `work` again after each interval, for as long as it gives true. */
+import { monotonicMs } from '../../../core/time.js';
+
+/** Calls `work` once in each interval, for as long as it gives true. */
 export type Repeat = (intervalMs: number, work: () => boolean) => void;
 
 /** The event loop still has to turn now and then, for finalizers and for V8's own tasks. */
 const TURN_MS = 1000;
+/** After slow work the waiting samples are old already, but the thread still gives way to others. */
+const MIN_SLEEP_SHARE = 1 / 8;
 
 export const repeatByTimer: Repeat = (intervalMs, work) => {
   const timer = setInterval(() => work() || clearInterval(timer), intervalMs);
@@ -11,9 +15,11 @@ export const repeatByTimer: Repeat = (intervalMs, work) => {
 /** It blocks the thread. Waking through the event loop costs about as much as a poll that finds nothing. */
 export const repeatBySleeping: Repeat = (intervalMs, work) => {
   const pause = new Int32Array(new SharedArrayBuffer(4));
+  let wokeMs = monotonicMs();
   function turn(): void {
-    for (let sleptMs = 0; sleptMs < TURN_MS; sleptMs += intervalMs) {
-      Atomics.wait(pause, 0, 0, intervalMs);
+    for (const endMs = monotonicMs() + TURN_MS; wokeMs < endMs; ) {
+      Atomics.wait(pause, 0, 0, Math.max(wokeMs + intervalMs - monotonicMs(), intervalMs * MIN_SLEEP_SHARE));
+      wokeMs = monotonicMs();
       if (!work()) return;
     }
     setImmediate(turn);

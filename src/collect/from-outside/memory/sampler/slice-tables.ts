@@ -1,6 +1,7 @@
 import { PairIndex } from '../../../../model/pair-index.js';
+import { callFrameOf, type JsFunction } from '../heap/functions.js';
 import type { Script } from '../heap/scripts.js';
-import { type Frame, isJs } from '../stack/frames.js';
+import { type Frame, isJs, type NamedFrame, type NativeFrame } from '../stack/frames.js';
 import type { Losses, RawFunction } from './messages.js';
 
 /** A stack's frames, innermost first, and the index of the stack at each depth, outermost first. */
@@ -11,10 +12,10 @@ export interface Path {
 
 /** The functions and stacks of one slice, which all threads of a process share. */
 export class SliceTables {
-  readonly functions: RawFunction[] = [];
   readonly stacks = { parent: [] as number[], func: [] as number[] };
   readonly sourceMapUrls: [script: string, map: string][] = [];
   readonly losses: Losses = { samples: 0, unreadable: 0, missedMs: 0 };
+  readonly #functions: (JsFunction | NativeFrame | NamedFrame)[] = [];
   readonly #functionIndexes = new Map<object | string, number>();
   readonly #stackIndexes = new PairIndex();
   readonly #toldScripts: WeakSet<Script>;
@@ -23,11 +24,16 @@ export class SliceTables {
     this.#toldScripts = previous ? previous.#toldScripts : new WeakSet();
   }
 
+  /** This reads what is left of their scripts. */
+  rawFunctions(): RawFunction[] {
+    return this.#functions.map((func) => ('script' in func ? callFrameOf(func) : func));
+  }
+
   functionOf(frame: Frame): number {
     const key = isJs(frame) ? frame.func : 'name' in frame ? frame.name : frame;
     let index = this.#functionIndexes.get(key);
     if (index === undefined) {
-      index = this.functions.push(isJs(frame) ? frame.func.callFrame : frame) - 1;
+      index = this.#functions.push(isJs(frame) ? frame.func : frame) - 1;
       this.#functionIndexes.set(key, index);
       if (isJs(frame)) this.#tellOf(frame.func.script);
     }

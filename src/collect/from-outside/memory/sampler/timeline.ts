@@ -1,12 +1,14 @@
+import { PairIndex } from '../../../../model/pair-index.js';
 import type { Sampling } from '../../../core/sampling.js';
 import { epochMs, monotonicMs } from '../../../core/time.js';
+import type { JsFrame } from '../heap/compiled-code.js';
 import { type Activity, activityOf } from '../stack/activity.js';
 import { isJs } from '../stack/frames.js';
 import type { Snapshot } from '../stack/snapshot.js';
 import type { NodeThread } from '../threads/node-thread.js';
 import type { Block } from '../threads/task.js';
 import { LongTurns, type Turn } from './long-turns.js';
-import type { SampleRow, ThreadSlice } from './messages.js';
+import type { LineRow, SampleRow, ThreadSlice } from './messages.js';
 import type { Path, SliceTables } from './slice-tables.js';
 
 /** Neighbours with one stack become one row, as long as it is shorter than this. */
@@ -28,7 +30,8 @@ export class Timeline {
   #endMs: number | undefined;
   #cursorMs = this.#startMs;
   #rows: SampleRow[] = [];
-  #lineWeights = new Map<number, Map<number, number>>();
+  /** Self time by the place that was running. Its line is looked up for the slice. */
+  #placeWeights = new Map<JsFrame, number>();
   readonly #path: Path = { frames: [], stacks: [] };
 
   constructor(thread: NodeThread, serial: number, mode: Sampling['mode'], tables: SliceTables) {
@@ -107,11 +110,8 @@ export class Timeline {
   /** A thread without JavaScript is in a slice only if it did something. */
   take(nowMs: number, nextTables: SliceTables): ThreadSlice | undefined {
     const samples = this.#rows;
-    const lines = [...this.#lineWeights].flatMap(([func, weights]) =>
-      [...weights].map(([line, weightMs]) => ({ func, line, weightMs })),
-    );
+    const lines = this.#takeLines();
     this.#rows = [];
-    this.#lineWeights = new Map();
     this.#path.frames = [];
     this.hasNews = false;
     this.tables = nextTables;
@@ -138,12 +138,21 @@ export class Timeline {
   /** Native frames fold into their caller, and so their time is its line's. What has a row of its own does not. */
   #addLine({ frames }: Activity, weightMs: number): void {
     const frame = frames.find((it) => !('fileName' in it));
-    if (!frame || !isJs(frame)) return;
-    const position = frame.func.script.positionAt(frame.offset);
-    if (!position) return;
-    const func = this.tables.functionOf(frame);
-    const weights = this.#lineWeights.get(func) ?? new Map<number, number>();
-    weights.set(position.line + 1, (weights.get(position.line + 1) ?? 0) + weightMs);
-    this.#lineWeights.set(func, weights);
+    if (frame && isJs(frame)) this.#placeWeights.set(frame, (this.#placeWeights.get(frame) ?? 0) + weightMs);
+  }
+
+  #takeLines(): LineRow[] {
+    const rows: LineRow[] = [];
+    const indexes = new PairIndex();
+    for (const [frame, weightMs] of this.#placeWeights) {
+      const position = frame.func.script.positionAt(frame.offset);
+      if (!position) continue;
+      const row = { func: this.tables.functionOf(frame), line: position.line + 1, weightMs };
+      const at = indexes.intern(row.func, row.line);
+      if (at < rows.length) rows[at].weightMs += weightMs;
+      else rows.push(row);
+    }
+    this.#placeWeights = new Map();
+    return rows;
   }
 }

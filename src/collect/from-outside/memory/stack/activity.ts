@@ -78,7 +78,7 @@ export function isWaitingForWork({ frames, isWhole }: Stack, kind: ThreadKind): 
   const innermost = frames.find(isJs);
   // `execSync` polls too, in a loop of its own.
   return innermost
-    ? waitsForTask(innermost.func.callFrame)
+    ? waitsForTask({ functionName: innermost.func.name, url: innermost.func.script.url })
     : isWhole && frames.some((frame) => roleOf(frame) === 'poll');
 }
 
