@@ -28,3 +28,7 @@ export function samplerSpinsAt(rateHz: number): boolean {
 
 export const FASTEST_RESTING_HZ = 9;
 export const SAMPLER_SPINS = `on Windows, the sampler of this Node keeps a core busy above ${FASTEST_RESTING_HZ} Hz; Node 22 does not`;
+
+/** With this flag, the signal handler of Node 20's sampler takes a lock that the code which it interrupts may hold. */
+export const DEADLOCK_FLAG = '--interpreted-frames-native-stack';
+export const SAMPLER_DEADLOCKS = `with ${DEADLOCK_FLAG}, the sampler of Node 20 can hang the program; leave that flag out, or use --sampler external`;

@@ -2,7 +2,7 @@ import { RecordingBuilder } from '../../model/builder.js';
 import type { Recording, SampleTable } from '../../model/recording.js';
 import { bytesOf, decodeTables } from './columns.js';
 import type { Heading } from './heading.js';
-import { asStored, COLUMNS, TABLES, type TableName } from './layout.js';
+import { asStored, COLUMNS, type ColumnType, TABLES, type TableName } from './layout.js';
 import { type ReadHeading, readHeading } from './read-heading.js';
 
 type Tables = Record<TableName, Record<string, readonly (number | boolean | string)[]>>;
@@ -10,6 +10,7 @@ type Tables = Record<TableName, Record<string, readonly (number | boolean | stri
 /** The length of the heading comes before it. */
 export const LENGTH_BYTES = 4;
 const SAMPLES_PER_CHUNK = 4_000_000;
+const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 /** Cuts a long recording into parts that stay well within the size limit of a chunk. */
 export function splitForChunks(recording: Recording): Recording[] {
@@ -61,15 +62,19 @@ export function encodePayload(recording: Recording): Buffer {
   bytes.writeUInt32LE(bytes.write(json, LENGTH_BYTES));
 
   const textIndexes = new Map<unknown, number>(texts.map((text, index) => [text, index]));
-  const view = new DataView(bytes.buffer, bytes.byteOffset);
   for (const { table, column, type } of columns) {
-    for (const cell of tables[table][column]) {
-      if (type === 'number') view.setFloat64(at, Number(cell), true);
-      else view.setInt32(at, Number(type === 'texts' ? textIndexes.get(cell) : cell), true);
-      at += type === 'number' ? 8 : 4;
-    }
+    const cells = tables[table][column];
+    const numbers = type === 'texts' ? cells.map((text) => textIndexes.get(text)) : cells;
+    at += asLittleEndian(numbers as ArrayLike<number>, type).copy(bytes, at);
   }
   return bytes;
+}
+
+/** A typed array converts the cells, booleans too, with no loop that V8 would have to compile for each kind of column. */
+function asLittleEndian(cells: ArrayLike<number>, type: ColumnType): Buffer {
+  const bytes = Buffer.from((type === 'number' ? new Float64Array(cells) : new Int32Array(cells)).buffer);
+  if (IS_LITTLE_ENDIAN) return bytes;
+  return type === 'number' ? bytes.swap64() : bytes.swap32();
 }
 
 export function headingEnd(payload: Buffer): number {

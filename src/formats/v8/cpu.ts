@@ -3,10 +3,10 @@ import { GC } from '../../model/functions.js';
 import { PairIndex } from '../../model/pair-index.js';
 import { type LabelsIndex, NO_LABELS, NO_STACK, type StackIndex, type ThreadIndex } from '../../model/recording.js';
 import { DamagedError } from '../format.js';
+import { CpuTree } from './cpu-tree.js';
 import {
   type CpuNode,
   type CpuProfile,
-  flatten,
   GC_NAME,
   IDLE_NAME,
   type NodeTree,
@@ -45,15 +45,14 @@ export interface SampleOptions extends StackOptions {
 
 export function ticksOf(profile: CpuProfile): Ticks {
   const { samples = [], timeDeltas = [] } = profile;
-  const tree = treeOf(profile.nodes);
-  const indexOfId = new Map(tree.nodes.map((node, index) => [node.id, index]));
+  const tree = new CpuTree(profile.nodes);
   const nodes = new Int32Array(samples.length);
   const timesUs = new Float64Array(samples.length);
   let timeUs = profile.startTime;
   let isInOrder = true;
   for (let tick = 0; tick < samples.length; tick++) {
-    const node = indexOfId.get(samples[tick]);
-    if (node === undefined) throw new DamagedError(`sample ${tick + 1} is of a node that is not in the tree`);
+    const node = tree.indexOf(samples[tick]);
+    if (node === -1) throw new DamagedError(`sample ${tick + 1} is of a node that is not in the tree`);
     nodes[tick] = node;
     timeUs += timeDeltas[tick];
     timesUs[tick] = Math.max(timeUs, profile.startTime);
@@ -65,27 +64,38 @@ export function ticksOf(profile: CpuProfile): Ticks {
   return { tree, nodes: order.map((tick) => nodes[tick]), timesUs: timesUs.sort() };
 }
 
-function treeOf(nodes: readonly CpuNode[]): NodeTree<CpuNode> {
-  const parentIds = new Map<number, number>();
-  for (const node of nodes) {
-    if (node.parent !== undefined) parentIds.set(node.id, node.parent);
-    for (const child of node.children ?? []) parentIds.set(child, node.id);
-  }
-  // With one parent for each node, a cycle cannot be reached from a root.
-  const children = new Map<number | undefined, CpuNode[]>();
-  const ids = new Set<number>();
-  for (const node of nodes) {
-    if (ids.has(node.id)) throw new DamagedError(`two nodes have the id ${node.id}`);
-    ids.add(node.id);
-    const siblings = children.get(parentIds.get(node.id));
-    if (siblings) siblings.push(node);
-    else children.set(parentIds.get(node.id), [node]);
-  }
-  return flatten(children.get(undefined) ?? [], (node) => children.get(node.id) ?? []);
+/** What the samples of one node with the same labels weigh. */
+interface SelfWeight {
+  readonly node: number;
+  readonly labels: LabelsIndex;
+  weightUs: number;
 }
 
 export function addCpuSamples(builder: RecordingBuilder, spans: Spans, options: SampleOptions): void {
-  const { tree, nodes, boundsUs } = spans;
+  const { thread, zeroMs, usPerUnit = US_PER_UNIT.seconds } = options;
+  const stacks = new V8Stacks(builder, spans.tree, options);
+  const selves = addRows(builder, spans, stackOfEachSpan(builder, stacks, spans), options);
+  const timeMs = zeroMs + spans.boundsUs[0] / 1e3;
+
+  // V8 counts ticks by line without their times, so a node's weight is shared out among its lines.
+  function addLines({ node, labels, weightUs }: SelfWeight): void {
+    const { positionTicks } = spans.tree.nodes[node];
+    if (weightUs === 0 || !positionTicks) return;
+    const tickWeight = weightUs / usPerUnit / positionTicks.reduce((sum, { ticks }) => sum + ticks, 0);
+    for (const { line, ticks } of positionTicks) {
+      const frame = ticks > 0 ? stacks.lineFrameOf(node, line) : undefined;
+      if (frame !== undefined) builder.addLineWeight(thread, timeMs, frame, ticks * tickWeight, labels);
+    }
+  }
+  selves.forEach(addLines);
+}
+
+function addRows(
+  builder: RecordingBuilder,
+  { nodes, boundsUs }: Spans,
+  stackOf: Int32Array,
+  options: SampleOptions,
+): SelfWeight[] {
   const {
     thread,
     zeroMs,
@@ -94,9 +104,7 @@ export function addCpuSamples(builder: RecordingBuilder, spans: Spans, options: 
     weightUs = (span) => boundsUs[span + 1] - boundsUs[span],
     labelsOf = () => NO_LABELS,
   } = options;
-  const stacks = new V8Stacks(builder, tree, options);
-  const stackOf = stackOfEachSpan(builder, stacks, spans);
-  const selves: { node: number; labels: LabelsIndex; selfUs: number }[] = [];
+  const selves: SelfWeight[] = [];
   const selfNumbers = new PairIndex();
   for (let span = 0; span < nodes.length; ) {
     const first = span;
@@ -107,8 +115,8 @@ export function addCpuSamples(builder: RecordingBuilder, spans: Spans, options: 
       const spanUs = stackOf[span] === NO_STACK ? undefined : weightUs(span);
       if (spanUs === undefined) continue;
       const self = selfNumbers.intern(nodes[span], labels);
-      selves[self] ??= { node: nodes[span], labels, selfUs: 0 };
-      selves[self].selfUs += spanUs;
+      selves[self] ??= { node: nodes[span], labels, weightUs: 0 };
+      selves[self].weightUs += spanUs;
       rowUs += spanUs;
       count++;
     } while (
@@ -120,31 +128,20 @@ export function addCpuSamples(builder: RecordingBuilder, spans: Spans, options: 
     const timeMs = zeroMs + boundsUs[first] / 1e3;
     builder.addSample(thread, timeMs, stackOf[first] as StackIndex, rowUs / usPerUnit, count, labels);
   }
-
-  // V8 counts ticks by line without their times, so a node's weight is shared out among its lines.
-  for (const { node, labels, selfUs } of selves) {
-    if (selfUs === 0) continue;
-    const { positionTicks = [] } = tree.nodes[node];
-    const tickWeight = selfUs / usPerUnit / positionTicks.reduce((sum, { ticks }) => sum + ticks, 0);
-    for (const { line, ticks } of positionTicks) {
-      const frame = ticks > 0 ? stacks.lineFrameOf(node, line) : undefined;
-      if (frame !== undefined)
-        builder.addLineWeight(thread, zeroMs + boundsUs[0] / 1e3, frame, ticks * tickWeight, labels);
-    }
-  }
+  return selves;
 }
 
 /** V8 takes no stack during a collection. The code that was sampled just before it is what allocated. */
 function stackOfEachSpan(builder: RecordingBuilder, stacks: V8Stacks, { tree, nodes }: Spans): Int32Array {
-  const states = tree.nodes.map(({ callFrame }) => (callFrame.url ? undefined : callFrame.functionName));
   let running = NO_STACK;
   return nodes.map((node) => {
-    if (states[node] === GC_NAME && tree.parents[node] <= 0) {
+    const { url, functionName } = tree.nodes[node].callFrame;
+    const state = url ? '' : functionName;
+    if (state === GC_NAME && tree.parents[node] <= 0) {
       return builder.stack(running, builder.frame(builder.func(GC)));
     }
     const stack = stacks.stackOf(node);
-    running =
-      states[node] === IDLE_NAME || states[node] === PROGRAM_NAME || states[node] === GC_NAME ? NO_STACK : stack;
+    running = state === IDLE_NAME || state === PROGRAM_NAME || state === GC_NAME ? NO_STACK : stack;
     return stack;
   });
 }

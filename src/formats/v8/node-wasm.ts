@@ -10,6 +10,7 @@ const NODE_LIBRARIES = 'node:internal/deps/';
  */
 export function withNodeWasmMarked({ nodes, parents }: NodeTree<{ readonly callFrame: CallFrame }>): CallFrame[] {
   const frames = nodes.map((node) => node.callFrame);
+  if (!frames.some(({ url }) => url.startsWith(WASM_PREFIX))) return frames;
   const ofNode = new Set<string>();
   /** For each node, the URL of the innermost frame that has one. */
   const urls: string[] = [];

@@ -22,6 +22,8 @@ export interface StackOptions {
 const TRUNCATED: FunctionId = sourceless('<truncated>');
 const TRUNCATED_NOTE = `V8 keeps only the innermost frames of very deep stacks: ${TRUNCATED.name} stands for their callers`;
 
+const UNKNOWN = NO_STACK - 1;
+
 /** Turns the nodes of a V8 profile into stacks, each when it is first asked for. */
 export class V8Stacks {
   readonly #builder: RecordingBuilder;
@@ -30,14 +32,15 @@ export class V8Stacks {
   readonly #resolver: PositionResolver;
   readonly #cutDepth: number;
   readonly #depths: Int32Array;
-  /** The node is no frame of any stack. */
-  readonly #isLeftOut: boolean[] = [];
-  /** The innermost frame that is neither Node's nor native is the profiler's. */
-  readonly #isOwnWork: boolean[] = [];
+  /** 1 if the node is a frame of the profiler's. */
+  readonly #isOwn: Uint8Array;
+  /** 1 if the innermost frame that is neither Node's nor native is the profiler's. */
+  readonly #isOwnWork: Uint8Array;
   /** The function that was last looked up on each line. Many nodes share one, and naming it is slow. */
   readonly #lastOfLine = new Map<number, { readonly frame: CallFrame; readonly func: FunctionIndex }>();
-  readonly #wholeStacks = new Map<number, StackIndex>();
-  readonly #cutStacks = new Map<number, StackIndex>();
+  /** By node. */
+  readonly #wholeStacks: Int32Array;
+  #cutStacks: Int32Array | undefined;
 
   constructor(builder: RecordingBuilder, tree: NodeTree<{ readonly callFrame: CallFrame }>, options: StackOptions) {
     this.#builder = builder;
@@ -45,37 +48,25 @@ export class V8Stacks {
     this.#parents = tree.parents;
     this.#resolver = options.resolver ?? plainResolver(this.#frames);
     this.#cutDepth = options.cutDepth ?? Number.POSITIVE_INFINITY;
-    this.#depths = new Int32Array(this.#frames.length);
-    const isOwnNode = this.#frames.map(({ url, functionName }) => options.isOwnUrl?.(url || functionName) ?? false);
-    for (const [node, parent] of this.#parents.entries()) {
-      // The inspector reaches the profiler's code through a script with no name.
-      if (isOwnNode[node] && parent !== -1 && isNamelessScript(this.#frames[parent])) isOwnNode[parent] = true;
-    }
-    for (const [node, frame] of this.#frames.entries()) {
-      const parent = this.#parents[node];
-      const isOwn = isOwnNode[node];
-      this.#depths[node] = parent === -1 ? 0 : this.#depths[parent] + 1;
-      this.#isLeftOut.push(isOwn || isGrouping(frame));
-      const worksForCaller = isOwn ? (options.isRelay?.(frame) ?? false) : isRuntime(frame);
-      this.#isOwnWork.push(worksForCaller ? parent !== -1 && this.#isOwnWork[parent] : isOwn);
-    }
+    this.#depths = depthsOf(tree.parents);
+    this.#isOwn = findOwn(this.#frames, tree.parents, options);
+    this.#isOwnWork = findOwnWork(this.#frames, tree.parents, this.#isOwn, options);
+    this.#wholeStacks = new Int32Array(this.#frames.length).fill(UNKNOWN);
   }
 
   /** `NO_STACK` if the node's samples are not the program's. */
   stackOf(node: number): StackIndex {
     if (this.#isOwnWork[node]) return NO_STACK;
     const isCut = this.#depths[node] >= this.#cutDepth;
-    const known = isCut ? this.#cutStacks : this.#wholeStacks;
-    const ready = known.get(node);
-    if (ready !== undefined) return ready;
-
+    if (isCut) this.#cutStacks ??= new Int32Array(this.#frames.length).fill(UNKNOWN);
+    const known = (isCut && this.#cutStacks) || this.#wholeStacks;
     const path: number[] = [];
     let outer = node;
-    for (; outer !== -1 && !known.has(outer); outer = this.#parents[outer]) path.push(outer);
-    let stack = known.get(outer) ?? (isCut ? this.#truncatedRoot() : NO_STACK);
-    for (const step of path.reverse()) {
-      if (!this.#isLeftOut[step]) stack = this.#builder.stack(stack, this.#builder.frame(this.#functionOf(step)));
-      known.set(step, stack);
+    for (; outer !== -1 && known[outer] === UNKNOWN; outer = this.#parents[outer]) path.push(outer);
+    let stack = outer !== -1 ? (known[outer] as StackIndex) : isCut ? this.#truncatedRoot() : NO_STACK;
+    for (let step = path.pop(); step !== undefined; step = path.pop()) {
+      if (!this.#isLeftOut(step)) stack = this.#builder.stack(stack, this.#builder.frame(this.#functionOf(step)));
+      known[step] = stack;
     }
     return stack;
   }
@@ -83,9 +74,14 @@ export class V8Stacks {
   /** The frame of a line that the node ran, unless the line has no known source. */
   lineFrameOf(node: number, line: number): FrameIndex | undefined {
     const frame = this.#frames[node];
-    const hasLines = frame.url && !isRuntime(frame) && !this.#isLeftOut[node];
+    const hasLines = frame.url && !isRuntime(frame) && !this.#isLeftOut(node);
     const original = hasLines ? this.#resolver.lineAt(frame, line) : 0;
     return original > 0 ? this.#builder.frame(this.#functionOf(node), original) : undefined;
+  }
+
+  /** The node is no frame of any stack. */
+  #isLeftOut(node: number): boolean {
+    return this.#isOwn[node] === 1 || isGrouping(this.#frames[node]);
   }
 
   #functionOf(node: number): FunctionIndex {
@@ -104,6 +100,46 @@ export class V8Stacks {
     this.#builder.addNote(TRUNCATED_NOTE);
     return this.#builder.stackOf([TRUNCATED]);
   }
+}
+
+// These run over every node at each flush. Each loop has a small function, which V8 compiles once and cheaply.
+
+function depthsOf(parents: readonly number[]): Int32Array {
+  const depths = new Int32Array(parents.length);
+  for (let node = 0; node < depths.length; node++) if (parents[node] !== -1) depths[node] = depths[parents[node]] + 1;
+  return depths;
+}
+
+function findOwn(frames: readonly CallFrame[], parents: readonly number[], { isOwnUrl }: StackOptions): Uint8Array {
+  const isOwn = new Uint8Array(frames.length);
+  if (!isOwnUrl) return isOwn;
+  let otherName: string | undefined;
+  for (let node = 0; node < frames.length; node++) {
+    const name = frames[node].url || frames[node].functionName;
+    if (name === otherName || !isOwnUrl(name)) {
+      otherName = name;
+      continue;
+    }
+    isOwn[node] = 1;
+    // The inspector reaches the profiler's code through a script with no name.
+    if (parents[node] !== -1 && isNamelessScript(frames[parents[node]])) isOwn[parents[node]] = 1;
+  }
+  return isOwn;
+}
+
+function findOwnWork(
+  frames: readonly CallFrame[],
+  parents: readonly number[],
+  isOwn: Uint8Array,
+  { isRelay }: StackOptions,
+): Uint8Array {
+  const isOwnWork = new Uint8Array(frames.length);
+  for (let node = isOwn.indexOf(1); node !== -1 && node < frames.length; node++) {
+    const ofCaller = parents[node] === -1 ? 0 : isOwnWork[parents[node]];
+    if (isOwn[node]) isOwnWork[node] = isRelay?.(frames[node]) ? ofCaller : 1;
+    else if (ofCaller && isRuntime(frames[node])) isOwnWork[node] = 1;
+  }
+  return isOwnWork;
 }
 
 /** Node's own code, or native code. */

@@ -77,7 +77,7 @@ export class NodeInternals {
   }
 
   /** Whether the thread was started with this flag of Node's. */
-  async hasFlag(flag: '--cpu-prof' | '--heap-prof'): Promise<boolean> {
+  async hasFlag(flag: `--${string}`): Promise<boolean> {
     const [execArgv, env] = await Promise.all([this.stringsOf('execArgv'), this.membersOf('env')]);
     const words = [...execArgv, ...String(env.get('NODE_OPTIONS')?.value).split(' ')];
     return words.some((word) => word.replaceAll('_', '-').replaceAll('"', '') === flag);

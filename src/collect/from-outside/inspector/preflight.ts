@@ -1,5 +1,6 @@
 import { CalltimeError } from '../../../model/errors.js';
 import { countsBytes, type Sampling } from '../../core/sampling.js';
+import { DEADLOCK_FLAG, SAMPLER_DEADLOCKS } from '../../os/runtimes.js';
 import type { TargetThread } from '../../v8/threads.js';
 import { internalsOf } from './node-internals.js';
 import { takesCoverage } from './refusals.js';
@@ -17,6 +18,9 @@ export async function checkCanSample(
     // A thread has only one sampler of allocations.
     if (!(await node.hasFlag('--heap-prof'))) return;
     throw new CalltimeError(`${what} runs with --heap-prof, whose profile this mode would erase; use another --mode`);
+  }
+  if (target.process.runtime?.startsWith('node 20.') && (await node.hasFlag(DEADLOCK_FLAG))) {
+    throw new CalltimeError(`${what} cannot be sampled: ${SAMPLER_DEADLOCKS}`);
   }
   if (node.hadCoverage) {
     throw takesCoverage(what, 'use --mode alloc, or run it without coverage');

@@ -39,10 +39,15 @@ export class AddressMap<Value> {
   }
 
   #grow(): void {
-    const [addresses, values] = [this.#addresses, this.#values];
-    this.size = 0;
+    const addresses = this.#addresses;
+    const values = this.#values;
     this.#addresses = new Float64Array(2 * addresses.length);
     this.#values = new Array(2 * addresses.length).fill(undefined);
-    for (let slot = 0; slot < addresses.length; slot++) this.set(addresses[slot], values[slot] as Value);
+    for (let from = 0; from < addresses.length; from++) {
+      if (addresses[from] === 0) continue;
+      const slot = this.#slotOf(addresses[from]);
+      this.#addresses[slot] = addresses[from];
+      this.#values[slot] = values[from];
+    }
   }
 }

@@ -131,6 +131,8 @@ interface Activity {
   readonly phase: Phase;
   /** The file of the innermost top level on the stack. */
   readonly module?: string;
+  /** Of the innermost frame, if that is in a script of the program. */
+  readonly programUrl?: string;
 }
 
 interface Tick extends Activity {
@@ -142,22 +144,29 @@ const AT_ROOT: Activity = { phase: 'other' };
 /** In the profile's own order. */
 function ticksOf({ nodes, samples = [], timeDeltas = [], startTime }: CpuProfile): Tick[] {
   const activities = new Map<number, Activity>();
-  const callers = new Map<number, Activity>();
-  // V8 lists a node before its children.
-  for (const node of nodes) {
-    const outer = callers.get(node.id) ?? AT_ROOT;
-    const phase = phaseOf(node, outer.phase);
-    const { url, functionName, lineNumber, columnNumber } = node.callFrame;
-    const isTopLevel = phase === 'program' && url && !functionName && lineNumber + columnNumber <= 0;
-    const activity = { phase, module: isTopLevel ? fileOfUrl(url) : outer.module };
+  // V8 lists a node before its children, so each has its caller's activity until its own turn.
+  nodes.forEach((node) => {
+    const activity = activityOf(node, activities.get(node.id) ?? AT_ROOT);
     activities.set(node.id, activity);
-    for (const child of node.children ?? []) callers.set(child, activity);
-  }
+    node.children?.forEach((child) => void activities.set(child, activity));
+  });
   let timeUs = startTime;
   return samples.map((id, tick) => {
     timeUs += timeDeltas[tick];
-    return { timeUs, ...(activities.get(id) ?? AT_ROOT) };
+    const { phase, module } = activities.get(id) ?? AT_ROOT;
+    return { timeUs, phase, module };
   });
+}
+
+function activityOf(node: CpuNode, outer: Activity): Activity {
+  const { url, functionName, lineNumber, columnNumber } = node.callFrame;
+  const mayBeTopLevel = !functionName && lineNumber + columnNumber <= 0;
+  // Most nodes are calls from one function of a script to another.
+  if (url === outer.programUrl && !mayBeTopLevel) return outer;
+  const phase = phaseOf(node, outer.phase);
+  const isProgram = phase === 'program' && url && !isRuntime(node.callFrame) && !isRelay(node.callFrame);
+  const module = phase === 'program' && url && mayBeTopLevel ? fileOfUrl(url) : outer.module;
+  return { phase, module, programUrl: isProgram ? url : undefined };
 }
 
 /** Most of the loaders' functions have no name in newer versions, but those that resolve or load a built-in have. */

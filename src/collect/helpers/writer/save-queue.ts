@@ -92,12 +92,15 @@ export class SaveQueue {
 
 function oneFrameOfEachScript({ slice: { profile }, imports = [] }: Reading): Iterable<CallFrame> {
   const frames = new Map<string, CallFrame>();
-  for (const { callFrame } of ('head' in profile ? heapTree(profile) : profile).nodes) {
+  let lastUrl = '';
+  ('head' in profile ? heapTree(profile) : profile).nodes.forEach(({ callFrame }) => {
     const { url, lineNumber } = callFrame;
     // A script's top level is named without parsing it.
     const isFunction = lineNumber >= 0 && (callFrame.functionName || lineNumber + callFrame.columnNumber > 0);
-    if (url && isFunction && !frames.has(url) && !url.startsWith('node:') && !isOwnUrl(url)) frames.set(url, callFrame);
-  }
+    if (!url || url === lastUrl || !isFunction) return;
+    if (!frames.has(url) && !url.startsWith('node:') && !isOwnUrl(url)) frames.set(url, callFrame);
+    lastUrl = url;
+  });
   for (const url of imports.flat()) if (!frames.has(url)) frames.set(url, topLevelFrame(url));
   return frames.values();
 }

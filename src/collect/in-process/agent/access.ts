@@ -6,6 +6,7 @@ import { uniqueName } from '../../core/identity.js';
 import { countsBytes, type Sampling } from '../../core/sampling.js';
 import { type Settings, samplingOf } from '../../core/settings.js';
 import { nowMs } from '../../core/time.js';
+import { SAMPLER_DEADLOCKS } from '../../os/runtimes.js';
 import { scriptLogIn } from '../../protocol/counts/script-log.js';
 import type { Access, Part, ThreadCalls } from '../../protocol/messages.js';
 import type { TraceEvent } from '../../protocol/trace/events.js';
@@ -19,6 +20,7 @@ import {
   HAS_NODE_PROFILER,
   hasOtherProfilers,
   isCoverageOn,
+  SAMPLER_MAY_DEADLOCK,
 } from '../patches/inspector-use.js';
 import { registration } from '../patches/registration.js';
 import { reserveSamplerSignal } from '../patches/signals.js';
@@ -38,6 +40,7 @@ export function openAccess(settings: Settings, mayConnect: boolean, publish: (ev
   if (countsBytes(sampling.mode) && HAS_NODE_HEAP_PROFILER) {
     throw new CalltimeError(`--mode ${sampling.mode} would end the recording of --heap-prof; leave one of them out`);
   }
+  if (!countsBytes(sampling.mode) && SAMPLER_MAY_DEADLOCK) throw new CalltimeError(SAMPLER_DEADLOCKS);
   if (sampling.mode === 'heap') turnInliningOff();
   // The writer's session would end a tool's coverage as it disconnects, and Node's own session objects to the standby
   // profile.

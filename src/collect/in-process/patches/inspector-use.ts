@@ -2,6 +2,7 @@
 // `console.profile()` to every session whose profiler is on.
 import { attempt } from '../../../model/errors.js';
 import { nodeOptions } from '../../core/command-line.js';
+import { DEADLOCK_FLAG, NODE_MAJOR } from '../../os/runtimes.js';
 import { COVERAGE_USERS } from '../../protocol/shared-cells.js';
 import { intercept } from './patch.js';
 import { registration } from './registration.js';
@@ -13,6 +14,8 @@ const HAS_NODE_COVERAGE =
 export const HAS_NODE_PROFILER: boolean = HAS_NODE_COVERAGE || /--cpu[-_]prof(\s|$)/.test(nodeOptions());
 /** V8 has one sampler of allocations for each thread. */
 export const HAS_NODE_HEAP_PROFILER: boolean = /--heap[-_]prof(\s|$)/.test(nodeOptions());
+export const SAMPLER_MAY_DEADLOCK: boolean =
+  NODE_MAJOR === 20 && nodeOptions().replaceAll('_', '-').includes(DEADLOCK_FLAG);
 
 /** As far as Node's options tell, and the sessions since `followInspectorSessions`. */
 export function isCoverageOn(cells: Int32Array = registration().cells): boolean {

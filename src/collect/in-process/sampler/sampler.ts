@@ -12,6 +12,8 @@ import {
   type Sampling,
   samplerRequests,
 } from '../../core/sampling.js';
+import { warnOnce } from '../../core/warn.js';
+import { SAMPLER_DEADLOCKS } from '../../os/runtimes.js';
 import type { CpuClock } from '../../protocol/cpu-clock.js';
 import { startCpuClock } from '../../protocol/cpu-clock.js';
 import { inMemoryMaps } from '../../symbols/in-memory.js';
@@ -20,7 +22,7 @@ import type { Slice } from '../../v8/slices.js';
 import type { Reading } from '../../v8/symbolize.js';
 import { recordingOfReading } from '../../v8/symbolize.js';
 import { UnloadedScripts } from '../../v8/unloaded.js';
-import { HAS_NODE_PROFILER, isCoverageOff } from '../patches/inspector-use.js';
+import { HAS_NODE_PROFILER, isCoverageOff, SAMPLER_MAY_DEADLOCK } from '../patches/inspector-use.js';
 import { beforeSuddenEnd, reserveSamplerSignal } from '../patches/signals.js';
 
 const STANDBY_TITLE = 'calltime';
@@ -52,6 +54,8 @@ export class Sampler implements Collector {
   readonly #releases: (() => void)[] = [];
 
   constructor(sampling: Sampling) {
+    // The agent refuses instead, but a `Profile` is the program's own call, which must not begin to throw.
+    if (!countsBytes(sampling.mode) && SAMPLER_MAY_DEADLOCK) warnOnce(SAMPLER_DEADLOCKS);
     this.measurement = measurementOf(sampling);
     this.#sampling = sampling;
     this.#requests = samplerRequests(sampling);

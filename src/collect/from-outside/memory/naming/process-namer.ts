@@ -149,10 +149,13 @@ function addStacks(
   const worksForCaller = functions.map((func) => !('url' in func) || isRuntime(func) || isRelay(func));
   const added: StackIndex[] = [];
   const isOwnWork: boolean[] = [];
-  for (const [stack, parent] of stacks.parent.entries()) {
-    const [func, outer] = [stacks.func[stack], added[parent] ?? NO_STACK];
-    added.push(isOwn[func] ? outer : builder.stack(outer, builder.frame(indexes[func])));
-    isOwnWork.push(worksForCaller[func] ? (isOwnWork[parent] ?? false) : isOwn[func]);
+  const frames = indexes.map((index) => builder.frame(index));
+  for (let stack = 0; stack < stacks.func.length; stack++) {
+    const func = stacks.func[stack];
+    const parent = stacks.parent[stack];
+    const outer = parent === -1 ? NO_STACK : added[parent];
+    added.push(isOwn[func] ? outer : builder.stack(outer, frames[func]));
+    isOwnWork.push(worksForCaller[func] ? parent !== -1 && isOwnWork[parent] : isOwn[func]);
   }
   return added.map((index, stack) => (isOwnWork[stack] ? NO_STACK : index));
 }

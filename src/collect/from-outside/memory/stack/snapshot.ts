@@ -58,7 +58,8 @@ export class Snapshot {
 
   /** Whether the copy has, between these addresses, the bytes with which `other` ends. */
   endsWith(start: number, end: number, other: Buffer): boolean {
-    const [from, to] = [start - this.sp, end - this.sp];
+    const from = start - this.sp;
+    const to = end - this.sp;
     return (
       to <= this.#bytes.length && this.#bytes.compare(other, other.length - (to - from), other.length, from, to) === 0
     );

@@ -70,7 +70,9 @@ class Walk {
   }
 
   run(last: LastStack): Stack | undefined {
-    const [stack, frames, sps] = [this.#stack, this.#frames, this.#sps];
+    const stack = this.#stack;
+    const frames = this.#frames;
+    const sps = this.#sps;
     const steps: Step[] = [];
     try {
       for (let count = 0; count < MAX_FRAMES; count++) {
