@@ -14,6 +14,7 @@ const BUNDLED = [
   'cli/main',
   'cli/command-line',
   'collect/helpers/writer/writer',
+  'collect/from-outside/memory/sampler/serve-port',
   'collect/helpers/push/index',
   'collect/protocol/counts/count-reader',
 ];

@@ -1,17 +1,16 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import {
   abandonConnections,
   chooseSampler,
   nodeDescendantsOf,
   type OutsideSampler,
-  SAMPLERS,
-  type SamplerName,
 } from '../collect/for-cli/outside.js';
-import type { Sampling } from '../collect/for-cli/settings.js';
+import type { SamplerName, Sampling } from '../collect/for-cli/settings.js';
 import { plural } from '../model/display.js';
 import { UsageError } from '../model/errors.js';
 import { warnOfNoEffect } from './no-effect/warn.js';
 import { notice } from './notice.js';
+import { samplerOption } from './sampling-options.js';
 import { expected } from './values.js';
 
 const LISTED_PIDS = 8;
@@ -37,15 +36,6 @@ export function addTargetOptions(command: Command): void {
       '--allow-public-inspector',
       "open the inspector even if the process's flags make it listen beyond loopback",
     );
-}
-
-export function samplerOption(meaningOfAuto: string): Option {
-  return new Option(
-    '--sampler <SAMPLER>',
-    `external reads the process's memory, on Linux x64, and also sees native frames and the thread pool; v8 is V8's own sampler; auto is ${meaningOfAuto}`,
-  )
-    .choices(SAMPLERS)
-    .default('auto');
 }
 
 /** Signals give 0 and negative numbers other meanings. */

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { SAMPLE_MODES, type Settings } from '../collect/for-cli/settings.js';
+import { SAMPLE_MODES, SAMPLERS, type Settings } from '../collect/for-cli/settings.js';
 import { parseRateHz, repeated } from './values.js';
 
 export interface SamplingOptions {
@@ -29,4 +29,13 @@ export function addSamplingOptions(command: Command): void {
     .optionsGroup('Measuring:')
     .addOption(new Option('-r, --rate <RATE>', 'samples a second').argParser(parseRateHz).default(1000, '1khz'))
     .addOption(new Option('--mode <MODE>', modes).choices(SAMPLE_MODES).default('wall'));
+}
+
+export function samplerOption(meaningOfAuto: string): Option {
+  return new Option(
+    '--sampler <SAMPLER>',
+    `external reads the process's memory, on Linux x64, and also sees native frames and the thread pool; v8 is V8's own sampler; auto is ${meaningOfAuto}`,
+  )
+    .choices(SAMPLERS)
+    .default('auto');
 }

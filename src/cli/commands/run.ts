@@ -1,10 +1,8 @@
 import type { Command } from 'commander';
 import { SAMPLER_SPINS, samplerSpinsAt } from '../../collect/for-cli/installation.js';
 import { hasCpuClock, NO_CPU_CLOCK } from '../../collect/for-cli/launch.js';
-import type { SamplerName } from '../../collect/for-cli/outside.js';
-import { countsBytes } from '../../collect/for-cli/settings.js';
+import { countsBytes, type SamplerName } from '../../collect/for-cli/settings.js';
 import { CalltimeError, UsageError } from '../../model/errors.js';
-import { samplerOption } from '../attach-options.js';
 import { defineLaunch } from '../launch/launch.js';
 import { notice } from '../notice.js';
 import {
@@ -13,6 +11,7 @@ import {
   addSamplingOptions,
   type FileOptions,
   type SamplingOptions,
+  samplerOption,
 } from '../sampling-options.js';
 
 interface RunOptions extends SamplingOptions, FileOptions {

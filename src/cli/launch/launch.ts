@@ -3,12 +3,12 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
-import { findEsbuild, needsCompiler, preparePython } from '../../collect/for-cli/launch.js';
-import { CountedThreads, externalSampler, type SamplerName, UnseenCpu } from '../../collect/for-cli/outside.js';
+import { findEsbuild, needsCompiler, preparePython, UnseenCpu } from '../../collect/for-cli/launch.js';
 import {
   countsBytes,
   DEFAULT_SETTINGS,
   LAUNCH_VARIABLE,
+  type SamplerName,
   type Settings,
   withPreload,
 } from '../../collect/for-cli/settings.js';
@@ -24,7 +24,6 @@ import { addOutputOptions, type OutputOptions } from '../output/options.js';
 import { prepareOutput } from '../output/output.js';
 import { parseDurationMs } from '../values.js';
 import { type Child, type Ending, endAs, startChild } from './child.js';
-import { sampleFromOutside } from './external.js';
 import { gatherJournals } from './journals.js';
 import { type Program, resolveProgram } from './program.js';
 import { findSurvivors, hasInEnvironment } from './survivors.js';
@@ -78,7 +77,9 @@ async function launch(program: Program, options: LaunchOptions, settings: Partia
     );
   }
   const { sampleMode: mode = DEFAULT_SETTINGS.sampleMode, rateHz = DEFAULT_SETTINGS.rateHz } = settings;
-  const external = options.sampler === 'external' ? externalSampler(mode, true) : undefined;
+  // The program waits for whatever is loaded here.
+  const external =
+    options.sampler === 'external' ? new (await import('./external.js')).ExternalLaunch(mode) : undefined;
   const emit = prepareOutput(options, 'local', plannedContents(settings, options.python));
   const directory = makeJournalFolder();
   // On Windows this fails while a process that outlives the program has its journal open.
@@ -101,14 +102,8 @@ async function launch(program: Program, options: LaunchOptions, settings: Partia
   const { subprocesses, duration: durationMs, live: isLive } = options;
   const run = (onSpawn?: (pid: number | undefined) => void): Promise<Ending> =>
     supervise(program, env, { directory, slices }, options, onSpawn);
-  const ended = external
-    ? sampleFromOutside(
-        external,
-        { sampling: { mode, rateHz }, directory, subprocesses, durationMs, counts, isLive },
-        run,
-      )
-    : run();
-  const threads = external && counts ? new CountedThreads() : undefined;
+  const ended = external ? external.run({ rateHz, directory, subprocesses, durationMs, counts, isLive }, run) : run();
+  const threads = counts ? external?.countedThreads : undefined;
   const gathered = gatherJournals(directory, ended, (slice) => {
     slices.emit('slice', threads && options.live ? threads.join(slice) : slice);
   }).then((recording) => threads?.join(recording) ?? recording);

@@ -38,6 +38,7 @@ export const OWN_FILES = {
   sender: join(COLLECT_FOLDER, 'helpers/push/sender.process.js'),
   closer: join(COLLECT_FOLDER, 'from-outside/inspector/closer.process.js'),
   samplerThread: join(COLLECT_FOLDER, 'from-outside/memory/sampler/sampler.thread.js'),
+  sampler: join(COLLECT_FOLDER, 'from-outside/memory/sampler/serve-port.js'),
   samplerProcess: join(COLLECT_FOLDER, 'from-outside/memory/sampler/sampler.process.js'),
   python: join(COLLECT_FOLDER, 'from-outside/python'),
 } as const;

@@ -80,3 +80,6 @@ export function restAfterSliceMs({ mode }: Sampling, tookMs: number, ageMs: numb
   if (!countsBytes(mode)) return 0;
   return Math.max(20 * tookMs, mode === 'heap' ? Math.min(ageMs / 20, LONGEST_HEAP_REST_MS) : 0);
 }
+
+export const SAMPLERS = ['auto', 'external', 'v8'] as const;
+export type SamplerName = (typeof SAMPLERS)[number];

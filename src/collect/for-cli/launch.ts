@@ -1,4 +1,5 @@
 // What `run` and `trace` need to start a program and gather its recording.
+export { UnseenCpu } from '../from-outside/memory/unseen-cpu.js';
 export { preparePython, readPythonDumps } from '../from-outside/python/dumps.js';
 export { findEsbuild } from '../in-process/loaders/typescript/esbuild.js';
 export { needsCompiler } from '../in-process/loaders/typescript/resolve.js';

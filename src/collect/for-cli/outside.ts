@@ -1,10 +1,9 @@
 // What the commands need to sample a process from outside.
-export { chooseSampler, externalSampler, SAMPLERS, type SamplerName } from '../from-outside/index.js';
+export { chooseSampler, externalSampler } from '../from-outside/index.js';
 export { abandonConnections } from '../from-outside/inspector/connect.js';
 export { nodeDescendantsOf } from '../from-outside/inspector/process-tree.js';
 export { CountedThreads } from '../from-outside/memory/counted-threads.js';
 export type { ExternalSampler } from '../from-outside/memory/index.js';
-export { UnseenCpu } from '../from-outside/memory/unseen-cpu.js';
 export type {
   AttachObserver,
   OutsideSampler,

@@ -1,5 +1,5 @@
 // The settings that the commands turn options into.
-export { countsBytes, type Sampling, unitOf } from '../core/sampling.js';
+export { countsBytes, SAMPLERS, type SamplerName, type Sampling, unitOf } from '../core/sampling.js';
 export {
   DEFAULT_SETTINGS,
   isRunning,

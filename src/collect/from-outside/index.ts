@@ -1,14 +1,11 @@
 import { CalltimeError, UsageError } from '../../model/errors.js';
-import { countsBytes, type Sampling } from '../core/sampling.js';
+import { countsBytes, type SamplerName, type Sampling } from '../core/sampling.js';
 import { inspectorSampler } from './inspector/index.js';
 import type { OpenOptions } from './inspector/open.js';
 import { inspectAny, inspectNode } from './inspector/refusals.js';
 import { ExternalSampler, obstacleOfMode } from './memory/index.js';
 import { UnseenCpu } from './memory/unseen-cpu.js';
 import type { AttachObserver, OutsideSampler } from './shared/outside-sampler.js';
-
-export const SAMPLERS = ['auto', 'external', 'v8'] as const;
-export type SamplerName = (typeof SAMPLERS)[number];
 
 export interface SamplerWish extends OpenOptions {
   readonly name: SamplerName;
