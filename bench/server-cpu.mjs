@@ -37,6 +37,19 @@ export async function serverRound(kinds) {
   return Object.fromEntries(Object.entries(seconds).map(([name, each]) => [name, each.reduce((a, b) => a + b)]));
 }
 
+/**
+ * Several rounds at once. All their servers take turns, so each is that many times older when it is measured. In a
+ * process's first seconds, V8 is still compiling a profiler's own code.
+ */
+export async function serverRounds(kinds, count) {
+  const rounds = Array.from({ length: count }, (_, round) => round);
+  const each = (entryOf) => Object.keys(kinds).map(entryOf);
+  const seconds = await serverRound(
+    Object.fromEntries(rounds.flatMap((round) => each((name) => [`${name} ${round}`, kinds[name]]))),
+  );
+  return rounds.map((round) => Object.fromEntries(each((name) => [name, seconds[`${name} ${round}`]])));
+}
+
 /** What one kind uses more than another in each round, in percent of the plain server's CPU time. */
 export function percentMore(rounds, kind, other = 'plain') {
   return rounds.map((round) => (100 * (round[kind] - round[other])) / round.plain);

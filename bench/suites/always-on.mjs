@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { CLI } from '../measure.mjs';
 import { cacheEnv, OUTPUT, preload } from '../programs.mjs';
-import { percentMore, preloaded, serverRound } from '../server-cpu.mjs';
+import { percentMore, preloaded, serverRounds } from '../server-cpu.mjs';
 
 /** The sampler's own process has a row in the suite `external`. */
 async function attachFromOutside(pid) {
@@ -35,13 +35,13 @@ export default async function* ({ compare }) {
     },
   };
   yield* compare({
-    contenders: { rounds: () => serverRound(kinds) },
+    contenders: { rounds: () => serverRounds(kinds, 3) },
     seconds: 300,
     rows({ rounds }) {
       const row = (what, kind, atMost) => ({
         what: `${what}, more CPU time for each request`,
         beside: 'the plain server',
-        values: percentMore(rounds, kind),
+        values: percentMore(rounds.flat(), kind),
         unit: '%',
         atMost,
       });

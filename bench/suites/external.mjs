@@ -10,43 +10,43 @@ import { cpuSecondsOf } from '../usage.cjs';
 const JOB = workload('long-job.cjs');
 const env = { ...process.env, ...cacheEnv };
 
-/** A target that gets less than a core has fewer samples taken, so this is too low on a busy machine. */
-async function percentOfCore(pid, rate, warmUp, work) {
+/** Two slices of `attach`, whose naming comes in bursts. */
+const WINDOW_MS = 10_000;
+
+/**
+ * The sampler's share of a core in a window that begins at each of these ages, while `work(ms)` keeps the target busy.
+ * A target that gets less than a core has fewer samples taken, so this is too low on a busy machine.
+ */
+async function percentsOfCore(pid, rate, agesMs, work) {
   const attach = spawn(process.execPath, [CLI, 'attach', '--sampler', 'external', '-r', rate, '-o', OUTPUT, `${pid}`], {
     env,
     stdio: 'ignore',
   });
-  await warmUp();
-  const [before, startMs] = [cpuSecondsOf(attach.pid), performance.now()];
-  await work();
-  const percent = (100 * (cpuSecondsOf(attach.pid) - before)) / ((performance.now() - startMs) / 1000);
+  const attachedMs = performance.now();
+  const percents = [];
+  for (const ageMs of agesMs) {
+    await work(attachedMs + ageMs - performance.now());
+    const [before, startMs] = [cpuSecondsOf(attach.pid), performance.now()];
+    await work(WINDOW_MS);
+    percents.push((100 * (cpuSecondsOf(attach.pid) - before)) / ((performance.now() - startMs) / 1000));
+  }
   attach.kill('SIGINT');
   await once(attach, 'exit');
-  return percent;
+  return percents;
 }
 
-/** Both warm up first, since V8 is still compiling the sampler itself. */
+/** At 100 Hz, V8 takes most of a minute to compile the sampler itself. */
 async function onServer() {
   const server = await startServer();
-  const percent = await percentOfCore(
-    server.pid,
-    '100',
-    () => server.load(15_000),
-    () => server.load(4000),
-  );
+  const [early, late] = await percentsOfCore(server.pid, '100', [15_000, 60_000], server.load);
   await server.stop();
-  return percent;
+  return { early, late };
 }
 
 async function onCompiler() {
   const forEver = `for (const path = ${JSON.stringify(workload('typescript.cjs'))}; ; delete require.cache[path]) require(path)`;
   const compiler = spawn(process.execPath, ['-e', forEver], { stdio: 'ignore' });
-  const percent = await percentOfCore(
-    compiler.pid,
-    '1khz',
-    () => sleep(10_000),
-    () => sleep(4000),
-  );
+  const [percent] = await percentsOfCore(compiler.pid, '1khz', [15_000], sleep);
   compiler.kill();
   return percent;
 }
@@ -97,7 +97,12 @@ export default async function* ({ compare }) {
     contenders: { compiler: onCompiler, server: onServer },
     rows: ({ compiler, server }) => [
       { what: "external, the sampler's CPU at 1 kHz, on TypeScript", ...core, values: compiler, atMost: 10 },
-      { what: "external, the sampler's CPU at 100 Hz, on a warm server", ...core, values: server, atMost: 2 },
+      ...Object.entries({ early: '15 s', late: 'a minute' }).map(([age, text]) => ({
+        what: `external, the sampler's CPU at 100 Hz, on a warm server, after ${text}`,
+        ...core,
+        values: server.map((percents) => percents[age]),
+        atMost: 2,
+      })),
     ],
   });
 

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Binaries, Binary } from '../../src/collect/from-outside/memory/elf/binary.js';
+import { callFrameOf } from '../../src/collect/from-outside/memory/heap/functions.js';
 import { Isolate } from '../../src/collect/from-outside/memory/heap/isolate.js';
 import { nativeNameOf } from '../../src/collect/from-outside/memory/naming/native-names.js';
 import { NodeProcess } from '../../src/collect/from-outside/memory/node-process.js';
@@ -27,6 +28,16 @@ function damaging(source: ByteSource, [read, at, byte]: number[] = [-1, 0, 0]) {
     },
   };
   return damaged;
+}
+
+async function blockedInRead(pid: number) {
+  const task = new Task(pid, pid);
+  const block = await until(() => {
+    const state = task.state() as Block;
+    return state.systemCall === 0 && state;
+  });
+  task.close();
+  return block as Block;
 }
 
 describe.skipIf(!BEST_WAY)('the readers of the external sampler', () => {
@@ -57,11 +68,7 @@ describe.skipIf(!BEST_WAY)('the readers of the external sampler', () => {
       optimized(false); %OptimizeFunctionOnNextCall(optimized); optimized(false); %CompileBaseline(baseline); baseline();`,
       { flags: ['--allow-natives-syntax'] },
     );
-    const task = new Task(target.pid, target.pid);
-    const { pc, sp } = (await until(() => {
-      const state = task.state() as Block;
-      return state.systemCall === 0 && state;
-    })) as Block;
+    const { pc, sp } = await blockedInRead(target.pid);
     const { space, sites, layout } = new NodeProcess(target.pid, new Binaries());
     const namesOf = (heap: ByteSource, stack = readUpTo(space.memory, sp, 32_000)) =>
       unwind(new Snapshot(space.memory, pc, sp, stack), sites, new Isolate(heap, layout))
@@ -84,7 +91,34 @@ describe.skipIf(!BEST_WAY)('the readers of the external sampler', () => {
     expect(fromStack).toContain(undefined);
     const known = sound.split(' ');
     expect(fromStack.flatMap((names) => names?.split(' ') ?? []).filter((name) => !known.includes(name))).toEqual([]);
-    task.close();
+    space.close();
+  });
+
+  test('read a large script only as far as needed, and know no place in what was gone by then', async () => {
+    const filler = `// ${'-'.repeat(96)}\n`.repeat(20_000);
+    const target = await startTarget(
+      `function early() { middle(); }\n${filler}function middle() { late(); }\n${filler}` +
+        `function late() { say('ready'); require('fs').readSync(0, Buffer.alloc(1)); }\nearly();`,
+    );
+    const { pc, sp } = await blockedInRead(target.pid);
+    const { space, sites, layout } = new NodeProcess(target.pid, new Binaries());
+    let readBytes = 0;
+    const counting: ByteSource = {
+      readInto(bytes, address) {
+        readBytes += bytes.length;
+        return space.memory.readInto(bytes, address);
+      },
+    };
+    const snapshot = new Snapshot(space.memory, pc, sp, readUpTo(space.memory, sp, 32_000));
+    const frames = unwind(snapshot, sites, new Isolate(counting, layout))?.frames ?? [];
+    const functions = frames.flatMap((frame) => ('func' in frame ? frame.func : []));
+    const lineOf = (name: string) => callFrameOf(functions.find((func) => func.name === name) as never)?.lineNumber;
+
+    expect(readBytes).toBeLessThan(filler.length / 2);
+    expect([lineOf('early'), lineOf('middle')]).toEqual([0, 20_001]);
+    target.child.kill('SIGKILL');
+    await target.ended;
+    expect([lineOf('middle'), lineOf('late')]).toEqual([20_001, undefined]);
     space.close();
   });
 

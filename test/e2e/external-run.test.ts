@@ -120,6 +120,29 @@ describe.skipIf(!BEST_WAY)('run --sampler external', () => {
     expect(files.filter((name) => name.includes('worker')).length).toBeLessThanOrEqual(2);
   });
 
+  test.skipIf(BEST_WAY?.way === 'ptrace')(
+    "takes fewer samples of V8's threads, each of which weighs more",
+    async () => {
+      const cwd = project({
+        'app.js': `
+        const { readdirSync, readFileSync } = require('fs');
+        const cpuMs = (tid) => parseFloat(readFileSync('/proc/self/task/' + tid + '/schedstat', 'latin1')) / 1e6;
+        const others = readdirSync('/proc/self/task').filter((tid) => tid != process.pid);
+        const usedMs = () => others.reduce((sum, tid) => sum + cpuMs(tid), 0);
+        const kept = Array.from({ length: 3e5 }, (_, at) => ({ at }));
+        while (usedMs() < 800 && kept.length) gc();
+        console.log(usedMs());`,
+      });
+      const program = [process.execPath, '--expose-gc', 'app.js'];
+      const { stdout, recording } = await runExternal(['--mode', 'cpu', '--', ...program], { cwd });
+      const rows = samplesOf(recording).filter(({ thread }) => thread.name === 'V8 GC and compiler');
+      const [seconds, count] = ['seconds', 'count'].map((key) => rows.reduce((sum, row) => sum + row[key], 0));
+
+      expect(count).toBeLessThan(Number(stdout) / 3);
+      expect((1000 * seconds) / Number(stdout)).toBeCloseTo(1, 0);
+    },
+  );
+
   test('finds no impossible stack among closures that are made and collected without pause', async () => {
     const { recording } = await runExternal(['--rate', '5khz', '--', process.execPath, ...closuresProgram(1500)]);
     const { count, impossible } = checkChains(recording);

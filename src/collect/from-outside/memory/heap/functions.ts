@@ -12,9 +12,11 @@ export interface JsFunction {
   readonly start: number;
 }
 
-/** As V8's own sampler would give it. It has no line if its script was gone before it could be read that far. */
-export function callFrameOf({ name, script, start }: JsFunction): CallFrame {
-  const { line = -1, column = -1 } = script.positionAt(start) ?? {};
+/** As V8's own sampler would give it. `undefined` if its script was gone before it could be read that far. */
+export function callFrameOf({ name, script, start }: JsFunction): CallFrame | undefined {
+  const position = script.positionAt(start);
+  if (!position) return undefined;
+  const { line, column } = position;
   return { functionName: name, scriptId: String(script.id), url: script.url, lineNumber: line, columnNumber: column };
 }
 

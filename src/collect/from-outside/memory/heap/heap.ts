@@ -164,7 +164,7 @@ export class Heap {
   }
 
   /** Short parts, read through one buffer. Fresh memory for a long text would hold sampling up with its page faults. */
-  *partsOfString(object: number, maxLength: number): Generator<string> {
+  *partsOfString(object: number, maxLength: number): Generator<string, undefined> {
     const lengthOf = (piece: number): number => this.lengthOfString(piece);
     const pending = [{ piece: object, start: 0, length: lengthOf(object) }];
     if (pending[0].length > maxLength) throw new TornRead();

@@ -1,6 +1,7 @@
 import { type ByteSource, readWord, TornRead, wordAt } from '../target-memory.js';
 
 const SLOTS = 256;
+const FREE = -1;
 /** Enough for the fields of most objects that are read, and for the characters of most names. */
 const HEAD_BYTES = 128;
 
@@ -10,7 +11,7 @@ const HEAD_BYTES = 128;
  */
 export class ObjectCache {
   readonly #memory: ByteSource;
-  readonly #addresses = new Float64Array(SLOTS);
+  readonly #addresses = new Float64Array(SLOTS).fill(FREE);
   readonly #lengths = new Uint8Array(SLOTS);
   readonly #bytes = Buffer.alloc(SLOTS * HEAD_BYTES);
   readonly #heads: (Buffer | undefined)[] = new Array(SLOTS).fill(undefined);
@@ -22,7 +23,7 @@ export class ObjectCache {
 
   /** Call it before reading a sample that is newer than what the cache holds. */
   clear(): void {
-    if (!this.#isEmpty) this.#addresses.fill(0);
+    if (!this.#isEmpty) this.#addresses.fill(FREE);
     this.#isEmpty = true;
   }
 

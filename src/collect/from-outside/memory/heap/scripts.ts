@@ -22,7 +22,7 @@ export class Script {
   readonly #lines = new Lines();
   readonly #origin: Position;
   readonly #isTextInPlace: () => boolean;
-  #unread: Iterator<string> | undefined;
+  #unread: Iterator<string, undefined> | undefined;
 
   constructor(heap: Heap, address: number) {
     const { id, name, source, sourceMapUrl, lineOffset, columnOffset } = OFFSET.script;
@@ -35,16 +35,17 @@ export class Script {
     const length = heap.lengthOfString(text);
     this.length = length;
     this.#unread = heap.partsOfString(text, MAX_SOURCE_LENGTH);
-    this.#isTextInPlace = () => heap.isString(text) && heap.lengthOfString(text) === length;
+    this.#isTextInPlace = () => heap.read(text, 4, OFFSET.string.length).readInt32LE(0) === length;
     for (const part of this.#nextParts()) this.#lines.append(part);
     if (heap.currentField(address, source) !== text) throw new TornRead();
   }
 
   /** Finds the lines of one more piece of the text. False if there is nothing left that can be read. */
   readOn(): boolean {
-    const parts = this.#unread && unlessTorn(() => (this.#isTextInPlace() ? this.#nextParts() : undefined));
-    if (!parts) this.#unread = undefined;
-    for (const part of parts ?? []) this.#lines.append(part);
+    if (!this.#unread) return false;
+    const parts = unlessTorn(() => this.#nextParts());
+    if (parts && unlessTorn(this.#isTextInPlace)) for (const part of parts) this.#lines.append(part);
+    else this.#unread = undefined;
     return this.#unread !== undefined;
   }
 
@@ -61,7 +62,8 @@ export class Script {
     for (let length = 0; this.#unread && length < PIECE_LENGTH; ) {
       const { done, value } = this.#unread.next();
       if (done) this.#unread = undefined;
-      else length += parts[parts.push(value) - 1].length;
+      else parts.push(value);
+      length += value?.length ?? 0;
     }
     return parts;
   }

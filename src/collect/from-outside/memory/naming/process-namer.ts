@@ -25,7 +25,10 @@ import { nativeNameOf } from './native-names.js';
 import { TargetFiles } from './target-files.js';
 
 const NOTES: ReadonlyMap<string, string> = new Map([
-  [TRUNCATED.name, `some stacks were too deep to read whole: ${TRUNCATED.name} stands for their outer frames`],
+  [
+    TRUNCATED.name,
+    `some stacks could not be read whole, as when they are very deep: ${TRUNCATED.name} stands for their outer frames`,
+  ],
   [
     KERNEL.name,
     `this user gets no samples in the kernel, so ${KERNEL.name} has the callers that the samples around it share; root or CAP_PERFMON gets the exact ones`,
@@ -78,7 +81,9 @@ export class ProcessNamer {
       }
       for (const [fromMs, toMs] of turns ?? []) builder.addTurn(thread, fromMs, toMs);
       for (const { func, line, weightMs } of lines) {
-        const frame = this.#readable(functions[func] as CallFrame);
+        const raw = functions[func];
+        if (!('url' in raw)) continue;
+        const frame = this.#readable(raw);
         const original =
           frame.url && !isRuntime(frame) && !isOwnUrl(frame.url) ? this.#resolver.lineAt(frame, line) : 0;
         if (original > 0)

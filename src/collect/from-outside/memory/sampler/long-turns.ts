@@ -71,9 +71,10 @@ export class LongTurns {
 
 /** The frames that dispatch a callback do not change while it runs, so their bytes tell it from the next. */
 function callbackOf({ frames, sps }: Stack, snapshot: Snapshot): number {
-  let loop = frames.findLastIndex((frame) => roleOf(frame) === 'loop');
   const callback = frames.findLastIndex((frame) => isJs(frame) || roleOf(frame) === 'callback');
-  if (loop === -1 || callback > loop) return BEFORE_LOOP;
+  let loop = frames.length - 1;
+  while (loop > callback && roleOf(frames[loop]) !== 'loop') loop--;
+  if (loop === callback) return BEFORE_LOOP;
   if (callback === -1) return BETWEEN_CALLBACKS;
   while (roleOf(frames[loop - 1]) === 'loop' || roleOf(frames[loop - 1]) === 'poll') loop--;
   return crc32(snapshot.bytesBetween(sps[Math.max(loop - HANDLE_FRAMES, callback + 1)], sps[loop]));

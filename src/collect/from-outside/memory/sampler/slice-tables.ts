@@ -1,3 +1,4 @@
+import { ANONYMOUS } from '../../../../model/functions.js';
 import { PairIndex } from '../../../../model/pair-index.js';
 import { callFrameOf, type JsFunction } from '../heap/functions.js';
 import type { Script } from '../heap/scripts.js';
@@ -24,9 +25,11 @@ export class SliceTables {
     this.#toldScripts = previous ? previous.#toldScripts : new WeakSet();
   }
 
-  /** This reads what is left of their scripts. */
+  /** This reads what is left of their scripts. A function whose place cannot be found any more keeps only its name. */
   rawFunctions(): RawFunction[] {
-    return this.#functions.map((func) => ('script' in func ? callFrameOf(func) : func));
+    return this.#functions.map((func) =>
+      'script' in func ? (callFrameOf(func) ?? { name: func.name || ANONYMOUS }) : func,
+    );
   }
 
   functionOf(frame: Frame): number {

@@ -46,6 +46,9 @@ const systemCallFrames = new Map<number, NativeFrame>();
 /** `block` is where the thread sleeps, if it does. */
 export function activityOf(stack: Stack, kind: ThreadKind, block?: Block): Activity {
   if (block && isWaitingForWork(stack, kind)) return IDLING;
+  // Most samples are of JavaScript that is running, and need no frame added.
+  const innermost = stack.frames.at(0);
+  if (!block && stack.isWhole && innermost && isJs(innermost)) return { frames: stack.frames, isIdle: false };
   const frames = stack.frames.slice();
   if (block && block.systemCall >= 0) frames.unshift(systemCallFrame(block.systemCall));
   // The callbacks of weak handles run in a collection, and may call JavaScript, which is then not its work.
