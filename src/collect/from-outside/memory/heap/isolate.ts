@@ -16,6 +16,8 @@ const MAX_ENTRIES = 50_000;
  * function's, it would need a full collection, and new objects at both of those very addresses.
  */
 const TRUST_MS = 1000;
+/** At first most of a thread's code is new, and can die or move before it is read. So its samples are read sooner. */
+const LEARNING = { forMs: 5000, quietMs: 30 } as const;
 
 /**
  * What is known of the code of one thread's JavaScript. A frame is named by its bytecode or its machine code, which
@@ -34,6 +36,9 @@ export class Isolate {
   /** Of those, since a search among plain numbers touches far less memory. */
   #starts: number[] = [];
   #round = 0;
+  #firstRoundMs = Number.NaN;
+  /** When code was last found that was not known. */
+  #learnedMs = Number.NEGATIVE_INFINITY;
 
   constructor(memory: ByteSource, layout: Layout) {
     this.heap = new Heap(memory, layout);
@@ -45,6 +50,7 @@ export class Isolate {
     this.#round++;
     this.heap.forgetFields();
     this.roundMs = monotonicMs();
+    if (this.#round === 1) this.#firstRoundMs = this.roundMs;
     if (this.#calls.size >= MAX_ENTRIES) this.#calls.clear();
     if (Math.max(this.functions.size, this.#bytecode.size, this.#compiled.length) < MAX_ENTRIES) return;
     this.functions = new Functions(this.heap, () => this.isOutdated());
@@ -58,6 +64,11 @@ export class Isolate {
     this.#calls.clear();
     this.#compiled = [];
     this.#starts = [];
+  }
+
+  /** Whether this is a thread's first seconds of being sampled, and new code keeps turning up. */
+  isLearning(nowMs: number): boolean {
+    return nowMs - this.#learnedMs < LEARNING.quietMs && nowMs - this.#firstRoundMs < LEARNING.forMs;
   }
 
   /** Whether a frame that was named at that time may be taken to be the same, if it looks the same. */
@@ -74,6 +85,7 @@ export class Isolate {
     const code = new Bytecode(this.heap, this.functions, address, stack, fp);
     if (this.isOutdated()) throw new TornRead();
     code.checkedInRound = this.#round;
+    this.#learnedMs = this.roundMs;
     this.#confirm(code, closure);
     this.#bytecode.set(address, code);
     return code;
@@ -101,6 +113,7 @@ export class Isolate {
     if (!code) return undefined;
     if (this.isOutdated()) throw new TornRead();
     code.checkedInRound = this.#round;
+    this.#learnedMs = this.roundMs;
     const before = this.#countStartingBy(code.start);
     const first = before > 0 && this.#compiled[before - 1].end > code.start ? before - 1 : before;
     const overlapping = this.#countStartingBy(code.end - 1) - first;

@@ -146,6 +146,7 @@ export class PerfWatch implements Watch, RingReader {
     const ring = this.#ring;
     return (
       nowMs < this.#dueMs &&
+      !this.#timeline.thread.isolate.isLearning(nowMs) &&
       ring.unreadBytes > 0 &&
       ring.unreadBytes < ring.bytes * BATCH.ringShare &&
       !ring.endsWithBlock

@@ -30,6 +30,7 @@ export class ScopeSampler {
   #searchedMs = Number.NEGATIVE_INFINITY;
   #nextSearchMs = 0;
   #isRunning = false;
+  #isLearning = false;
 
   constructor(request: SampleRequest, binaries: Binaries, send: (report: Report) => void) {
     this.#request = request;
@@ -42,10 +43,11 @@ export class ScopeSampler {
     this.#isRunning = true;
     this.#tick();
     this.#send({ type: 'underWay' });
-    repeat(Math.min(pollMsOf(this.#request), this.#request.sliceMs), () => {
+    const poll = (): boolean => {
       if (this.#isRunning) this.#tick();
       return this.#isRunning;
-    });
+    };
+    repeat(Math.min(pollMsOf(this.#request), this.#request.sliceMs), poll, () => this.#isLearning);
   }
 
   stop(): void {
@@ -60,9 +62,11 @@ export class ScopeSampler {
   }
 
   #tick(): void {
+    this.#isLearning = false;
     for (const sampler of this.#sampled.values()) {
       const polledMs = monotonicMs();
       sampler.poll(polledMs);
+      this.#isLearning ||= sampler.isLearning;
       if (polledMs >= sampler.sliceDueMs) sampler.sendSlice(polledMs);
     }
     const nowMs = monotonicMs();

@@ -2,6 +2,7 @@
 
 const CALL_DIRECT = 0xe8;
 const CALL_INDIRECT = 0xff;
+const BREAKPOINTS = 0xcccccccc;
 
 /** Whether these eight bytes, which come before an address, end with a call. */
 export function endsWithCall(bytes: Buffer): boolean {
@@ -14,6 +15,11 @@ export function endsWithCall(bytes: Buffer): boolean {
     return length === 2 + displacement + (mode !== 3 && base === 4 ? 1 : 0);
   };
   return bytes[3] === CALL_DIRECT || [2, 3, 4, 6, 7].some(isIndirect);
+}
+
+/** Whether they end with breakpoints, which newer versions of V8 write over optimized code as they give it up. */
+export function endsErased(bytes: Buffer): boolean {
+  return bytes.length === 8 && bytes.readUInt32LE(4) === BREAKPOINTS;
 }
 
 /** Where the call that these eight bytes end with goes, from their end. `undefined` if it is through a pointer. */

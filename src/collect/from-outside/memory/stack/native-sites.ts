@@ -5,7 +5,7 @@ import type { ElfSymbol } from '../elf/symbol-table.js';
 import type { UnwindRule } from '../elf/unwind-table.js';
 import { readUpTo } from '../target-memory.js';
 import { type NativeFrame, nativeFrame } from './frames.js';
-import { endsWithCall, pushedWordsBefore } from './instructions.js';
+import { endsErased, endsWithCall, pushedWordsBefore } from './instructions.js';
 
 /** An instruction in C or C++. */
 export interface LibrarySite {
@@ -90,9 +90,19 @@ export class NativeSites {
     return site;
   }
 
+  /** For a word that may be anything. */
   isReturnAddress(word: number): boolean {
+    const mapping = this.space.knownMappingAt(word);
+    if (!mapping) return false;
+    const before = readUpTo(this.space.memory, word - 8, 8);
+    return endsWithCall(before) || (!mapping.path && endsErased(before));
+  }
+
+  /** For a word that most likely is one, and may lead to code whose memory is not listed yet. */
+  confirmsReturnAddress(word: number): boolean {
     const { space } = this;
-    return space.knownMappingAt(word) !== undefined && endsWithCall(readUpTo(space.memory, word - 8, 8));
+    if (space.knownMappingAt(word)) return this.isReturnAddress(word);
+    return endsWithCall(readUpTo(space.memory, word - 8, 8)) && space.mappingAt(word) !== undefined;
   }
 
   /** Spares each later sample in that mapping the search for a header, which its code does not have. */

@@ -181,7 +181,7 @@ class Walk {
   }
 
   #stepBaseline(code: BaselineCode): void {
-    if (code.isInPrologue(this.#pc) && this.#sites.isReturnAddress(this.#stack.word(this.#sp))) {
+    if (code.isInPrologue(this.#pc) && this.#sites.confirmsReturnAddress(this.#stack.word(this.#sp))) {
       this.#returnVia(this.#sp);
       return;
     }
@@ -242,7 +242,10 @@ class Walk {
     // A builtin without a frame has pushed only values, so the first return address is its own.
     const end = Math.min(this.#fp + OFFSET.frame.closure, this.#sp + 8 * MAX_SEARCHED_WORDS);
     let slot = this.#sp;
-    while (slot < end && !this.#sites.isReturnAddress(this.#stack.word(slot))) slot += 8;
+    if (slot < end && !this.#sites.confirmsReturnAddress(this.#stack.word(slot))) {
+      do slot += 8;
+      while (slot < end && !this.#sites.isReturnAddress(this.#stack.word(slot)));
+    }
     if (slot < end) {
       // While it holds that address in a register, what was found is left over in an optimized frame.
       const caller = slot > this.#sp ? this.#callerCode(slot) : undefined;
@@ -351,7 +354,7 @@ class Walk {
 
   #returnPast(pushedWords: number): void {
     const slot = this.#sp + 8 * pushedWords;
-    if (!this.#sites.isReturnAddress(this.#stack.word(slot))) throw new TornRead();
+    if (!this.#sites.confirmsReturnAddress(this.#stack.word(slot))) throw new TornRead();
     this.#returnVia(slot);
   }
 
