@@ -96,9 +96,18 @@ describe.skipIf(!BEST_WAY)('the readers of the external sampler', () => {
 
   test('read a large script only as far as needed, and know no place in what was gone by then', async () => {
     const filler = `// ${'-'.repeat(96)}\n`.repeat(20_000);
+    const text = `function early() { middle(); }\n${filler}function middle() { late(); }\n${filler}function late() { wait(); }`;
+    // A joined text is reached through a small object, which the collections take away.
     const target = await startTarget(
-      `function early() { middle(); }\n${filler}function middle() { late(); }\n${filler}` +
-        `function late() { say('ready'); require('fs').readSync(0, Buffer.alloc(1)); }\nearly();`,
+      `const block = (word) => { say(word); require('fs').readSync(0, Buffer.alloc(1)); };
+      globalThis.wait = () => {
+        block('ready');
+        for (let i = 0; i < 3e6; i++) globalThis.garbage = [i];
+        gc();
+        block('collected');
+      };
+      require('vm').runInThisContext(require('fs').readFileSync('text', 'latin1') + ';early()');`,
+      { flags: ['--expose-gc'], files: { text } },
     );
     const { pc, sp } = await blockedInRead(target.pid);
     const { space, sites, layout } = new NodeProcess(target.pid, new Binaries());
@@ -115,6 +124,8 @@ describe.skipIf(!BEST_WAY)('the readers of the external sampler', () => {
     const lineOf = (name: string) => callFrameOf(functions.find((func) => func.name === name) as never)?.lineNumber;
 
     expect(readBytes).toBeLessThan(filler.length / 2);
+    target.tell('');
+    await target.says('collected');
     expect([lineOf('early'), lineOf('middle')]).toEqual([0, 20_001]);
     target.child.kill('SIGKILL');
     await target.ended;

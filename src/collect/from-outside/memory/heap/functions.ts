@@ -99,16 +99,17 @@ export class Functions {
     let slot = scopeInfoFirstSlot + (variables < MAX_INLINE_NAMES ? variables : 1) + variables;
     if ((flags & SCOPE_FLAG.typeMask) === moduleScope) slot++;
     if (flags & SCOPE_FLAG.savedClass) slot++;
+    // Gives the offset of the next of those slots.
     const take = (slots: number): number => {
       slot += slots;
       return 8 + 8 * (slot - slots);
     };
     const nameAt = (offset: number): string => heap.optionalString(heap.field(scopeInfo, offset), MAX_NAME_LENGTH);
     const declared = flags & SCOPE_FLAG.name ? nameAt(take(2)) : '';
-    const inferred = flags & SCOPE_FLAG.inferredName ? take(1) : undefined;
+    const inferred = flags & SCOPE_FLAG.inferredName ? nameAt(take(1)) : '';
     const start = heap.integer(scopeInfo, hasPositionsFirst ? 32 : take(2));
     // The function that Node wraps around a CommonJS module may begin before its text.
-    return { name: declared || (inferred ? nameAt(inferred) : ''), start: Math.max(start, 0) };
+    return { name: declared || inferred, start: Math.max(start, 0) };
   }
 
   #scriptAt(address: number): KnownScript {

@@ -14,9 +14,17 @@ const STRING = {
   uncached: 16,
 } as const;
 const MAX_STRING_PIECES = 1000;
+const TEXT_FINGERPRINT_BYTES = 64;
 const MAX_TABLE_BYTES = 16e6;
 const SHORT_ARRAY_BYTES = 512;
 const MAX_MAPS = 1000;
+
+/** Where a part of a string's characters lies. */
+interface Piece {
+  readonly address: number;
+  readonly bytes: number;
+  readonly encoding: 'latin1' | 'utf16le';
+}
 
 const textBuffer = Buffer.alloc(64 * 1024);
 
@@ -163,40 +171,60 @@ export class Heap {
     return this.int32(object, OFFSET.string.length);
   }
 
-  /** Short parts, read through one buffer. Fresh memory for a long text would hold sampling up with its page faults. */
+  /**
+   * Short parts, read through one buffer. Fresh memory for a long text would hold sampling up with its page faults. The
+   * caller may take its time: only the characters must stay in place, and not the small objects that lead to them.
+   */
   *partsOfString(object: number, maxLength: number): Generator<string, undefined> {
-    const lengthOf = (piece: number): number => this.lengthOfString(piece);
-    const pending = [{ piece: object, start: 0, length: lengthOf(object) }];
+    for (const { address, bytes, encoding } of this.#piecesOf(object, maxLength)) {
+      const beginning = (): Buffer => readExactly(this.memory, address, TEXT_FINGERPRINT_BYTES);
+      const first = bytes > textBuffer.length ? beginning() : undefined;
+      for (let at = 0; at < bytes; at += textBuffer.length) {
+        const part = textBuffer.subarray(0, bytes - at);
+        if (this.memory.readInto(part, address + at) !== part.length) throw new TornRead();
+        if (first && !first.equals(beginning())) throw new TornRead();
+        yield part.toString(encoding);
+      }
+    }
+  }
+
+  #piecesOf(object: number, maxLength: number): Piece[] {
+    const pieces: Piece[] = [];
+    const pending = [{ piece: object, start: 0, length: this.lengthOfString(object) }];
     if (pending[0].length > maxLength) throw new TornRead();
     for (let count = 0, next = pending.pop(); next; next = pending.pop()) {
       const { piece, start, length } = next;
       const type = this.typeOf(piece);
       const isSound =
-        type < this.layout.type.firstNonString && start >= 0 && length >= 0 && start + length <= lengthOf(piece);
+        type < this.layout.type.firstNonString &&
+        start >= 0 &&
+        length >= 0 &&
+        start + length <= this.lengthOfString(piece);
       if (!isSound || ++count > MAX_STRING_PIECES) throw new TornRead();
       const shape = type & STRING.shapeMask;
       if (shape === STRING.sequential || shape === STRING.external) {
         const width = type & STRING.oneByte ? 1 : 2;
-        const from = this.#charactersOf(piece, type) + start * width;
-        for (let at = 0; at < length * width; at += textBuffer.length) {
-          const bytes = textBuffer.subarray(0, length * width - at);
-          if (this.memory.readInto(bytes, from + at) !== bytes.length) throw new TornRead();
-          yield bytes.toString(width === 1 ? 'latin1' : 'utf16le');
-        }
+        const address = this.#charactersOf(piece, type) + start * width;
+        pieces.push({ address, bytes: length * width, encoding: width === 1 ? 'latin1' : 'utf16le' });
         continue;
       }
       const first = this.field(piece, OFFSET.string.data);
       if (shape === STRING.cons) {
-        const inFirst = Math.max(0, Math.min(length, lengthOf(first) - start));
+        const inFirst = Math.max(0, Math.min(length, this.lengthOfString(first) - start));
         const second = this.field(piece, OFFSET.string.second);
         if (inFirst < length)
-          pending.push({ piece: second, start: start + inFirst - lengthOf(first), length: length - inFirst });
+          pending.push({
+            piece: second,
+            start: start + inFirst - this.lengthOfString(first),
+            length: length - inFirst,
+          });
         if (inFirst > 0) pending.push({ piece: first, start, length: inFirst });
       } else {
         const skipped = shape === STRING.sliced ? this.integer(piece, OFFSET.string.sliceStart) : 0;
         pending.push({ piece: first, start: start + skipped, length });
       }
     }
+    return pieces;
   }
 
   #readType(address: number): number {

@@ -21,8 +21,7 @@ export class Script {
   readonly length: number;
   readonly #lines = new Lines();
   readonly #origin: Position;
-  readonly #isTextInPlace: () => boolean;
-  #unread: Iterator<string, undefined> | undefined;
+  readonly #unread: Iterator<string, undefined>;
 
   constructor(heap: Heap, address: number) {
     const { id, name, source, sourceMapUrl, lineOffset, columnOffset } = OFFSET.script;
@@ -32,21 +31,15 @@ export class Script {
     this.#origin = { line: heap.integer(address, lineOffset), column: heap.integer(address, columnOffset) };
     // The text comes last, since it is slow to read and the strings above may be young, and move.
     const text = heap.field(address, source);
-    const length = heap.lengthOfString(text);
-    this.length = length;
+    this.length = heap.lengthOfString(text);
     this.#unread = heap.partsOfString(text, MAX_SOURCE_LENGTH);
-    this.#isTextInPlace = () => heap.read(text, 4, OFFSET.string.length).readInt32LE(0) === length;
-    for (const part of this.#nextParts()) this.#lines.append(part);
+    this.#readPiece();
     if (heap.currentField(address, source) !== text) throw new TornRead();
   }
 
   /** Finds the lines of one more piece of the text. False if there is nothing left that can be read. */
   readOn(): boolean {
-    if (!this.#unread) return false;
-    const parts = unlessTorn(() => this.#nextParts());
-    if (parts && unlessTorn(this.#isTextInPlace)) for (const part of parts) this.#lines.append(part);
-    else this.#unread = undefined;
-    return this.#unread !== undefined;
+    return unlessTorn(() => this.#readPiece()) ?? false;
   }
 
   /** `undefined` outside the text, and in a part of it that was gone before it could be read. */
@@ -57,14 +50,13 @@ export class Script {
     return { line: line + this.#origin.line, column: column + (line === 0 ? this.#origin.column : 0) };
   }
 
-  #nextParts(): string[] {
-    const parts: string[] = [];
-    for (let length = 0; this.#unread && length < PIECE_LENGTH; ) {
+  /** False at the end of the text, or of what could be read: an iterator that has thrown is done. */
+  #readPiece(): boolean {
+    for (const end = this.#lines.length + PIECE_LENGTH; this.#lines.length < end; ) {
       const { done, value } = this.#unread.next();
-      if (done) this.#unread = undefined;
-      else parts.push(value);
-      length += value?.length ?? 0;
+      if (done) return false;
+      this.#lines.append(value);
     }
-    return parts;
+    return true;
   }
 }
