@@ -97,6 +97,18 @@ test('an excluded file is sampled and not counted, and one that cannot be parsed
   );
 });
 
+test('a class without a constructor of its own is sampled and not counted', async () => {
+  const { recording } = await counted(
+    project({
+      'app.js': `class Base { constructor() { ${PAUSE} } }
+        class Derived extends Base {}
+        new Derived();`,
+    }),
+    'app.js',
+  );
+  expect(rowsOf(recording, 'app.js')).toEqual(['Base: 1+', 'Derived: 0+']);
+});
+
 test("time in the functions of Node's that the loaders wrap stays the program's", async () => {
   const { recording } = await counted(
     project({

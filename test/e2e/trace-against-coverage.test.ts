@@ -63,10 +63,14 @@ test.each([
 
   const expected = countsByV8(join(cwd, 'coverage'), file).sort();
   expect(expected.length).toBeGreaterThan(atLeast);
-  // A sampled function that had a row apart from its count would be one too many here.
+  // A sampled function that had a row apart from its count would be one too many here. Only what V8 generates for a
+  // class, its initializers and its default constructor, has no text for a probe and can be sampled without a count.
+  const lines = readFileSync(file, 'utf8').split('\n');
+  const isGenerated = ({ func, calls }) =>
+    func.name.endsWith('_initializer>') || (calls === 0 && /\bclass\b.*\{$/.test(lines[func.line - 1].trimEnd()));
   for (const name of ['traced', 'counted']) {
     const counts = statsTable(readPaths([join(cwd, `${name}.calltime`)]))
-      .rows.filter(({ func }) => func.file === file && !func.name.endsWith('_initializer>'))
+      .rows.filter((row) => row.func.file === file && !isGenerated(row))
       .map(({ func, calls }) => `${func.line}: ${calls}`);
     expect(counts.sort(), name).toEqual(expected);
   }
