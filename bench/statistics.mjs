@@ -8,6 +8,11 @@ const tOf = (freedom) => T_OF_FEW[freedom - 1] ?? 1.96 + 2.372 / freedom + 3.2 /
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
 /** The mean, and its 95% confidence interval. One value has an interval without bounds. */
 function meanOf(values) {
   const count = values.length;

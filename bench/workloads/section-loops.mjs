@@ -6,6 +6,7 @@ import { Profiler } from '@thi.ng/bench';
 import { NullProfiler, SimpleProfiler } from 'calltime/sections';
 import marky from 'marky';
 import { interleave } from '../measure.mjs';
+import { median } from '../statistics.mjs';
 
 const CYCLE_NS = 360;
 const SLICE_MS = 1;
@@ -60,11 +61,6 @@ function aroundNothing() {
       marky.clear();
     },
   };
-}
-
-function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 function aroundWork(profiler) {

@@ -1,3 +1,4 @@
+import { endianness } from 'node:os';
 import { RecordingBuilder } from '../../model/builder.js';
 import type { Recording, SampleTable } from '../../model/recording.js';
 import { bytesOf, decodeTables } from './columns.js';
@@ -10,7 +11,6 @@ type Tables = Record<TableName, Record<string, readonly (number | boolean | stri
 /** The length of the heading comes before it. */
 export const LENGTH_BYTES = 4;
 const SAMPLES_PER_CHUNK = 4_000_000;
-const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 /** Cuts a long recording into parts that stay well within the size limit of a chunk. */
 export function splitForChunks(recording: Recording): Recording[] {
@@ -73,7 +73,7 @@ export function encodePayload(recording: Recording): Buffer {
 /** A typed array converts the cells, booleans too, with no loop that V8 would have to compile for each kind of column. */
 function asLittleEndian(cells: ArrayLike<number>, type: ColumnType): Buffer {
   const bytes = Buffer.from((type === 'number' ? new Float64Array(cells) : new Int32Array(cells)).buffer);
-  if (IS_LITTLE_ENDIAN) return bytes;
+  if (endianness() === 'LE') return bytes;
   return type === 'number' ? bytes.swap64() : bytes.swap32();
 }
 

@@ -161,9 +161,9 @@ export class PerfWatch implements Watch, RingReader {
     thread.isolate.beginRound();
     this.#ring.read(length, this);
     // A function is first named through its closure, which may not last. So new code is read at each poll.
-    const isSettled =
+    const isAllKnown =
       thread.facts.kind !== 'other' && surprises === thread.isolate.functions.size + tables.losses.unreadable;
-    this.#dueMs = isSettled ? nowMs + Math.min(BATCH.samples * this.#intervalMs, BATCH.maxMs) - this.#pollMs / 2 : 0;
+    this.#dueMs = isAllKnown ? nowMs + Math.min(BATCH.samples * this.#intervalMs, BATCH.maxMs) - this.#pollMs / 2 : 0;
     return true;
   }
 

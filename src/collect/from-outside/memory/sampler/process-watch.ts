@@ -29,8 +29,6 @@ export function pollMsOf({ way, sampling }: SampleRequest): number {
 export class ProcessWatch {
   readonly process: NodeProcess;
   sliceDueMs: number;
-  /** Whether the next poll had better come early. */
-  isLearning = false;
   readonly #startMs = monotonicMs();
   readonly #request: SampleRequest;
   readonly #send: (report: Report) => void;
@@ -55,13 +53,17 @@ export class ProcessWatch {
     return this.#watched.size > 0;
   }
 
+  /** Whether the next poll had better come early. */
+  isLearning(nowMs: number): boolean {
+    for (const { timeline } of this.#watched.values()) if (timeline.thread.isolate.isLearning(nowMs)) return true;
+    return false;
+  }
+
   poll(nowMs: number): void {
     this.process.learnVersion();
-    this.isLearning = false;
     for (const [tid, { timeline, watch }] of this.#watched) {
       if (watch.poll(nowMs)) this.#hasRun = true;
       this.#readScripts(timeline.thread);
-      this.isLearning ||= timeline.thread.isolate.isLearning(nowMs);
       if (!timeline.hasEnded) continue;
       this.#drop(tid, nowMs);
       if (timeline.thread.facts.kind === 'worker') this.process.sites.forget();

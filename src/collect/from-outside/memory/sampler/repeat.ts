@@ -1,7 +1,7 @@
 import { monotonicMs } from '../../../core/time.js';
 
 /** Calls `work` once in each interval, for as long as it gives true. While `isUrgent`, it may do so more often. */
-export type Repeat = (intervalMs: number, work: () => boolean, isUrgent: () => boolean) => void;
+export type Repeat = (intervalMs: number, work: () => boolean, isUrgent: (nowMs: number) => boolean) => void;
 
 /** The event loop still has to turn now and then, for finalizers and for V8's own tasks. */
 const TURN_MS = 1000;
@@ -19,7 +19,7 @@ export const repeatBySleeping: Repeat = (intervalMs, work, isUrgent) => {
   let wokeMs = monotonicMs();
   function turn(): void {
     for (const endMs = monotonicMs() + TURN_MS; wokeMs < endMs; ) {
-      const dueMs = wokeMs + intervalMs * (isUrgent() ? URGENT_SHARE : 1);
+      const dueMs = wokeMs + intervalMs * (isUrgent(wokeMs) ? URGENT_SHARE : 1);
       Atomics.wait(pause, 0, 0, Math.max(dueMs - monotonicMs(), intervalMs * MIN_SLEEP_SHARE));
       wokeMs = monotonicMs();
       if (!work()) return;

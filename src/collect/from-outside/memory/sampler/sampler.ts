@@ -30,7 +30,6 @@ export class ScopeSampler {
   #searchedMs = Number.NEGATIVE_INFINITY;
   #nextSearchMs = 0;
   #isRunning = false;
-  #isLearning = false;
 
   constructor(request: SampleRequest, binaries: Binaries, send: (report: Report) => void) {
     this.#request = request;
@@ -47,7 +46,7 @@ export class ScopeSampler {
       if (this.#isRunning) this.#tick();
       return this.#isRunning;
     };
-    repeat(Math.min(pollMsOf(this.#request), this.#request.sliceMs), poll, () => this.#isLearning);
+    repeat(Math.min(pollMsOf(this.#request), this.#request.sliceMs), poll, (nowMs) => this.#isLearning(nowMs));
   }
 
   stop(): void {
@@ -61,12 +60,15 @@ export class ScopeSampler {
     this.#send({ type: 'done' });
   }
 
+  #isLearning(nowMs: number): boolean {
+    for (const sampler of this.#sampled.values()) if (sampler.isLearning(nowMs)) return true;
+    return false;
+  }
+
   #tick(): void {
-    this.#isLearning = false;
     for (const sampler of this.#sampled.values()) {
       const polledMs = monotonicMs();
       sampler.poll(polledMs);
-      this.#isLearning ||= sampler.isLearning;
       if (polledMs >= sampler.sliceDueMs) sampler.sendSlice(polledMs);
     }
     const nowMs = monotonicMs();
