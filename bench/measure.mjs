@@ -44,6 +44,10 @@ export async function interleave(contenders, isEnough) {
   return costs;
 }
 
+export function mapValues(object, change) {
+  return Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value)]));
+}
+
 /** The ratio of two contenders within each round. `costOf` picks the number, where they return more than that. */
 export function ratios(costs, baseline, costOf = (cost) => cost) {
   return costs.map((cost, round) => costOf(cost) / costOf(baseline[round]));

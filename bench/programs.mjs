@@ -1,7 +1,7 @@
 // Runs the workloads, plain and under calltime, with a cache of their own.
 import { join } from 'node:path';
 import { root } from '../scripts/tools.mjs';
-import { CLI, scratchFolder, timeCommand } from './measure.mjs';
+import { CLI, ratios, scratchFolder, timeCommand } from './measure.mjs';
 
 const folder = scratchFolder();
 export const cacheEnv = { XDG_CACHE_HOME: folder };
@@ -21,6 +21,9 @@ export function runNode(args, { through = [], env } = {}) {
   );
   return { seconds, stdout, own: JSON.parse(/^stopwatch (.*)/m.exec(stderr)[1]) };
 }
+
+/** The ratios of whole commands, from what `runNode` gave in each round. */
+export const elapsedRatios = (runs, baseline) => ratios(runs, baseline, (run) => run.seconds);
 
 export function runTraced(args, flags = [], cli = CLI) {
   return runNode(args, { through: [cli, 'trace', ...flags, '-o', OUTPUT, '--', process.execPath] });

@@ -1,6 +1,6 @@
 // CPU time for each request on a saturated loopback server, for several ways of running it.
 import { startServer } from './http-load.mjs';
-import { interleave, REGISTER } from './measure.mjs';
+import { interleave, mapValues, REGISTER } from './measure.mjs';
 import { cacheEnv, scratchFile } from './programs.mjs';
 
 /** A turn takes about 15 ms, since the machine's speed drifts within a second by more than the costs that are sought. */
@@ -34,7 +34,7 @@ export async function serverRound(kinds) {
   const seconds = await interleave(turns, (count) => count === MEASURED_TURNS);
   for (const stop of stops) await stop();
   // Sums, because a median would pass over the turns in which a flush falls.
-  return Object.fromEntries(Object.entries(seconds).map(([name, each]) => [name, each.reduce((a, b) => a + b)]));
+  return mapValues(seconds, (each) => each.reduce((a, b) => a + b));
 }
 
 /**

@@ -8,23 +8,26 @@ const tOf = (freedom) => T_OF_FEW[freedom - 1] ?? 1.96 + 2.372 / freedom + 3.2 /
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
+export const mean = (values) => sum(values) / values.length;
+
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 /** The mean, and its 95% confidence interval. One value has an interval without bounds. */
-function meanOf(values) {
+function meanAndInterval(values) {
   const count = values.length;
-  const mean = sum(values) / count;
-  const variance = sum(values.map((value) => (value - mean) ** 2)) / (count - 1);
+  const middle = mean(values);
+  const variance = sum(values.map((value) => (value - middle) ** 2)) / (count - 1);
   const reach = count > 1 ? tOf(count - 1) * Math.sqrt(variance / count) : Infinity;
-  return [mean, mean - reach, mean + reach];
+  return [middle, middle - reach, middle + reach];
 }
 
 /** Ratios get their geometric mean, so that it does not matter which of the two contenders is the baseline. */
 export function estimate({ values, unit = 'x' }) {
-  const [figure, low, high] = unit === 'x' ? meanOf(values.map(Math.log)).map(Math.exp) : meanOf(values);
+  const [figure, low, high] =
+    unit === 'x' ? meanAndInterval(values.map(Math.log)).map(Math.exp) : meanAndInterval(values);
   return { figure, low, high };
 }
 

@@ -1,7 +1,7 @@
 // What `calltime run --counts` costs real programs of about ten seconds, with a warm cache.
 import { findWays } from '../../scripts/external/ways.mjs';
-import { CLI, ratios } from '../measure.mjs';
-import { OUTPUT, runNode, workload } from '../programs.mjs';
+import { CLI } from '../measure.mjs';
+import { elapsedRatios, OUTPUT, runNode, workload } from '../programs.mjs';
 
 const JOB_SECONDS = 10;
 const WORKLOADS = [
@@ -36,15 +36,16 @@ export default async function* ({ compare }) {
     }
     yield* compare({
       contenders: {
-        plain: () => runNode(job).seconds,
-        ...Object.fromEntries(SAMPLERS.map(({ sampler }) => [sampler, () => counted(sampler, job).seconds])),
+        plain: () => runNode(job),
+        ...Object.fromEntries(SAMPLERS.map(({ sampler }) => [sampler, () => counted(sampler, job)])),
       },
       seconds: 180,
+      correctsForSpeed: true,
       rows: (costs) =>
         SAMPLERS.map(({ sampler, title, atMost }) => ({
           what: `${title}, ${name}, whole command`,
           beside: 'the plain run',
-          values: ratios(costs[sampler], costs.plain),
+          values: elapsedRatios(costs[sampler], costs.plain),
           atMost,
         })),
     });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { root } from '../../scripts/tools.mjs';
 import { windowsOf } from '../day-of-windows.mjs';
 import { CLI, REGISTER, ratios } from '../measure.mjs';
-import { runNode, scratchFile } from '../programs.mjs';
+import { elapsedRatios, runNode, scratchFile } from '../programs.mjs';
 import { RELEASED, releasedBuild } from '../released.mjs';
 
 const WINDOWS = 1440;
@@ -34,16 +34,14 @@ export default async function* day({ compare }) {
         same: report(CLI, version1),
         current: report(CLI, version2),
       },
+      correctsForSpeed: true,
       rows({ before, same, current }) {
         const [expected, found] = [before, same].map(([{ stdout }]) => /\d+ samples in .*/.exec(stdout)?.[0]);
         if (expected !== found) throw new Error(`the sums differ: ${expected}; ${found}`);
         const rowsOf = (version, runs) => {
           const job = `\`report\` on ${WINDOWS} windows of format version ${version}, as a ${output}`;
           const beside = `${RELEASED} on version 1`;
-          const [speeds, peaks] = [
-            ratios(before, runs, (run) => run.seconds),
-            ratios(runs, before, (run) => run.own.peakKib),
-          ];
+          const [speeds, peaks] = [elapsedRatios(before, runs), ratios(runs, before, (run) => run.own.peakKib)];
           return [
             { what: `${job}: times as fast`, beside, values: speeds, atLeast: 3 },
             { what: `${job}: peak memory`, beside, values: peaks, atMost: 0.5 },

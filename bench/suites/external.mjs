@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startServer } from '../http-load.mjs';
 import { CLI, ratios, timeCommand } from '../measure.mjs';
-import { cacheEnv, OUTPUT, runNode, scratchFile, workload } from '../programs.mjs';
+import { cacheEnv, elapsedRatios, OUTPUT, runNode, scratchFile, workload } from '../programs.mjs';
 import { cpuSecondsOf } from '../usage.cjs';
 
 const JOB = workload('long-job.cjs');
@@ -76,6 +76,7 @@ export default async function* ({ compare }) {
       cpuProf: () => runNode([JOB], { through: ['--cpu-prof', `--cpu-prof-dir=${scratchFile('')}`] }),
     },
     seconds: 100,
+    correctsForSpeed: true,
     rows: ({ external, plain, cpuProf }) => [
       {
         what: "external, the target's own time at 1 kHz",
@@ -86,7 +87,7 @@ export default async function* ({ compare }) {
       {
         what: 'run --sampler external, whole command',
         beside: '`node --cpu-prof`',
-        values: ratios(external, cpuProf, ({ seconds }) => seconds),
+        values: elapsedRatios(external, cpuProf),
         atMost: 1,
       },
     ],

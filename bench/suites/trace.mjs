@@ -1,7 +1,7 @@
 // What `calltime trace` costs real programs, with a warm cache.
 import { join } from 'node:path';
 import { ratios } from '../measure.mjs';
-import { runNode, runTraced, workload } from '../programs.mjs';
+import { elapsedRatios, runNode, runTraced, workload } from '../programs.mjs';
 import { RELEASED, releasedBuild } from '../released.mjs';
 
 const WORKLOADS = [
@@ -32,8 +32,9 @@ export default async function* ({ compare }) {
         traced: () => runTraced([script]),
         ...(released && { before: released }),
       },
+      correctsForSpeed: true,
       rows: ({ plain, traced, before }) => [
-        { what, beside: 'the plain run', values: ratios(traced, plain, (run) => run.seconds) },
+        { what, beside: 'the plain run', values: elapsedRatios(traced, plain) },
         {
           what,
           beside: 'the traced program alone',

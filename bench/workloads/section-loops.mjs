@@ -5,7 +5,7 @@ import { performance } from 'node:perf_hooks';
 import { Profiler } from '@thi.ng/bench';
 import { NullProfiler, SimpleProfiler } from 'calltime/sections';
 import marky from 'marky';
-import { interleave } from '../measure.mjs';
+import { interleave, mapValues } from '../measure.mjs';
 import { median } from '../statistics.mjs';
 
 const CYCLE_NS = 360;
@@ -107,7 +107,5 @@ const GROUPS = {
   off: () => aroundWork(new NullProfiler()),
 };
 
-const mapValues = (object, change) =>
-  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
 const costs = await interleave(mapValues(GROUPS[process.argv[2]](), slicer), (slices) => slices === SLICES);
 console.log(JSON.stringify(mapValues(costs, median)));
