@@ -50,7 +50,9 @@ export class V8Stacks {
     this.#cutDepth = options.cutDepth ?? Number.POSITIVE_INFINITY;
     this.#depths = depthsOf(tree.parents);
     this.#isOwn = findOwn(this.#frames, tree.parents, options);
-    this.#isOwnWork = findOwnWork(this.#frames, tree.parents, this.#isOwn, options);
+    this.#isOwnWork = findOwnWork(tree.parents, this.#isOwn, (node) =>
+      this.#isOwn[node] ? (options.isRelay?.(this.#frames[node]) ?? false) : isRuntime(this.#frames[node]),
+    );
     this.#wholeStacks = new Int32Array(this.#frames.length).fill(UNKNOWN);
   }
 
@@ -127,17 +129,16 @@ function findOwn(frames: readonly CallFrame[], parents: readonly number[], { isO
   return isOwn;
 }
 
-function findOwnWork(
-  frames: readonly CallFrame[],
-  parents: readonly number[],
+/** 1 for each node whose innermost frame is the profiler's, apart from those that only work for their caller. */
+export function findOwnWork(
+  parents: ArrayLike<number>,
   isOwn: Uint8Array,
-  { isRelay }: StackOptions,
+  worksForCaller: (node: number) => boolean,
 ): Uint8Array {
-  const isOwnWork = new Uint8Array(frames.length);
-  for (let node = isOwn.indexOf(1); node !== -1 && node < frames.length; node++) {
+  const isOwnWork = new Uint8Array(parents.length);
+  for (let node = isOwn.indexOf(1); node !== -1 && node < parents.length; node++) {
     const ofCaller = parents[node] === -1 ? 0 : isOwnWork[parents[node]];
-    if (isOwn[node]) isOwnWork[node] = isRelay?.(frames[node]) ? ofCaller : 1;
-    else if (ofCaller && isRuntime(frames[node])) isOwnWork[node] = 1;
+    if (isOwn[node] || ofCaller) isOwnWork[node] = worksForCaller(node) ? ofCaller : isOwn[node];
   }
   return isOwnWork;
 }

@@ -1,6 +1,6 @@
 import { EVAL_FILE, functionOfFrame } from '../../../../formats/v8/functions.js';
 import type { CallFrame } from '../../../../formats/v8/profile.js';
-import { isRuntime } from '../../../../formats/v8/stacks.js';
+import { findOwnWork, isRuntime } from '../../../../formats/v8/stacks.js';
 import { RecordingBuilder } from '../../../../model/builder.js';
 import { type FunctionId, NATIVE, sourceless } from '../../../../model/functions.js';
 import {
@@ -62,7 +62,7 @@ export class ProcessNamer {
       if (note) builder.addNote(note);
       return builder.func({ ...id, file });
     });
-    const stackIndexes = addStacks(builder, slice, indexes);
+    const stackIndexOf = addStacks(builder, slice, indexes);
     for (const { serial, kind, threadId, name, startMs, endMs, samples, lines, turns } of slice.threads) {
       const thread = builder.thread({
         id: `${process.id}/${serial}`,
@@ -76,8 +76,8 @@ export class ProcessNamer {
         ...(turns && { minTurnMs: MIN_TURN_MS }),
       });
       for (const { timeMs, stack, weightMs, count } of samples) {
-        if (stackIndexes[stack] !== NO_STACK)
-          builder.addSample(thread, timeMs, stackIndexes[stack], weightMs / 1000, count);
+        const index = stackIndexOf(stack);
+        if (index !== NO_STACK) builder.addSample(thread, timeMs, index, weightMs / 1000, count);
       }
       for (const [fromMs, toMs] of turns ?? []) builder.addTurn(thread, fromMs, toMs);
       for (const { func, line, weightMs } of lines) {
@@ -143,24 +143,23 @@ export class ProcessNamer {
 
 /**
  * A process may have calltime's preload. As under V8's sampler, its frames are left out, and so is the work that they
- * do, for which this gives `NO_STACK`.
+ * do. The returned function gives the index of each of the slice's stacks, which is `NO_STACK` for that work.
  */
 function addStacks(
   builder: RecordingBuilder,
   { functions, stacks }: ProcessSlice,
   indexes: readonly FunctionIndex[],
-): StackIndex[] {
-  const isOwn = functions.map((func) => 'url' in func && isOwnUrl(func.url));
+): (stack: number) => StackIndex {
+  const isOwnFunction = functions.map((func) => 'url' in func && isOwnUrl(func.url));
   const worksForCaller = functions.map((func) => !('url' in func) || isRuntime(func) || isRelay(func));
-  const added: StackIndex[] = [];
-  const isOwnWork: boolean[] = [];
   const frames = indexes.map((index) => builder.frame(index));
-  for (let stack = 0; stack < stacks.func.length; stack++) {
-    const func = stacks.func[stack];
-    const parent = stacks.parent[stack];
-    const outer = parent === -1 ? NO_STACK : added[parent];
-    added.push(isOwn[func] ? outer : builder.stack(outer, frames[func]));
-    isOwnWork.push(worksForCaller[func] ? parent !== -1 && isOwnWork[parent] : isOwn[func]);
-  }
-  return added.map((index, stack) => (isOwnWork[stack] ? NO_STACK : index));
+  const isOwn = new Uint8Array(stacks.func.length);
+  const added = new Int32Array(stacks.func.length);
+  stacks.func.forEach((func, stack) => {
+    const outer = stacks.parent[stack] === -1 ? NO_STACK : (added[stacks.parent[stack]] as StackIndex);
+    isOwn[stack] = isOwnFunction[func] ? 1 : 0;
+    added[stack] = isOwn[stack] ? outer : builder.stack(outer, frames[func]);
+  });
+  const isOwnWork = findOwnWork(stacks.parent, isOwn, (stack) => worksForCaller[stacks.func[stack]]);
+  return (stack) => (isOwnWork[stack] ? NO_STACK : (added[stack] as StackIndex));
 }
