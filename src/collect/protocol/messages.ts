@@ -58,8 +58,11 @@ export interface ThreadCalls {
   idleReport(): IdleReport | undefined;
   /** The source maps of these scripts that only the thread's memory holds, as JSON. */
   sourceMaps(urls: readonly string[]): Record<string, string>;
-  /** Opens a new standby profile in place of the last. Unless that `isUrgent`, the thread may decline. */
-  renewStandby(isUrgent: boolean): boolean;
+  /**
+   * Opens a new standby profile in place of the last. Unless that `isUrgent`, the thread may decline, and it does if it
+   * gets to the call within `badSpan`, on the monotonic clock.
+   */
+  renewStandby(isUrgent: boolean, badSpan: { readonly fromMs: number; readonly toMs: number }): boolean;
   closeStandby(): void;
   /** Starts a sampler on the thread itself, for as long as the inspector cannot be reached. */
   sampleLocally(): void;

@@ -4,6 +4,11 @@ import type { ThreadLink } from './thread-link.js';
 const RENEW_AFTER_MS = 10_000;
 /** About 20 MB, beside its call tree. */
 const MAX_STANDBY_SAMPLES = 500_000;
+/**
+ * Replacing it makes V8 serialize it, which can stop the thread for tenths of a second. A thread that was slow to answer
+ * has just ended a long turn, often its last, and at its end the profile is dropped at no cost. So a young one is kept.
+ */
+const KEPT = { afterWaitMs: 100, shareOfLifetime: 1 / 8 } as const;
 
 /**
  * Follows the age of a thread's standby profile: the second profile that spares each flush a walk of the heap. It
@@ -35,7 +40,11 @@ export class StandbySchedule {
     const isUrgent = this.#openedMs === undefined || this.#ageMs > this.#lifetimeMs / 2;
     if (this.#isAsking || (!isUrgent && this.#ageMs < RENEW_AFTER_MS)) return;
     this.#isAsking = true;
-    if (await this.#link.call('renewStandby', isUrgent)) this.#openedMs = monotonicMs();
+    const badSpan = {
+      fromMs: monotonicMs() + KEPT.afterWaitMs,
+      toMs: (this.#openedMs ?? 0) + KEPT.shareOfLifetime * this.#lifetimeMs,
+    };
+    if (await this.#link.call('renewStandby', isUrgent, badSpan)) this.#openedMs = monotonicMs();
     this.#isAsking = false;
   }
 

@@ -5,7 +5,7 @@ import { attempt, CalltimeError } from '../../../model/errors.js';
 import { uniqueName } from '../../core/identity.js';
 import { countsBytes, type Sampling } from '../../core/sampling.js';
 import { type Settings, samplingOf } from '../../core/settings.js';
-import { nowMs } from '../../core/time.js';
+import { monotonicMs, nowMs } from '../../core/time.js';
 import { SAMPLER_DEADLOCKS } from '../../os/runtimes.js';
 import { scriptLogIn } from '../../protocol/counts/script-log.js';
 import type { Access, Part, ThreadCalls } from '../../protocol/messages.js';
@@ -86,8 +86,9 @@ function startSampling(access: Extract<Access, { kind: 'inspector' }>): OpenAcce
   return {
     access,
     closeStandby,
-    renewStandby(isUrgent) {
-      if (!isUrgent && hasOtherProfilers()) return false;
+    renewStandby(isUrgent, { fromMs, toMs }) {
+      const atMs = monotonicMs();
+      if (!isUrgent && (hasOtherProfilers() || (atMs > fromMs && atMs < toMs))) return false;
       const title = `calltime ${uniqueName()}`;
       inspectorConsole.profile(title);
       closeStandby();
