@@ -73,7 +73,7 @@ export function encodePayload(recording: Recording): Buffer {
 /** A typed array converts the cells, booleans too, with no loop that V8 would have to compile for each kind of column. */
 function asLittleEndian(cells: ArrayLike<number>, type: ColumnType): Buffer {
   const bytes = Buffer.from((type === 'number' ? new Float64Array(cells) : new Int32Array(cells)).buffer);
-  if (endianness() === 'LE') return bytes;
+  if (endianness() !== 'BE') return bytes;
   return type === 'number' ? bytes.swap64() : bytes.swap32();
 }
 
