@@ -2,6 +2,7 @@
 import { startServer } from './http-load.mjs';
 import { interleave, mapValues, REGISTER } from './measure.mjs';
 import { cacheEnv, scratchFile } from './programs.mjs';
+import { sum } from './statistics.mjs';
 
 /** A turn takes about 15 ms, since the machine's speed drifts within a second by more than the costs that are sought. */
 const TURN_REQUESTS = 256;
@@ -34,7 +35,7 @@ export async function serverRound(kinds) {
   const seconds = await interleave(turns, (count) => count === MEASURED_TURNS);
   for (const stop of stops) await stop();
   // Sums, because a median would pass over the turns in which a flush falls.
-  return mapValues(seconds, (each) => each.reduce((a, b) => a + b));
+  return mapValues(seconds, sum);
 }
 
 /**

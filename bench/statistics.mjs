@@ -6,7 +6,7 @@ const T_OF_FEW = [12.706, 4.303, 3.182, 2.776, 2.571];
 /** Beyond the table, the series is within 0.2% of the true value. */
 const tOf = (freedom) => T_OF_FEW[freedom - 1] ?? 1.96 + 2.372 / freedom + 3.2 / freedom ** 2;
 
-const sum = (values) => values.reduce((total, value) => total + value, 0);
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 export const mean = (values) => sum(values) / values.length;
 

@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { CLI, ratios, timeCommand } from '../measure.mjs';
 import { cacheEnv, preload, scratchFile, workload } from '../programs.mjs';
+import { sum } from '../statistics.mjs';
 
 const range = (length) => Array.from({ length }, (_, index) => index);
 const FIB = JSON.stringify(workload('fib.cjs'));
@@ -25,7 +26,7 @@ function measure(command, script) {
   const args = [...stopwatch, CLI, command, '--', process.execPath, ...stopwatch, script];
   const { seconds, stderr } = timeCommand(process.execPath, args, { env: { ...cacheEnv, CALLTIME_MAX_CACHE: '0' } });
   const peaks = [...stderr.matchAll(/^stopwatch (.*)/gm)].map(([, json]) => JSON.parse(json).peakKib);
-  return { time: seconds, memory: peaks.reduce((a, b) => a + b) };
+  return { time: seconds, memory: sum(peaks) };
 }
 
 export default async function* ({ compare }) {

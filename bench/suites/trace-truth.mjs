@@ -3,6 +3,7 @@ import { readPaths } from '../../lib/formats/read.js';
 import { statsTable } from '../../lib/model/stats-table.js';
 import { ratios } from '../measure.mjs';
 import { OUTPUT, preload, runNode, runTraced, scratchFile, workload } from '../programs.mjs';
+import { sum } from '../statistics.mjs';
 
 const MIXED = workload('mixed-calls.cjs');
 const FUNCTIONS = ['tiny', 'manyTiny', 'long'];
@@ -11,8 +12,8 @@ const FUNCTIONS = ['tiny', 'manyTiny', 'long'];
 function sharesIn(file) {
   const { rows } = statsTable(readPaths([file]));
   const seconds = FUNCTIONS.map((name) => rows.find((row) => row.func.name === name)?.self ?? 0);
-  const sum = seconds.reduce((a, b) => a + b);
-  return seconds.map((own) => (100 * own) / sum);
+  const total = sum(seconds);
+  return seconds.map((own) => (100 * own) / total);
 }
 
 function traced(...flags) {
